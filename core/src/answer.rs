@@ -1,0 +1,74 @@
+//! The result of a problem, as `vqe solve --json` prints it.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::Method;
+pub use crate::problem::Number;
+
+/// The value of each variable. An angle `t` appears as `cos(t)` and `sin(t)`.
+pub type Point = BTreeMap<String, Number>;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Answer {
+    pub kind: Kind,
+    /// The method that ran; never `auto`.
+    pub method: Method,
+    pub guarantee: Guarantee,
+    pub certainty: Certainty,
+    pub seed: u64,
+    /// The variables that no quantifier binds, in order of first appearance.
+    #[serde(default)]
+    pub free_variables: Vec<String>,
+    /// Quantifier-free text in the problem language.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub formula: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub truth: Option<bool>,
+    /// Whether the problem's `expect` holds.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub verdict: Option<Verdict>,
+    /// A point that proves `truth`, or at which the answer and a failed `expect` differ.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub witness: Option<Point>,
+    /// Remarks for the reader, such as why the method was chosen.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub notes: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Kind {
+    /// A formula with free variables; the answer is `formula`.
+    Eliminate,
+    /// A formula with none; the answer is `truth`.
+    Decide,
+}
+
+/// Ordered from the weaker promise to the stronger.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Guarantee {
+    /// Right except on a set of measure zero.
+    AlmostEquivalent,
+    Exact,
+}
+
+/// Ordered from the weaker promise to the stronger.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Certainty {
+    /// Random primes or generic coordinates stand behind the answer.
+    Probabilistic,
+    Proved,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Verdict {
+    Pass,
+    Fail,
+}

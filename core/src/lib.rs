@@ -1,0 +1,20 @@
+//! Real quantifier elimination as plans of pure, serialisable tasks.
+//!
+//! A [`Request`] becomes a [`Plan`], which hands out [`Task`]s and, once it has their [`Output`]s,
+//! the [`Answer`]. [`solve`] drives a plan in memory; a server drives the same plan and stores
+//! each output. This crate does no I/O.
+
+mod answer;
+mod error;
+mod methods;
+mod plan;
+mod problem;
+mod random;
+mod request;
+mod syntax;
+
+pub use answer::{Answer, Certainty, Guarantee, Kind, Number, Point, Verdict};
+pub use error::{Error, Position};
+pub use plan::{Next, Output, Plan, Report, Step, Task, solve};
+pub use problem::Problem;
+pub use request::{Method, Request};

@@ -1,0 +1,151 @@
+//! A method's view of its checkpoints.
+
+use std::{
+    any::Any,
+    collections::{HashMap, HashSet},
+    mem,
+    sync::Arc,
+};
+
+use super::{Output, Report, Task, Work};
+use crate::{Error, random::Random};
+
+/// Why a method did not return a value.
+#[derive(Debug)]
+pub(crate) enum Stop {
+    /// It needs tasks that have not been run.
+    Waiting,
+    Error(Error),
+}
+
+impl From<Error> for Stop {
+    fn from(error: Error) -> Self {
+        Self::Error(error)
+    }
+}
+
+pub(crate) type Flow<T> = Result<T, Stop>;
+
+enum Checkpoint {
+    Stored(Output),
+    /// A `Result<Arc<W::Output>, Error>`, kept so that later runs of the method do not parse it.
+    Read(Box<dyn Any + Send + Sync>),
+}
+
+pub(crate) struct Context {
+    seed: u64,
+    checkpoints: HashMap<String, Checkpoint>,
+    reported: HashSet<String>,
+    /// The enclosing scopes, each followed by a slash.
+    scope: String,
+    stage: &'static str,
+    stages: Vec<String>,
+    reports: Vec<Report>,
+    wanted: Vec<Task>,
+}
+
+impl Context {
+    pub(super) fn new(seed: u64) -> Self {
+        Self {
+            seed,
+            checkpoints: HashMap::new(),
+            reported: HashSet::new(),
+            scope: String::new(),
+            stage: "",
+            stages: Vec::new(),
+            reports: Vec::new(),
+            wanted: Vec::new(),
+        }
+    }
+
+    pub(super) fn record(&mut self, key: &str, output: Output) {
+        self.checkpoints.insert(key.to_owned(), Checkpoint::Stored(output));
+    }
+
+    /// Ends one run of the method.
+    pub(super) fn drain(&mut self) -> (Vec<String>, Vec<Report>, Vec<Task>) {
+        (mem::take(&mut self.stages), mem::take(&mut self.reports), mem::take(&mut self.wanted))
+    }
+
+    /// Lists stages before they begin, so that progress shows what is still to come.
+    pub fn announce(&mut self, stages: &[&str]) {
+        for &stage in stages {
+            if !self.stages.iter().any(|known| known == stage) {
+                self.stages.push(stage.to_owned());
+            }
+        }
+    }
+
+    /// Counts the tasks that follow towards `stage`.
+    pub fn begin(&mut self, stage: &'static str) {
+        self.announce(&[stage]);
+        self.stage = stage;
+    }
+
+    /// Publishes what the current stage found.
+    pub fn report(&mut self, output: impl FnOnce() -> serde_json::Value) {
+        if self.reported.insert(self.key("")) {
+            self.reports.push(Report { stage: self.stage.to_owned(), output: output() });
+        }
+    }
+
+    /// Runs `body` with its own space of task names.
+    pub fn scoped<T>(&mut self, scope: &str, body: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = self.scope.len();
+        self.scope.extend([scope, "/"]);
+        let value = body(self);
+        self.scope.truncate(outer);
+        value
+    }
+
+    /// A stream for the method's own choices, the same on every run.
+    pub fn random(&self, name: &str) -> Random {
+        Random::new(self.seed, &self.key(name))
+    }
+
+    /// The output of the task `name`, which must be unique within its stage and scope.
+    pub fn run<W: Work>(&mut self, name: &str, work: impl FnOnce() -> W) -> Flow<Arc<W::Output>> {
+        let key = self.key(name);
+        if let Some(result) = self.read::<W::Output>(&key) {
+            return Ok(result?);
+        }
+        self.wanted.push(Task::new(key, self.stage, self.seed, &work()));
+        Err(Stop::Waiting)
+    }
+
+    /// The outputs of one task for each index. The missing ones are handed out together.
+    pub fn run_each<W: Work>(
+        &mut self,
+        name: &str,
+        indices: impl IntoIterator<Item = usize>,
+        work: impl Fn(usize) -> W,
+    ) -> Flow<Vec<Arc<W::Output>>> {
+        let outputs: Vec<Flow<Arc<W::Output>>> = indices
+            .into_iter()
+            .map(|index| self.run(&format!("{name}/{index}"), || work(index)))
+            .collect();
+        outputs.into_iter().collect()
+    }
+
+    fn key(&self, name: &str) -> String {
+        format!("{}/{}{name}", self.stage, self.scope)
+    }
+
+    fn read<T>(&mut self, key: &str) -> Option<Result<Arc<T>, Error>>
+    where
+        T: serde::de::DeserializeOwned + Send + Sync + 'static,
+    {
+        let checkpoint = self.checkpoints.get_mut(key)?;
+        match checkpoint {
+            Checkpoint::Read(value) => {
+                let result: Option<&Result<Arc<T>, Error>> = value.downcast_ref();
+                Some(result.expect("a key names tasks of one kind").clone())
+            }
+            Checkpoint::Stored(output) => {
+                let result = output.read::<T>()?.map(Arc::new);
+                *checkpoint = Checkpoint::Read(Box::new(result.clone()));
+                Some(result)
+            }
+        }
+    }
+}
