@@ -5,6 +5,7 @@
 //! each output. This crate does no I/O.
 
 mod answer;
+mod arith;
 mod error;
 mod methods;
 mod plan;

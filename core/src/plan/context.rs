@@ -7,6 +7,8 @@ use std::{
     sync::Arc,
 };
 
+use rayon::prelude::*;
+
 use super::{Output, Report, Task, Work};
 use crate::{Error, random::Random};
 
@@ -34,6 +36,8 @@ enum Checkpoint {
 
 pub(crate) struct Context {
     seed: u64,
+    /// Whether tasks run on the spot, without checkpoints.
+    inline: bool,
     checkpoints: HashMap<String, Checkpoint>,
     reported: HashSet<String>,
     /// The enclosing scopes, each followed by a slash.
@@ -48,6 +52,7 @@ impl Context {
     pub(super) fn new(seed: u64) -> Self {
         Self {
             seed,
+            inline: false,
             checkpoints: HashMap::new(),
             reported: HashSet::new(),
             scope: String::new(),
@@ -56,6 +61,17 @@ impl Context {
             reports: Vec::new(),
             wanted: Vec::new(),
         }
+    }
+
+    /// Runs part of a method inside one task: its own tasks run on the spot, on the rayon pool.
+    pub fn inline<T>(
+        random: &mut Random,
+        body: impl FnOnce(&mut Self) -> Flow<T>,
+    ) -> Result<T, Error> {
+        body(&mut Self { inline: true, ..Self::new(random.word()) }).map_err(|stop| match stop {
+            Stop::Error(error) => error,
+            Stop::Waiting => unreachable!("inline tasks leave nothing to wait for"),
+        })
     }
 
     pub(super) fn record(&mut self, key: &str, output: Output) {
@@ -105,6 +121,9 @@ impl Context {
 
     /// The output of the task `name`, which must be unique within its stage and scope.
     pub fn run<W: Work>(&mut self, name: &str, work: impl FnOnce() -> W) -> Flow<Arc<W::Output>> {
+        if self.inline {
+            return Ok(Arc::new(work().run(&mut self.random(name))?));
+        }
         let key = self.key(name);
         if let Some(result) = self.read::<W::Output>(&key) {
             return Ok(result?);
@@ -120,10 +139,15 @@ impl Context {
         indices: impl IntoIterator<Item = usize>,
         work: impl Fn(usize) -> W,
     ) -> Flow<Vec<Arc<W::Output>>> {
-        let outputs: Vec<Flow<Arc<W::Output>>> = indices
-            .into_iter()
-            .map(|index| self.run(&format!("{name}/{index}"), || work(index)))
-            .collect();
+        let names = indices.into_iter().map(|index| (index, format!("{name}/{index}")));
+        let outputs: Vec<Flow<Arc<W::Output>>> = if self.inline {
+            let tasks: Vec<(W, Random)> =
+                names.map(|(index, name)| (work(index), self.random(&name))).collect();
+            let run = |(work, mut random): (W, Random)| Ok(Arc::new(work.run(&mut random)?));
+            tasks.into_par_iter().with_max_len(1).map(run).collect()
+        } else {
+            names.map(|(index, name)| self.run(&name, || work(index))).collect()
+        };
         outputs.into_iter().collect()
     }
 

@@ -25,7 +25,7 @@ pub struct Task {
 pub struct Output(String);
 
 /// The argument of one kind of task. List each kind in [`methods::runners`].
-pub(crate) trait Work: Serialize + DeserializeOwned {
+pub(crate) trait Work: Serialize + DeserializeOwned + Send {
     /// Unique among all kinds.
     const KIND: &str;
     type Output: Serialize + DeserializeOwned + Send + Sync + 'static;

@@ -1,0 +1,60 @@
+//! Real balls: certified enclosures at a chosen precision.
+
+use std::cmp::Ordering;
+
+use flint3_sys as flint;
+
+use super::{Rat, UPoly};
+
+pub(crate) struct Ball {
+    raw: flint::arb_struct,
+}
+
+impl Ball {
+    fn zero() -> Self {
+        let mut raw = flint::arb_struct::default();
+        // SAFETY: this is the initialisation.
+        unsafe { flint::arb_init(&mut raw) };
+        Self { raw }
+    }
+
+    /// Contains the closed interval.
+    pub fn around(low: &Rat, high: &Rat, precision: u64) -> Self {
+        let (mut left, mut right, mut hull) = (Self::zero(), Self::zero(), Self::zero());
+        // SAFETY: live.
+        unsafe {
+            flint::arb_set_fmpq(&mut left.raw, low.as_ptr(), precision as i64);
+            flint::arb_set_fmpq(&mut right.raw, high.as_ptr(), precision as i64);
+            flint::arb_union(&mut hull.raw, &left.raw, &right.raw, precision as i64);
+        }
+        hull
+    }
+
+    /// Contains the value of the polynomial at every point of this ball.
+    pub fn image(&self, polynomial: &UPoly, precision: u64) -> Self {
+        let mut image = Self::zero();
+        // SAFETY: live.
+        unsafe {
+            let (out, precision) = (&mut image.raw, precision as i64);
+            flint::arb_fmpz_poly_evaluate_arb(out, &polynomial.raw, &self.raw, precision);
+        }
+        image
+    }
+
+    /// The sign of every point, if the ball avoids zero.
+    pub fn sign(&self) -> Option<Ordering> {
+        // SAFETY: live.
+        match unsafe { (flint::arb_is_positive(&self.raw), flint::arb_is_negative(&self.raw)) } {
+            (0, 0) => None,
+            (_, 0) => Some(Ordering::Greater),
+            _ => Some(Ordering::Less),
+        }
+    }
+}
+
+impl Drop for Ball {
+    fn drop(&mut self) {
+        // SAFETY: live, and never used again.
+        unsafe { flint::arb_clear(&mut self.raw) };
+    }
+}

@@ -1,0 +1,50 @@
+//! Safe types over FLINT, and word-size prime fields with SIMD.
+//!
+//! All of the crate's `unsafe` is here. Every wrapper owns one initialised FLINT value from its
+//! constructor to its `Drop`, so a reference to a wrapper is always a valid argument for FLINT.
+//! The `SAFETY` comments call this "live", and state only what a call needs beyond it.
+#![allow(unsafe_code)]
+
+mod ball;
+mod int;
+pub(crate) mod lanes;
+mod mod_poly;
+mod mpoly;
+mod prime;
+mod rat;
+mod real_root;
+mod upoly;
+
+pub(crate) use int::{Crt, Int};
+pub(crate) use mod_poly::ModPoly;
+pub(crate) use mpoly::MPoly;
+pub(crate) use prime::{Prime, Primes};
+pub(crate) use rat::Rat;
+pub(crate) use real_root::{Place, RealRoot};
+pub(crate) use upoly::UPoly;
+
+/// Implements an operator on references and on values, for a wrapper with `blank` and `raw`.
+macro_rules! operator {
+    ($type:ty, $trait:ident, $method:ident, |$out:ident, $a:ident, $b:ident| $call:expr) => {
+        impl std::ops::$trait<&$type> for &$type {
+            type Output = $type;
+
+            fn $method(self, other: &$type) -> $type {
+                let mut result = self.blank(other);
+                let ($out, $a, $b) = (&mut result.raw, self, other);
+                // SAFETY: all three are live, and `blank` has checked that the operands match.
+                unsafe { $call };
+                result
+            }
+        }
+
+        impl std::ops::$trait<&$type> for $type {
+            type Output = $type;
+
+            fn $method(self, other: &$type) -> $type {
+                std::ops::$trait::$method(&self, other)
+            }
+        }
+    };
+}
+use operator;

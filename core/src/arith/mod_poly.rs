@@ -1,0 +1,142 @@
+//! Polynomials in one variable modulo a prime.
+
+use flint3_sys as flint;
+
+use super::{Prime, operator};
+
+pub(crate) struct ModPoly {
+    raw: flint::nmod_poly_struct,
+    prime: Prime,
+}
+
+// SAFETY: the value owns its coefficients, and FLINT does not write through `const` arguments.
+unsafe impl Send for ModPoly {}
+// SAFETY: as for `Send`.
+unsafe impl Sync for ModPoly {}
+
+impl ModPoly {
+    fn blank(&self, other: &Self) -> Self {
+        assert_eq!(self.prime, other.prime);
+        Self::zero(self.prime)
+    }
+
+    pub fn zero(prime: Prime) -> Self {
+        let mut raw = flint::nmod_poly_struct::default();
+        // SAFETY: this is the initialisation.
+        unsafe { flint::nmod_poly_init(&mut raw, prime.get().into()) };
+        Self { raw, prime }
+    }
+
+    /// From the constant up.
+    pub fn new(prime: Prime, coefficients: impl IntoIterator<Item = u32>) -> Self {
+        let mut polynomial = Self::zero(prime);
+        for (degree, c) in coefficients.into_iter().enumerate() {
+            // SAFETY: live; FLINT grows the polynomial and reduces the coefficient.
+            unsafe { flint::nmod_poly_set_coeff_ui(&mut polynomial.raw, degree as i64, c.into()) };
+        }
+        polynomial
+    }
+
+    /// The monic polynomial with these roots.
+    pub fn with_roots(prime: Prime, roots: &[u32]) -> Self {
+        let (mut product, roots) = (Self::zero(prime), widened(prime, roots));
+        // SAFETY: live, and the roots are reduced.
+        unsafe {
+            let (out, count) = (&mut product.raw, roots.len() as i64);
+            flint::nmod_poly_product_roots_nmod_vec(out, roots.as_ptr(), count);
+        }
+        product
+    }
+
+    /// The polynomial of least degree with these values at these distinct points.
+    pub fn interpolate(prime: Prime, points: &[u32], values: &[u32]) -> Self {
+        assert_eq!(points.len(), values.len());
+        let (xs, ys) = (widened(prime, points), widened(prime, values));
+        let mut polynomial = Self::zero(prime);
+        // SAFETY: live, and both lists are reduced and of this length.
+        unsafe {
+            let (out, count) = (&mut polynomial.raw, xs.len() as i64);
+            flint::nmod_poly_interpolate_nmod_vec(out, xs.as_ptr(), ys.as_ptr(), count);
+        }
+        polynomial
+    }
+
+    /// From the constant up. The last is not zero, and the zero polynomial has none.
+    pub fn coefficients(&self) -> Vec<u32> {
+        // SAFETY: FLINT keeps `length` coefficients there.
+        (0..self.raw.length as usize).map(|i| unsafe { *self.raw.coeffs.add(i) } as u32).collect()
+    }
+
+    pub fn is_zero(&self) -> bool {
+        self.raw.length == 0
+    }
+
+    /// 0 for the zero polynomial too.
+    pub fn degree(&self) -> usize {
+        (self.raw.length as usize).saturating_sub(1)
+    }
+
+    pub fn at(&self, x: u32) -> u32 {
+        // SAFETY: live, and the point is reduced.
+        unsafe {
+            flint::nmod_poly_evaluate_nmod(&self.raw, self.prime.reduce(x.into()).into()) as u32
+        }
+    }
+
+    pub fn monic(&self) -> Self {
+        assert!(!self.is_zero(), "zero has no monic multiple");
+        let mut monic = Self::zero(self.prime);
+        // SAFETY: live, and not zero.
+        unsafe { flint::nmod_poly_make_monic(&mut monic.raw, &self.raw) };
+        monic
+    }
+
+    pub fn div_rem(&self, divisor: &Self) -> (Self, Self) {
+        assert!(!divisor.is_zero(), "division by zero");
+        let (mut quotient, mut rest) = (self.blank(divisor), self.blank(divisor));
+        // SAFETY: live, over one field, and the divisor is not zero.
+        unsafe {
+            flint::nmod_poly_divrem(&mut quotient.raw, &mut rest.raw, &self.raw, &divisor.raw)
+        };
+        (quotient, rest)
+    }
+
+    /// For each multiplicity that a root has, ascending, the monic product over those roots.
+    pub fn square_free_factors(&self) -> Vec<(Self, usize)> {
+        if self.degree() == 0 {
+            return Vec::new();
+        }
+        let mut list = flint::nmod_poly_factor_struct::default();
+        // SAFETY: the list is initialised before use and cleared after, and has `num` entries.
+        let mut factors: Vec<(Self, usize)> = unsafe {
+            flint::nmod_poly_factor_init(&mut list);
+            flint::nmod_poly_factor_squarefree(&mut list, &self.raw);
+            let factors = (0..list.num as usize).map(|i| {
+                let mut part = Self::zero(self.prime);
+                flint::nmod_poly_make_monic(&mut part.raw, list.p.add(i));
+                (part, *list.exp.add(i) as usize)
+            });
+            let factors = factors.collect();
+            flint::nmod_poly_factor_clear(&mut list);
+            factors
+        };
+        factors.sort_by_key(|&(_, multiplicity)| multiplicity);
+        factors
+    }
+}
+
+fn widened(prime: Prime, residues: &[u32]) -> Vec<u64> {
+    assert!(residues.iter().all(|&residue| residue < prime.get()), "not reduced");
+    residues.iter().map(|&residue| residue.into()).collect()
+}
+
+operator!(ModPoly, Add, add, |out, a, b| flint::nmod_poly_add(out, &a.raw, &b.raw));
+operator!(ModPoly, Sub, sub, |out, a, b| flint::nmod_poly_sub(out, &a.raw, &b.raw));
+operator!(ModPoly, Mul, mul, |out, a, b| flint::nmod_poly_mul(out, &a.raw, &b.raw));
+
+impl Drop for ModPoly {
+    fn drop(&mut self) {
+        // SAFETY: live, and never used again.
+        unsafe { flint::nmod_poly_clear(&mut self.raw) };
+    }
+}

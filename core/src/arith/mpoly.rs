@@ -1,0 +1,326 @@
+//! Polynomials in several variables over the integers: FLINT's operations.
+
+mod substitute;
+
+use std::{
+    cmp::Ordering,
+    collections::BTreeMap,
+    fmt,
+    hash::{Hash, Hasher},
+    ops::Neg,
+    sync::{PoisonError, RwLock},
+};
+
+use flint3_sys as flint;
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+
+use super::{Int, operator};
+
+/// Variables are numbered from 0. Terms descend lexicographically, variable 0 counting most.
+pub(crate) struct MPoly {
+    raw: flint::fmpz_mpoly_struct,
+    ring: Ring,
+}
+
+// SAFETY: the value owns its terms, and FLINT does not write through `const` arguments.
+unsafe impl Send for MPoly {}
+// SAFETY: as for `Send`.
+unsafe impl Sync for MPoly {}
+
+type Ring = &'static flint::fmpz_mpoly_ctx_struct;
+
+/// The one context for this many variables. It holds no pointers and is never changed.
+fn ring(variables: usize) -> Ring {
+    static RINGS: RwLock<BTreeMap<usize, Ring>> = RwLock::new(BTreeMap::new());
+    if let Some(ring) = RINGS.read().unwrap_or_else(PoisonError::into_inner).get(&variables) {
+        return ring;
+    }
+    RINGS.write().unwrap_or_else(PoisonError::into_inner).entry(variables).or_insert_with(|| {
+        let ring = Box::leak(Box::<flint::fmpz_mpoly_ctx_struct>::default());
+        // SAFETY: this is the initialisation.
+        unsafe { flint::fmpz_mpoly_ctx_init(ring, variables as i64, flint::ordering_t_ORD_LEX) };
+        ring
+    })
+}
+
+impl MPoly {
+    fn blank(&self, other: &Self) -> Self {
+        assert_eq!(self.variable_count(), other.variable_count());
+        Self::zero_in(self.ring)
+    }
+
+    fn zero_in(ring: Ring) -> Self {
+        let mut raw = flint::fmpz_mpoly_struct::default();
+        // SAFETY: this is the initialisation.
+        unsafe { flint::fmpz_mpoly_init(&mut raw, ring) };
+        Self { raw, ring }
+    }
+
+    /// Sums terms, given in any order as one exponent for each variable and a coefficient.
+    pub fn new(variables: usize, terms: impl IntoIterator<Item = (Vec<u32>, Int)>) -> Self {
+        let mut sum = Self::zero_in(ring(variables));
+        let mut wide = Vec::with_capacity(variables + 1);
+        for (exponents, c) in terms {
+            assert_eq!(exponents.len(), variables);
+            wide.clear();
+            wide.extend(exponents.into_iter().map(u64::from));
+            // SAFETY: live, with one exponent for each variable.
+            unsafe {
+                flint::fmpz_mpoly_push_term_fmpz_ui(&mut sum.raw, &c.raw, wide.as_ptr(), sum.ring)
+            };
+        }
+        // SAFETY: live; these two calls restore FLINT's canonical form.
+        unsafe {
+            flint::fmpz_mpoly_sort_terms(&mut sum.raw, sum.ring);
+            flint::fmpz_mpoly_combine_like_terms(&mut sum.raw, sum.ring);
+        }
+        sum
+    }
+
+    pub fn constant(variables: usize, value: impl Into<Int>) -> Self {
+        Self::new(variables, [(vec![0; variables], value.into())])
+    }
+
+    pub fn variable(variables: usize, index: usize) -> Self {
+        assert!(index < variables);
+        Self::new(variables, [((0..variables).map(|i| u32::from(i == index)).collect(), 1.into())])
+    }
+
+    /// The number of variables of the ring, whether they occur or not.
+    pub fn variable_count(&self) -> usize {
+        self.ring.minfo[0].nvars as usize
+    }
+
+    /// In the order of [`Self::terms`].
+    pub fn coefficients(&self) -> &[Int] {
+        // SAFETY: FLINT keeps `length` coefficients there, and `self` is borrowed.
+        unsafe { Int::slice(self.raw.coeffs, self.raw.length) }
+    }
+
+    pub fn terms(&self) -> impl ExactSizeIterator<Item = (Vec<u32>, &Int)> {
+        let count = self.variable_count();
+        let mut wide = vec![0; count + 1];
+        self.coefficients().iter().enumerate().map(move |(i, coefficient)| {
+            // SAFETY: live, term `i` exists, and there is room for every exponent.
+            unsafe {
+                flint::fmpz_mpoly_get_term_exp_ui(wide.as_mut_ptr(), &self.raw, i as i64, self.ring)
+            };
+            let narrow = |&exponent: &u64| u32::try_from(exponent).expect("degrees fit 32 bits");
+            (wide[..count].iter().map(narrow).collect(), coefficient)
+        })
+    }
+
+    pub fn is_zero(&self) -> bool {
+        self.raw.length == 0
+    }
+
+    pub fn is_constant(&self) -> bool {
+        // SAFETY: live.
+        unsafe { flint::fmpz_mpoly_is_fmpz(&self.raw, self.ring) != 0 }
+    }
+
+    /// 0 for the zero polynomial too.
+    pub fn degree(&self, variable: usize) -> usize {
+        assert!(variable < self.variable_count());
+        // SAFETY: live, and the variable exists.
+        unsafe { flint::fmpz_mpoly_degree_si(&self.raw, variable as i64, self.ring) }.max(0)
+            as usize
+    }
+
+    /// 0 for the zero polynomial too.
+    pub fn total_degree(&self) -> usize {
+        // SAFETY: live.
+        unsafe { flint::fmpz_mpoly_total_degree_si(&self.raw, self.ring) }.max(0) as usize
+    }
+
+    /// The last variable that occurs.
+    pub fn main_variable(&self) -> Option<usize> {
+        (0..self.variable_count()).rfind(|&variable| self.degree(variable) > 0)
+    }
+
+    /// The coefficient of `variable^exponent`, in the same ring.
+    pub fn coefficient(&self, variable: usize, exponent: usize) -> Self {
+        assert!(variable < self.variable_count());
+        let (mut result, index, power) = (self.blank(self), variable as i64, exponent as u64);
+        // SAFETY: live, and both lists have the one entry.
+        unsafe {
+            flint::fmpz_mpoly_get_coeff_vars_ui(
+                &mut result.raw,
+                &self.raw,
+                &index,
+                &power,
+                1,
+                self.ring,
+            );
+        }
+        result
+    }
+
+    pub fn leading_coefficient(&self, variable: usize) -> Self {
+        self.coefficient(variable, self.degree(variable))
+    }
+
+    pub fn derivative(&self, variable: usize) -> Self {
+        assert!(variable < self.variable_count());
+        let mut result = self.blank(self);
+        // SAFETY: live, and the variable exists.
+        unsafe {
+            flint::fmpz_mpoly_derivative(&mut result.raw, &self.raw, variable as i64, self.ring)
+        };
+        result
+    }
+
+    pub fn scaled(&self, factor: &Int) -> Self {
+        let mut result = self.blank(self);
+        // SAFETY: live.
+        unsafe {
+            flint::fmpz_mpoly_scalar_mul_fmpz(&mut result.raw, &self.raw, &factor.raw, self.ring)
+        };
+        result
+    }
+
+    /// Without content, and with a positive first term.
+    pub fn primitive(&self) -> Self {
+        let mut result = self.blank(self);
+        // SAFETY: live.
+        unsafe { flint::fmpz_mpoly_primitive_part(&mut result.raw, &self.raw, self.ring) };
+        result
+    }
+
+    /// The quotient, if the division over the integers leaves nothing.
+    pub fn divided_by(&self, divisor: &Self) -> Option<Self> {
+        assert!(!divisor.is_zero(), "division by zero");
+        let mut quotient = self.blank(divisor);
+        // SAFETY: live, in one ring, and the divisor is not zero.
+        let exact = unsafe {
+            flint::fmpz_mpoly_divides(&mut quotient.raw, &self.raw, &divisor.raw, self.ring)
+        };
+        (exact != 0).then_some(quotient)
+    }
+
+    /// By subresultants, which suit small or very sparse inputs only.
+    pub fn resultant(&self, other: &Self, variable: usize) -> Self {
+        assert!(variable < self.variable_count());
+        let mut result = self.blank(other);
+        // SAFETY: live, in one ring, and the variable exists.
+        let done = unsafe {
+            flint::fmpz_mpoly_resultant(
+                &mut result.raw,
+                &self.raw,
+                &other.raw,
+                variable as i64,
+                self.ring,
+            )
+        };
+        assert!(done != 0, "the degrees of a resultant overflow");
+        result
+    }
+
+    /// The irreducible [primitive](Self::primitive) factors other than constants, ascending, with
+    /// their multiplicities.
+    pub fn factors(&self) -> Vec<(Self, usize)> {
+        if self.is_constant() {
+            return Vec::new();
+        }
+        let mut list = flint::fmpz_mpoly_factor_struct::default();
+        // SAFETY: the list is initialised before use and cleared after, and has `num` entries.
+        let (done, mut factors): (i32, Vec<(Self, usize)>) = unsafe {
+            flint::fmpz_mpoly_factor_init(&mut list, self.ring);
+            let done = flint::fmpz_mpoly_factor(&mut list, &self.raw, self.ring);
+            let factors = (0..list.num as usize).map(|i| {
+                let mut part = self.blank(self);
+                flint::fmpz_mpoly_primitive_part(&mut part.raw, list.poly.add(i), self.ring);
+                (part, flint::fmpz_get_si(list.exp.add(i)) as usize)
+            });
+            let factors = factors.collect();
+            flint::fmpz_mpoly_factor_clear(&mut list, self.ring);
+            (done, factors)
+        };
+        assert!(done != 0, "FLINT could not factor a polynomial");
+        factors.sort();
+        factors
+    }
+}
+
+operator!(MPoly, Add, add, |out, a, b| flint::fmpz_mpoly_add(out, &a.raw, &b.raw, a.ring));
+operator!(MPoly, Sub, sub, |out, a, b| flint::fmpz_mpoly_sub(out, &a.raw, &b.raw, a.ring));
+operator!(MPoly, Mul, mul, |out, a, b| flint::fmpz_mpoly_mul(out, &a.raw, &b.raw, a.ring));
+
+impl Neg for &MPoly {
+    type Output = MPoly;
+
+    fn neg(self) -> MPoly {
+        self.blank(self) - self
+    }
+}
+
+impl Clone for MPoly {
+    fn clone(&self) -> Self {
+        let mut copy = self.blank(self);
+        // SAFETY: live.
+        unsafe { flint::fmpz_mpoly_set(&mut copy.raw, &self.raw, self.ring) };
+        copy
+    }
+}
+
+impl Drop for MPoly {
+    fn drop(&mut self) {
+        // SAFETY: live, and never used again.
+        unsafe { flint::fmpz_mpoly_clear(&mut self.raw, self.ring) };
+    }
+}
+
+/// Simpler polynomials come first: by total degree, and then by number of terms.
+impl Ord for MPoly {
+    fn cmp(&self, other: &Self) -> Ordering {
+        let size = |p: &Self| (p.variable_count(), p.total_degree(), p.raw.length);
+        // SAFETY: live, and in one ring since the sizes are equal.
+        let by_terms =
+            || unsafe { flint::fmpz_mpoly_cmp(&self.raw, &other.raw, self.ring) }.cmp(&0);
+        size(self).cmp(&size(other)).then_with(by_terms)
+    }
+}
+
+impl PartialOrd for MPoly {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for MPoly {
+    fn eq(&self, other: &Self) -> bool {
+        self.variable_count() == other.variable_count()
+            // SAFETY: live, and in one ring.
+            && unsafe { flint::fmpz_mpoly_equal(&self.raw, &other.raw, self.ring) != 0 }
+    }
+}
+
+impl Eq for MPoly {}
+
+impl Hash for MPoly {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.terms().take(8).for_each(|term| term.hash(state));
+    }
+}
+
+impl fmt::Debug for MPoly {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self.terms()).finish()
+    }
+}
+
+impl Serialize for MPoly {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        (self.variable_count(), self.terms().collect::<Vec<_>>()).serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for MPoly {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let (variables, terms) = <(usize, Vec<(Vec<u32>, Int)>)>::deserialize(deserializer)?;
+        if terms.iter().any(|(exponents, _)| exponents.len() != variables) {
+            return Err(de::Error::custom("a term has the wrong number of exponents"));
+        }
+        Ok(Self::new(variables, terms))
+    }
+}

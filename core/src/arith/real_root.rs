@@ -1,0 +1,315 @@
+//! Real algebraic numbers, as isolated roots of square-free polynomials.
+
+use std::{cmp::Ordering, sync::Arc};
+
+use flint3_sys as flint;
+use serde::{Deserialize, Serialize};
+
+use super::{Int, Rat, UPoly, ball::Ball};
+
+/// Where a root lies.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Place {
+    Exact(Rat),
+    /// The only root in the open interval from `start * 2^exponent` to `(start + 1) * 2^exponent`.
+    Between {
+        start: Int,
+        exponent: i64,
+    },
+}
+
+impl Place {
+    pub fn low(&self) -> Rat {
+        match self {
+            Self::Exact(value) => value.clone(),
+            Self::Between { start, exponent } => Rat::dyadic(start, *exponent),
+        }
+    }
+
+    pub fn high(&self) -> Rat {
+        match self {
+            Self::Exact(value) => value.clone(),
+            Self::Between { start, exponent } => Rat::dyadic(&(start + &Int::from(1)), *exponent),
+        }
+    }
+}
+
+/// A root of a square-free polynomial that vanishes at neither end of an inexact place.
+#[derive(Clone, Debug)]
+pub(crate) struct RealRoot {
+    polynomial: Arc<UPoly>,
+    place: Place,
+}
+
+type Isolation = unsafe extern "C" fn(
+    *mut flint::fmpq,
+    *mut flint::slong,
+    *mut flint::fmpz,
+    *mut flint::slong,
+    *mut flint::slong,
+    *const flint::fmpz_poly_struct,
+);
+
+impl RealRoot {
+    pub fn rational(value: Rat) -> Self {
+        Self { polynomial: Arc::new(UPoly::with_root(&value)), place: Place::Exact(value) }
+    }
+
+    /// The real roots of a square-free polynomial, ascending.
+    pub fn all(polynomial: &UPoly) -> Vec<Self> {
+        if let [constant, slope] = polynomial.coefficients() {
+            return vec![Self::rational(Rat::new(-constant, slope.clone()))];
+        }
+        Self::at_places(polynomial, isolate(polynomial, flint::fmpz_poly_isolate_real_roots))
+    }
+
+    /// The positive roots of a square-free polynomial, ascending.
+    pub fn positive(polynomial: &UPoly) -> Vec<Self> {
+        if polynomial.degree() <= 1 {
+            let roots = Self::all(polynomial).into_iter();
+            return roots.filter(|root| root.low().sign().is_gt()).collect();
+        }
+        Self::at_places(polynomial, isolate(polynomial, flint::fmpz_poly_isolate_positive_roots))
+    }
+
+    /// The roots of a square-free polynomial at these places, ascending. Any root other than 0 at
+    /// the end of an interval must be among them.
+    pub fn at_places(polynomial: &UPoly, mut places: Vec<Place>) -> Vec<Self> {
+        places.sort_by_cached_key(|place| (place.low(), place.high()));
+        let zero = Rat::default();
+        let exact = places.iter().filter_map(|place| match place {
+            Place::Exact(value) => Some(value),
+            Place::Between { .. } => None,
+        });
+        let rest = exact.chain([&zero]).fold(polynomial.clone(), |rest, value| {
+            rest.divided_by(&UPoly::with_root(value)).unwrap_or(rest)
+        });
+        let rest = Arc::new(rest);
+        let root = |place: Place| match place {
+            Place::Exact(value) => Self::rational(value),
+            place => Self { polynomial: Arc::clone(&rest), place },
+        };
+        places.into_iter().map(root).collect()
+    }
+
+    /// Square-free, but not always irreducible.
+    pub fn polynomial(&self) -> &UPoly {
+        &self.polynomial
+    }
+
+    pub fn place(&self) -> &Place {
+        &self.place
+    }
+
+    pub fn low(&self) -> Rat {
+        self.place.low()
+    }
+
+    pub fn high(&self) -> Rat {
+        self.place.high()
+    }
+
+    /// The interval is `2^-precision` wide. `None` for an exact place.
+    pub fn precision(&self) -> Option<i64> {
+        match self.place {
+            Place::Exact(_) => None,
+            Place::Between { exponent, .. } => Some(-exponent),
+        }
+    }
+
+    /// Gains at least `bits` bits of precision.
+    pub fn refine_by(&mut self, bits: u32) {
+        if let Some(precision) = self.precision() {
+            self.refine_to(precision + i64::from(bits));
+        }
+    }
+
+    /// Narrows the interval to at most `2^-precision`, by Abbott's quadratic refinement: the
+    /// secant suggests one of `2^step` parts, exact signs confirm it, and the step then doubles.
+    pub fn refine_to(&mut self, precision: i64) {
+        let Place::Between { start, exponent } = &self.place else { return };
+        if -exponent >= precision {
+            return;
+        }
+        let (one, degree) = (Int::from(1), self.polynomial.degree() as u64);
+        let (mut start, mut exponent, mut step) = (start.clone(), *exponent, 1);
+        let mut left = self.dyadic_value(&start, exponent);
+        let mut right = self.dyadic_value(&(&start + &one), exponent);
+        while -exponent < precision {
+            step = step.min((precision + exponent) as u64);
+            let (first, finer) = (&start << step, exponent - step as i64);
+            let growth = degree * (finer.min(0) - exponent.min(0)).unsigned_abs();
+            let parts = &one << step;
+            let value = |part: &Int| match part {
+                _ if part.is_zero() => &left << growth,
+                _ if *part == parts => &right << growth,
+                _ => self.dyadic_value(&(&first + part), finer),
+            };
+            let mut part = (&left << step).div_floor(&(&left - &right));
+            let (mut low, mut high) = (value(&part), value(&(&part + &one)));
+            if step == 1 && low.sign() == high.sign() {
+                part = &one - &part;
+                (low, high) =
+                    if part.is_zero() { (value(&part), low) } else { (high, value(&parts)) };
+            }
+            if low.is_zero() || high.is_zero() {
+                let offset = if low.is_zero() { part } else { part + &one };
+                *self = Self::rational(Rat::dyadic(&(first + &offset), finer));
+                return;
+            }
+            if low.sign() == high.sign() {
+                step /= 2;
+            } else {
+                (start, exponent, left, right, step) = (first + &part, finer, low, high, 2 * step);
+            }
+        }
+        self.place = Place::Between { start, exponent };
+    }
+
+    /// The value at `mantissa * 2^exponent`, times `2^(-exponent * degree)` if that clears it.
+    fn dyadic_value(&self, mantissa: &Int, exponent: i64) -> Int {
+        let (x, shift) = (mantissa << exponent.max(0) as u64, exponent.min(0).unsigned_abs());
+        let terms = self.polynomial.coefficients().iter().rev().zip(0..);
+        terms.fold(Int::default(), |value, (coefficient, i)| {
+            let mut next = coefficient << (shift * i);
+            next.add_product(&value, &x);
+            next
+        })
+    }
+
+    /// How the root compares with a rational.
+    pub fn cmp_rational(&self, x: &Rat) -> Ordering {
+        let low = self.low();
+        match &self.place {
+            Place::Exact(value) => value.cmp(x),
+            _ if *x <= low => Ordering::Greater,
+            _ if *x >= self.high() => Ordering::Less,
+            _ => match self.polynomial.sign_at(x) {
+                Ordering::Equal => Ordering::Equal,
+                sign if sign == self.polynomial.sign_at(&low) => Ordering::Greater,
+                _ => Ordering::Less,
+            },
+        }
+    }
+
+    /// Whether `other` vanishes here.
+    pub fn is_root_of(&self, other: &UPoly) -> bool {
+        if let Place::Exact(value) = &self.place {
+            return other.sign_at(value).is_eq();
+        }
+        let common = self.polynomial.gcd(other);
+        common.sign_at(&self.low()) != common.sign_at(&self.high())
+    }
+
+    /// The sign of `other` here.
+    pub fn sign_of(&mut self, other: &UPoly) -> Ordering {
+        // Most values are far from zero, so balls get some tries before the exact test.
+        const EXACT_TEST_AT: u64 = 512;
+        let mut precision = 32;
+        loop {
+            if let Place::Exact(value) = &self.place {
+                return other.sign_at(value);
+            }
+            let working = 2 * precision + self.precision().unwrap_or(0).max(0) as u64;
+            let ball = Ball::around(&self.low(), &self.high(), working);
+            if let Some(sign) = ball.image(other, working).sign() {
+                return sign;
+            }
+            if precision == EXACT_TEST_AT && self.is_root_of(other) {
+                return Ordering::Equal;
+            }
+            precision *= 2;
+            self.refine_to(precision as i64);
+        }
+    }
+
+    /// Compares two roots. If they differ, their closed intervals are disjoint afterwards.
+    pub fn compare(&mut self, other: &mut Self) -> Ordering {
+        // Distinct roots mostly part early, so the exact test waits for some rounds.
+        const EXACT_TEST_AT: u32 = 6;
+        let mut round = 0;
+        loop {
+            if self.high() < other.low() {
+                return Ordering::Less;
+            }
+            if other.high() < self.low() {
+                return Ordering::Greater;
+            }
+            let (mine, theirs) = (self.precision(), other.precision());
+            if mine.is_none() && theirs.is_none() || round == EXACT_TEST_AT && self.equals(other) {
+                return Ordering::Equal;
+            }
+            let coarser = mine.into_iter().chain(theirs).min().unwrap_or(0);
+            let precision = coarser + (1 << round.min(20));
+            self.refine_to(precision);
+            other.refine_to(precision);
+            round += 1;
+        }
+    }
+
+    fn equals(&self, other: &Self) -> bool {
+        match &other.place {
+            Place::Exact(value) => self.cmp_rational(value).is_eq(),
+            Place::Between { .. } => {
+                self.cmp_rational(&other.low()).is_gt()
+                    && self.cmp_rational(&other.high()).is_lt()
+                    && self.is_root_of(&other.polynomial)
+            }
+        }
+    }
+
+    /// Sorts roots, of any polynomials, and groups the tags of equal ones. The closed intervals of
+    /// the results are disjoint.
+    pub fn merge<T>(mut roots: Vec<(Self, T)>) -> Vec<(Self, Vec<T>)> {
+        if roots.len() <= 1 {
+            return roots.into_iter().map(|(root, tag)| (root, vec![tag])).collect();
+        }
+        let upper = roots.split_off(roots.len() / 2);
+        let (mut left, mut right) = (Self::merge(roots), Self::merge(upper));
+        let mut merged = Vec::with_capacity(left.len() + right.len());
+        while let (Some(a), Some(b)) = (left.last_mut(), right.last_mut()) {
+            match a.0.compare(&mut b.0) {
+                Ordering::Greater => merged.extend(left.pop()),
+                Ordering::Less => merged.extend(right.pop()),
+                Ordering::Equal => {
+                    a.1.append(&mut b.1);
+                    if b.0.polynomial.degree() < a.0.polynomial.degree() {
+                        std::mem::swap(&mut a.0, &mut b.0);
+                    }
+                    right.pop();
+                }
+            }
+        }
+        merged.extend(left.into_iter().chain(right).rev());
+        merged.reverse();
+        for next in 1..merged.len() {
+            let (before, after) = merged.split_at_mut(next);
+            before[next - 1].0.compare(&mut after[0].0);
+        }
+        merged
+    }
+}
+
+fn isolate(polynomial: &UPoly, algorithm: Isolation) -> Vec<Place> {
+    assert!(!polynomial.is_zero(), "zero has no isolated roots");
+    let room = polynomial.degree();
+    if room == 0 {
+        return Vec::new();
+    }
+    let (mut exact, mut starts) = (vec![Rat::default(); room], vec![Int::default(); room]);
+    let (mut exponents, mut exact_count, mut interval_count) = (vec![0; room], 0, 0);
+    // SAFETY: the polynomial is not zero, and each list has an initialised entry for every root.
+    unsafe {
+        algorithm(
+            exact.as_mut_ptr().cast(),
+            &mut exact_count,
+            starts.as_mut_ptr().cast(),
+            exponents.as_mut_ptr(),
+            &mut interval_count,
+            &polynomial.raw,
+        );
+    }
+    let intervals = starts.into_iter().zip(exponents).take(interval_count as usize);
+    let intervals = intervals.map(|(start, exponent)| Place::Between { start, exponent });
+    exact.into_iter().take(exact_count as usize).map(Place::Exact).chain(intervals).collect()
+}
