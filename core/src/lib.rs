@@ -6,6 +6,7 @@
 
 mod answer;
 mod arith;
+mod cad;
 mod error;
 mod methods;
 mod plan;
@@ -13,6 +14,8 @@ mod problem;
 mod random;
 mod request;
 mod syntax;
+#[cfg(test)]
+mod testing;
 
 pub use answer::{Answer, Certainty, Guarantee, Kind, Number, Point, Verdict};
 pub use error::{Error, Position};

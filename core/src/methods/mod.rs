@@ -1,7 +1,13 @@
 //! The methods, and the choice among them.
 
-use crate::plan::{Context, Flow, Runner};
-use crate::{Answer, Error, Problem, Request};
+mod solution;
+
+pub(crate) use solution::{Solution, Witness};
+
+use crate::{
+    Answer, Error, Problem, Request, cad,
+    plan::{Context, Flow, Runner},
+};
 
 pub(crate) fn answer(
     _context: &mut Context,
@@ -13,5 +19,5 @@ pub(crate) fn answer(
 
 /// Every kind of task.
 pub(crate) fn runners() -> Vec<Runner> {
-    Vec::new()
+    cad::open::runners()
 }

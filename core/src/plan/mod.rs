@@ -5,12 +5,14 @@
 //! [`Plan::advance`] runs the method again from the top and gets further. Code between tasks must
 //! therefore be deterministic and cheap; anything slow belongs in a task.
 
+mod batch;
 mod context;
 mod driver;
 mod task;
 
 use serde::{Deserialize, Serialize};
 
+pub(crate) use batch::batches;
 pub(crate) use context::{Context, Flow, Stop};
 pub use driver::solve;
 pub use task::{Output, Task};

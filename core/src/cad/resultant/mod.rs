@@ -1,0 +1,138 @@
+//! Resultants and discriminants, by evaluation and interpolation modulo primes.
+//!
+//! The degrees and coefficients are bounded in advance, so the result is proved: the random primes
+//! and points affect only the time.
+
+mod grid;
+#[cfg(test)]
+mod tests;
+
+use rayon::prelude::*;
+
+use crate::{
+    arith::{
+        Crt, Int, MPoly, Prime, Primes,
+        lanes::{LANES, Moduli},
+    },
+    random::Random,
+};
+use grid::{Dense, Grid};
+
+/// The resultant in `variable`, in which both have positive degree.
+pub(crate) fn resultant(a: &MPoly, b: &MPoly, variable: usize, random: &mut Random) -> MPoly {
+    let axes = axes(a, b, variable);
+    let points: f64 = axes.iter().map(|&(_, points)| points as f64).product();
+    // Subresultants take few steps at low degree, and do not pay for an empty grid.
+    const LOW_DEGREE: usize = 2;
+    const MOST_POINTS: f64 = 4e6;
+    let terms = (a.coefficients().len() * b.coefficients().len()) as f64;
+    let sparse = points > MOST_POINTS || axes.len() > 2 && points > terms * terms;
+    if a.degree(variable).min(b.degree(variable)) <= LOW_DEGREE || axes.is_empty() || sparse {
+        return a.resultant(b, variable);
+    }
+    modular(a, b, variable, &axes, random)
+}
+
+/// The discriminant in `variable`, up to sign. The degree in it must be positive.
+pub(crate) fn discriminant(p: &MPoly, variable: usize, random: &mut Random) -> MPoly {
+    if p.degree(variable) == 1 {
+        return MPoly::constant(p.variable_count(), 1);
+    }
+    resultant(p, &p.derivative(variable), variable, random)
+        .divided_by(&p.leading_coefficient(variable))
+        .expect("the leading coefficient divides the resultant with the derivative")
+}
+
+/// Roughly the number of word operations in [`resultant`], for sizing tasks.
+pub(crate) fn cost(a: &MPoly, b: &MPoly, variable: usize) -> f64 {
+    let points: f64 = axes(a, b, variable).iter().map(|&(_, points)| points as f64).product();
+    let words = coefficient_bound(a, b, variable) as f64 / 30.0 + 1.0;
+    points * words * (a.degree(variable) * b.degree(variable)) as f64
+}
+
+fn modular(
+    a: &MPoly,
+    b: &MPoly,
+    variable: usize,
+    axes: &[(usize, usize)],
+    random: &mut Random,
+) -> MPoly {
+    let order: Vec<usize> = axes.iter().map(|&(axis, _)| axis).chain([variable]).collect();
+    let sizes: Vec<usize> = axes.iter().map(|&(_, points)| points).collect();
+    let (a_ordered, b_ordered) = (a.reordered(&order), b.reordered(&order));
+    // Each prime gives over 30 bits, and the sign takes one.
+    let needed = (coefficient_bound(a, b, variable) as usize + 1).div_ceil(30);
+    let mut stream = Primes::new(random.fork());
+    let mut images: Vec<(Prime, Vec<u32>)> = Vec::new();
+    while images.len() < needed {
+        let batches: Vec<(Moduli, Random)> = (0..(needed - images.len()).div_ceil(LANES))
+            .map(|_| (Moduli::new(std::array::from_fn(|_| stream.draw())), random.fork()))
+            .collect();
+        images.par_extend(batches.into_par_iter().flat_map_iter(|(moduli, mut random)| {
+            let (a, b) = (Dense::new(&a_ordered, &moduli), Dense::new(&b_ordered, &moduli));
+            Grid::new(&sizes, &moduli, &mut random).resultant_images(&a, &b, &moduli)
+        }));
+    }
+    images.truncate(needed);
+    let primes: Vec<Prime> = images.iter().map(|&(prime, _)| prime).collect();
+    let term = |crt: &mut Crt, mut index: usize| {
+        let coefficient = crt.combine(images.iter().map(|(_, image)| image[index]));
+        let mut exponents = vec![0; a.variable_count()];
+        for &(axis, points) in axes.iter().rev() {
+            (exponents[axis], index) = ((index % points) as u32, index / points);
+        }
+        (exponents, coefficient)
+    };
+    let terms: Vec<(Vec<u32>, Int)> = (0..sizes.iter().product())
+        .into_par_iter()
+        .with_min_len(256)
+        .filter(|&index| images.iter().any(|(_, image)| image[index] != 0))
+        .map_init(|| Crt::new(&primes), term)
+        .collect();
+    MPoly::new(a.variable_count(), terms)
+}
+
+/// Each other variable that occurs, with the number of points that fix the resultant in it.
+fn axes(a: &MPoly, b: &MPoly, variable: usize) -> Vec<(usize, usize)> {
+    (0..a.variable_count())
+        .filter(|&axis| axis != variable && a.degree(axis) + b.degree(axis) > 0)
+        .map(|axis| (axis, degree_bound(a, b, variable, axis) + 1))
+        .collect()
+}
+
+/// Give `axis` weight 1 and `variable` any weight w. If the degrees in `variable` are m and n, and
+/// the weighted degrees A and B, then the resultant has degree at most nA + mB - wmn in `axis`.
+fn degree_bound(a: &MPoly, b: &MPoly, variable: usize, axis: usize) -> usize {
+    const STEPS: i64 = 8;
+    let outline = |p: &MPoly| {
+        let mut highest = vec![None; p.degree(variable) + 1];
+        for (exponents, _) in p.terms() {
+            let entry = &mut highest[exponents[variable] as usize];
+            *entry = (*entry).max(Some(i64::from(exponents[axis])));
+        }
+        highest
+    };
+    let weighted = |outline: &[Option<i64>], w: i64| {
+        outline.iter().zip(0..).filter_map(|(d, i)| Some((*d)? * STEPS + w * i)).max().unwrap_or(0)
+    };
+    let (m, n) = (a.degree(variable) as i64, b.degree(variable) as i64);
+    let (a, b) = (outline(a), outline(b));
+    let bounds =
+        (-2 * STEPS..=4 * STEPS).map(|w| n * weighted(&a, w) + m * weighted(&b, w) - w * m * n);
+    (bounds.min().unwrap_or(0) / STEPS).max(0) as usize
+}
+
+/// Bits that hold every coefficient of the resultant: Hadamard's bound on Sylvester's matrix, with
+/// each entry replaced by the sum of the sizes of its coefficients (Goldstein and Graham).
+fn coefficient_bound(a: &MPoly, b: &MPoly, variable: usize) -> u64 {
+    let squared_row_bits = |p: &MPoly| {
+        let mut norms = vec![Int::default(); p.degree(variable) + 1];
+        for (exponents, c) in p.terms() {
+            let norm = &mut norms[exponents[variable] as usize];
+            *norm = c.abs() + norm;
+        }
+        norms.iter().fold(Int::default(), |sum, norm| norm * norm + &sum).bits()
+    };
+    let (m, n) = (a.degree(variable) as u64, b.degree(variable) as u64);
+    (n * squared_row_bits(a) + m * squared_row_bits(b)).div_ceil(2)
+}

@@ -1,0 +1,28 @@
+use super::*;
+use crate::testing::{cases, random_polynomial};
+
+#[test]
+fn modular_resultants_equal_subresultants() {
+    for mut random in cases("resultant", 150) {
+        let variables = random.within(2..=4) as usize;
+        let draw = |random: &mut Random| {
+            let (degree, terms) = (random.within(1..=5) as u32, random.within(2..=9) as usize);
+            let bits = [2, 20, 62][random.below(3) as usize];
+            random_polynomial(random, variables, degree, terms, bits)
+        };
+        let (mut a, mut b) = (draw(&mut random), draw(&mut random));
+        match random.below(5) {
+            0 if variables == 2 => b = b * &a,
+            // Even polynomials skip degrees in the remainder sequence.
+            1 => {
+                let double = |mut e: Vec<u32>| (e[1] *= 2, e).1;
+                (a, b) = (a.map_exponents(variables, double), b.map_exponents(variables, double));
+            }
+            _ => {}
+        }
+        let axes = axes(&a, &b, 1);
+        if a.degree(1) > 0 && b.degree(1) > 0 && !axes.is_empty() {
+            assert_eq!(modular(&a, &b, 1, &axes, &mut random), a.resultant(&b, 1), "{a:?} {b:?}");
+        }
+    }
+}

@@ -1,0 +1,43 @@
+//! What the crate's property tests share.
+
+use crate::{
+    arith::{Int, MPoly},
+    problem::{Command, Formula, Problem},
+    random::Random,
+};
+
+/// One seeded stream for each case. `VQE_TEST_SCALE` multiplies their number.
+pub(crate) fn cases(name: &str, count: u64) -> impl Iterator<Item = Random> {
+    let scale = std::env::var("VQE_TEST_SCALE").map_or(1, |text| text.parse().expect("a number"));
+    (0..count * scale).map(move |seed| Random::new(seed, name))
+}
+
+/// At most this total degree and number of terms, with coefficients below `2^bits`.
+pub(crate) fn random_polynomial(
+    random: &mut Random,
+    variables: usize,
+    degree: u32,
+    terms: usize,
+    bits: u32,
+) -> MPoly {
+    let term = |_| {
+        let mut exponents = vec![0; variables + 1];
+        (0..degree).for_each(|_| exponents[random.below(variables as u64 + 1) as usize] += 1);
+        exponents.pop();
+        let size = random.within(1..=(1 << bits) - 1);
+        (exponents, Int::from(if random.below(2) == 0 { size } else { -size }))
+    };
+    MPoly::new(variables, (0..terms).map(term))
+}
+
+/// A positive multiple of an expression, with `names[i]` as variable `i`.
+pub(crate) fn polynomial(text: &str, names: &[&str]) -> MPoly {
+    let problem = Problem::parse(&format!("{text} > 0")).expect("an expression");
+    let Command::Formula(Formula::Atom(polynomial, _)) = &problem.command else {
+        panic!("{text} is not a polynomial");
+    };
+    let index = |name: &&str| problem.names.iter().position(|known| known == name);
+    let variables: Vec<usize> =
+        names.iter().map(|name| index(name).unwrap_or(usize::MAX)).collect();
+    MPoly::from_problem(polynomial, &variables)
+}
