@@ -20,5 +20,5 @@ mod testing;
 pub use answer::{Answer, Certainty, Guarantee, Kind, Number, Point, Verdict};
 pub use error::{Error, Position};
 pub use plan::{Next, Output, Plan, Report, Step, Task, solve};
-pub use problem::Problem;
+pub use problem::{AlgebraicForm, Problem};
 pub use request::{Method, Request};

@@ -1,6 +1,7 @@
 //! First-order formulas over the reals.
 
 use std::cmp::Ordering;
+use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 
@@ -41,6 +42,17 @@ impl Relation {
         }
     }
 
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Self::Lt => "<",
+            Self::Le => "<=",
+            Self::Eq => "=",
+            Self::Ne => "!=",
+            Self::Ge => ">=",
+            Self::Gt => ">",
+        }
+    }
+
     /// The relation with its sides exchanged.
     pub fn mirrored(self) -> Self {
         match self {
@@ -59,6 +71,15 @@ pub(crate) enum Quantifier {
     Exists,
 }
 
+impl Quantifier {
+    pub fn dual(self) -> Self {
+        match self {
+            Self::Forall => Self::Exists,
+            Self::Exists => Self::Forall,
+        }
+    }
+}
+
 /// `A implies B` is stored as `Or([Not(A), B])`.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(crate) enum Formula {
@@ -66,7 +87,8 @@ pub(crate) enum Formula {
     /// `polynomial REL 0`.
     Atom(Polynomial, Relation),
     /// `value REL r`, where `r` is the `index`-th distinct real root, counted from 1 on the left,
-    /// of `polynomial` in `variable`. False where there is no such root.
+    /// of `polynomial` in `variable`. False where there is no such root. The atom binds
+    /// `variable` within `polynomial`; in `value` it is an ordinary variable.
     Root {
         value: Polynomial,
         relation: Relation,
@@ -79,4 +101,144 @@ pub(crate) enum Formula {
     Or(Vec<Formula>),
     Iff(Box<Formula>, Box<Formula>),
     Quantified(Quantifier, Vec<Var>, Box<Formula>),
+}
+
+impl Formula {
+    /// The conjunction, flat and without constants.
+    pub fn all(parts: impl IntoIterator<Item = Self>) -> Self {
+        Self::joined(true, parts)
+    }
+
+    /// The disjunction, flat and without constants.
+    pub fn any(parts: impl IntoIterator<Item = Self>) -> Self {
+        Self::joined(false, parts)
+    }
+
+    /// [`Self::all`] if `conjunction`, else [`Self::any`].
+    pub fn joined(conjunction: bool, parts: impl IntoIterator<Item = Self>) -> Self {
+        let mut flat = Vec::new();
+        for part in parts {
+            match part {
+                Self::Const(truth) if truth == conjunction => {}
+                Self::Const(_) => return part,
+                Self::And(inner) if conjunction => flat.extend(inner),
+                Self::Or(inner) if !conjunction => flat.extend(inner),
+                _ => flat.push(part),
+            }
+        }
+        match flat.len() {
+            0 => Self::Const(conjunction),
+            1 => flat.remove(0),
+            _ if conjunction => Self::And(flat),
+            _ => Self::Or(flat),
+        }
+    }
+
+    /// The immediate subformulas.
+    pub fn parts(&self) -> Vec<&Self> {
+        match self {
+            Self::Const(_) | Self::Atom(..) | Self::Root { .. } => Vec::new(),
+            Self::Not(inner) | Self::Quantified(_, _, inner) => vec![inner],
+            Self::And(parts) | Self::Or(parts) => parts.iter().collect(),
+            Self::Iff(left, right) => vec![left, right],
+        }
+    }
+
+    /// The same connective or quantifier over changed parts. An atom is its own image.
+    pub fn map_parts(&self, mut change: impl FnMut(&Self) -> Self) -> Self {
+        match self {
+            Self::Const(_) | Self::Atom(..) | Self::Root { .. } => self.clone(),
+            Self::Not(inner) => Self::Not(Box::new(change(inner))),
+            Self::And(parts) => Self::And(parts.iter().map(change).collect()),
+            Self::Or(parts) => Self::Or(parts.iter().map(change).collect()),
+            Self::Iff(left, right) => Self::Iff(Box::new(change(left)), Box::new(change(right))),
+            Self::Quantified(quantifier, variables, body) => {
+                Self::Quantified(*quantifier, variables.clone(), Box::new(change(body)))
+            }
+        }
+    }
+
+    /// Every [`Self::Atom`] and [`Self::Root`], from left to right.
+    pub fn atoms(&self) -> Vec<&Self> {
+        match self {
+            Self::Atom(..) | Self::Root { .. } => vec![self],
+            _ => self.parts().into_iter().flat_map(Self::atoms).collect(),
+        }
+    }
+
+    pub fn is_quantifier_free(&self) -> bool {
+        !matches!(self, Self::Quantified(..))
+            && self.parts().into_iter().all(Self::is_quantifier_free)
+    }
+
+    pub fn free_variables(&self) -> BTreeSet<Var> {
+        match self {
+            Self::Atom(polynomial, _) => polynomial.variables(),
+            Self::Root { value, polynomial, variable, .. } => {
+                let mut free = polynomial.variables();
+                free.remove(variable);
+                free.extend(value.variables());
+                free
+            }
+            Self::Quantified(_, bound, body) => {
+                body.free_variables().into_iter().filter(|v| !bound.contains(v)).collect()
+            }
+            _ => self.parts().into_iter().flat_map(Self::free_variables).collect(),
+        }
+    }
+
+    /// Renames variables, bound ones included. Distinct variables must stay distinct.
+    pub fn renamed(&self, rename: &impl Fn(Var) -> Var) -> Self {
+        match self {
+            Self::Atom(polynomial, relation) => Self::Atom(polynomial.renamed(rename), *relation),
+            Self::Root { value, relation, polynomial, variable, index } => Self::Root {
+                value: value.renamed(rename),
+                relation: *relation,
+                polynomial: polynomial.renamed(rename),
+                variable: rename(*variable),
+                index: *index,
+            },
+            Self::Quantified(quantifier, bound, body) => {
+                let bound = bound.iter().map(|&variable| rename(variable)).collect();
+                Self::Quantified(*quantifier, bound, Box::new(body.renamed(rename)))
+            }
+            _ => self.map_parts(|part| part.renamed(rename)),
+        }
+    }
+
+    /// Negation normal form: flat `And` and `Or`, no `Iff`, no inner constant, and `Not` only
+    /// around a root atom, whose opposite relation is not its negation. Each side of an `Iff` is
+    /// copied, quantifiers included; the parser's limit on size allows for that.
+    pub fn nnf(&self) -> Self {
+        self.signed_nnf(true)
+    }
+
+    /// The negation, in negation normal form.
+    pub fn negated(&self) -> Self {
+        self.signed_nnf(false)
+    }
+
+    fn signed_nnf(&self, positive: bool) -> Self {
+        match self {
+            Self::Const(truth) => Self::Const(*truth == positive),
+            Self::Atom(..) | Self::Root { .. } if positive => self.clone(),
+            Self::Atom(polynomial, relation) => Self::Atom(polynomial.clone(), relation.negated()),
+            Self::Root { .. } => Self::Not(Box::new(self.clone())),
+            Self::Not(inner) => inner.signed_nnf(!positive),
+            Self::And(parts) | Self::Or(parts) => Self::joined(
+                matches!(self, Self::And(_)) == positive,
+                parts.iter().map(|part| part.signed_nnf(positive)),
+            ),
+            Self::Iff(left, right) => Self::any([true, false].map(|side| {
+                Self::all([left.signed_nnf(side), right.signed_nnf(side == positive)])
+            })),
+            Self::Quantified(quantifier, variables, body) => match body.signed_nnf(positive) {
+                constant @ Self::Const(_) => constant,
+                body => {
+                    let quantifier = if positive { *quantifier } else { quantifier.dual() };
+                    Self::Quantified(quantifier, variables.clone(), Box::new(body))
+                }
+            },
+        }
+    }
 }

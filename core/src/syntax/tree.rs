@@ -1,0 +1,255 @@
+//! A problem as it was written, with nothing expanded. Every reader builds one.
+//!
+//! Nodes live in one list, children before parents, so dropping a tree does not recurse. A node is
+//! shared only through a definition.
+
+use std::collections::HashMap;
+
+use num_bigint::BigInt;
+
+use super::fault::{Read, fault};
+use super::limits;
+use crate::problem::{Goal, Quantifier, Relation};
+
+/// An index into a tree's nodes.
+pub(super) type Id = usize;
+/// An index into a tree's names, which are in order of first appearance.
+pub(super) type Symbol = usize;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Function {
+    Sin,
+    Cos,
+    Exp,
+    Abs2,
+    Re,
+    Im,
+    Conj,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Node {
+    /// `digits / 10^places`, never negative.
+    Number {
+        digits: BigInt,
+        places: u32,
+    },
+    Name(Symbol),
+    /// An index into the tree's definitions.
+    Defined(usize),
+    Neg(Id),
+    Sum(Vec<Id>),
+    Product(Vec<Id>),
+    /// A factor that divides. It stands only in a product, and never first.
+    Divisor(Id),
+    Power(Id, Id),
+    Call(Function, Id),
+    /// A square matrix, row after row.
+    Det(Vec<Id>),
+    Root {
+        polynomial: Id,
+        variable: Symbol,
+        index: usize,
+    },
+    Truth(bool),
+    /// A chain of comparisons.
+    Compare(Id, Vec<(Relation, Id)>),
+    Not(Id),
+    And(Vec<Id>),
+    Or(Vec<Id>),
+    Implies(Id, Id),
+    Iff(Id, Id),
+    Quantified(Quantifier, Vec<Symbol>, Id),
+}
+
+impl Node {
+    pub fn integer(value: impl Into<BigInt>) -> Self {
+        Self::Number { digits: value.into(), places: 0 }
+    }
+
+    pub fn children(&self) -> impl Iterator<Item = Id> {
+        let (first, second, list, links): (_, _, &[Id], &[(Relation, Id)]) = match self {
+            Self::Number { .. } | Self::Name(_) | Self::Defined(_) | Self::Truth(_) => {
+                (None, None, &[], &[])
+            }
+            Self::Neg(a)
+            | Self::Divisor(a)
+            | Self::Call(_, a)
+            | Self::Not(a)
+            | Self::Root { polynomial: a, .. }
+            | Self::Quantified(_, _, a) => (Some(*a), None, &[], &[]),
+            Self::Power(a, b) | Self::Implies(a, b) | Self::Iff(a, b) => {
+                (Some(*a), Some(*b), &[], &[])
+            }
+            Self::Sum(list)
+            | Self::Product(list)
+            | Self::Det(list)
+            | Self::And(list)
+            | Self::Or(list) => (None, None, list, &[]),
+            Self::Compare(a, links) => (Some(*a), None, &[], links),
+        };
+        first.into_iter().chain(second).chain(list.iter().copied()).chain(links.iter().map(|l| l.1))
+    }
+}
+
+/// What a text asks for.
+#[derive(Clone, Debug)]
+pub(super) enum Statement {
+    Formula(Id),
+    Sample(Id),
+    Classify(Vec<Symbol>, Id),
+    Optimize(Goal, Id, Option<Id>),
+    CriticalValues(Id),
+    RegularPoints(Id),
+}
+
+/// A whole text.
+#[derive(Debug)]
+pub(super) struct Source {
+    pub tree: Tree,
+    pub statement: Statement,
+    pub expect: Option<Id>,
+}
+
+#[derive(Debug)]
+struct Entry {
+    node: Node,
+    offset: u32,
+    /// A use of a definition counts as a leaf.
+    depth: u16,
+    is_formula: bool,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Tree {
+    entries: Vec<Entry>,
+    symbols: HashMap<String, Symbol>,
+    pub names: Vec<String>,
+    /// The name and body of each `let`. A body uses only earlier definitions, and its names mean
+    /// what they mean where it is used.
+    pub definitions: Vec<(Symbol, Id)>,
+    /// The name that is the imaginary unit wherever no quantifier binds it.
+    pub imaginary: Option<Symbol>,
+    /// Names that the format declares free, whether or not they occur.
+    pub declared: Vec<Symbol>,
+}
+
+impl Tree {
+    pub fn len(&self) -> usize {
+        self.entries.len()
+    }
+
+    pub fn node(&self, id: Id) -> &Node {
+        &self.entries[id].node
+    }
+
+    /// The node, or the body of the definition that it names.
+    pub fn resolved(&self, id: Id) -> &Node {
+        match self.node(id) {
+            Node::Defined(definition) => self.node(self.definitions[*definition].1),
+            node => node,
+        }
+    }
+
+    pub fn offset(&self, id: Id) -> usize {
+        self.entries[id].offset as usize
+    }
+
+    pub fn is_formula(&self, id: Id) -> bool {
+        self.entries[id].is_formula
+    }
+
+    pub fn find(&self, name: &str) -> Option<Symbol> {
+        self.symbols.get(name).copied()
+    }
+
+    pub fn symbol(&mut self, name: &str) -> Symbol {
+        self.find(name).unwrap_or_else(|| {
+            self.symbols.insert(name.to_owned(), self.names.len());
+            self.unique_symbol(name)
+        })
+    }
+
+    /// A symbol that differs from every other, even from one of the same name.
+    pub fn unique_symbol(&mut self, name: &str) -> Symbol {
+        self.names.push(name.to_owned());
+        self.names.len() - 1
+    }
+
+    /// Returns the index of the definition. Another name for a definition is that definition.
+    pub fn define(&mut self, name: Symbol, body: Id) -> usize {
+        if let Node::Defined(definition) = self.node(body) {
+            return *definition;
+        }
+        self.definitions.push((name, body));
+        self.definitions.len() - 1
+    }
+
+    /// Adds a node, if its children are of the sort that it needs and it is not too deep.
+    pub fn add(&mut self, node: Node, offset: usize) -> Read<Id> {
+        use Node::{And, Compare, Defined, Iff, Implies, Not, Or, Quantified, Truth};
+        let logical =
+            matches!(node, Not(_) | And(_) | Or(_) | Implies(..) | Iff(..) | Quantified(..));
+        let mut depth = 0;
+        for child in node.children() {
+            self.require(child, logical)?;
+            depth = depth.max(self.entries[child].depth + 1);
+        }
+        check_depth(depth.into(), offset)?;
+        let is_formula = match node {
+            Defined(definition) => self.is_formula(self.definitions[definition].1),
+            _ => logical || matches!(node, Truth(_) | Compare(..)),
+        };
+        self.entries.push(Entry { node, offset: offset as u32, depth, is_formula });
+        Ok(self.entries.len() - 1)
+    }
+
+    /// The only item, or else `join` of all of them.
+    pub fn join(&mut self, join: fn(Vec<Id>) -> Node, items: Vec<Id>, offset: usize) -> Read<Id> {
+        if let [only] = items[..] { Ok(only) } else { self.add(join(items), offset) }
+    }
+
+    /// Checks that a node is a formula, or that it is an expression.
+    pub fn require(&self, id: Id, formula: bool) -> Read<Id> {
+        let message = match (formula, self.is_formula(id)) {
+            (true, false) => "expected a formula, found an expression: compare it, as in `… >= 0`",
+            (false, true) => {
+                "expected an expression, found a formula: join formulas with `and`, `or` or `iff`"
+            }
+            _ => return Ok(id),
+        };
+        fault(self.offset(id), message)
+    }
+}
+
+pub(super) fn check_depth(depth: usize, offset: usize) -> Read<()> {
+    if depth > limits::DEPTH {
+        return fault(
+            offset,
+            format!("the nesting is deeper than the limit of {} levels", limits::DEPTH),
+        );
+    }
+    Ok(())
+}
+
+/// Reads `12`, `1.5`, `.5` or `1e-3`, which the caller has found to be of that shape.
+pub(super) fn number(text: &str, offset: usize) -> Read<Node> {
+    if let Ok(small) = text.parse::<u64>() {
+        return Ok(Node::integer(small));
+    }
+    let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+    let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+    let exponent = exponent.replace('−', "-").parse::<i32>().unwrap_or(i32::MAX);
+    // A short text must not stand for a long number: a file could be full of them.
+    if mantissa.len() > limits::DIGITS || exponent.unsigned_abs() > limits::DECIMAL_EXPONENT {
+        let (digits, exponent) = (limits::DIGITS, limits::DECIMAL_EXPONENT);
+        let limit = format!("the limit of {digits} digits and a decimal exponent of {exponent}");
+        return fault(offset, format!("the number is beyond {limit}"));
+    }
+    let Ok(digits) = format!("{whole}{fraction}").parse::<BigInt>() else {
+        return fault(offset, "expected a number");
+    };
+    let places = fraction.len() as i32 - exponent;
+    let digits = digits * BigInt::from(10).pow((-places).max(0) as u32);
+    Ok(Node::Number { digits, places: places.max(0) as u32 })
+}
