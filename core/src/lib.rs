@@ -8,6 +8,8 @@ mod answer;
 mod arith;
 mod cad;
 mod error;
+mod groebner;
+mod lift;
 mod methods;
 mod plan;
 mod problem;
@@ -16,6 +18,7 @@ mod request;
 mod syntax;
 #[cfg(test)]
 mod testing;
+mod zerodim;
 
 pub use answer::{Answer, Certainty, Guarantee, Kind, Number, Point, Verdict};
 pub use error::{Error, Position};

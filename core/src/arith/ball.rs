@@ -41,6 +41,20 @@ impl Ball {
         image
     }
 
+    /// The quotient's midpoint, if its radius is at most `2^-bits`.
+    pub fn quotient_within(&self, divisor: &Self, precision: u64, bits: u64) -> Option<Rat> {
+        let (mut quotient, mut midpoint) = (Self::zero(), Rat::default());
+        // SAFETY: live; the midpoint is converted only if the ball is finite.
+        unsafe {
+            flint::arb_div(&mut quotient.raw, &self.raw, &divisor.raw, precision as i64);
+            let narrow = flint::mag_cmp_2exp_si(&quotient.raw.rad, -(bits as i64)) <= 0;
+            (narrow && flint::arb_is_finite(&quotient.raw) != 0).then(|| {
+                flint::arf_get_fmpq(midpoint.as_mut_ptr(), &quotient.raw.mid);
+                midpoint
+            })
+        }
+    }
+
     /// The sign of every point, if the ball avoids zero.
     pub fn sign(&self) -> Option<Ordering> {
         // SAFETY: live.

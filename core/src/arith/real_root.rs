@@ -223,6 +223,21 @@ impl RealRoot {
         }
     }
 
+    /// `numerator / denominator` here, within `2^-bits`. The denominator must not vanish.
+    pub fn approximate(&mut self, numerator: &UPoly, denominator: &UPoly, bits: u64) -> Rat {
+        let mut precision = bits + 32;
+        loop {
+            self.refine_to(precision as i64);
+            let working = 2 * precision + self.precision().unwrap_or(0).max(0) as u64;
+            let ball = Ball::around(&self.low(), &self.high(), working);
+            let (top, bottom) = (ball.image(numerator, working), ball.image(denominator, working));
+            if let Some(value) = top.quotient_within(&bottom, working, bits) {
+                return value;
+            }
+            precision *= 2;
+        }
+    }
+
     /// Compares two roots. If they differ, their closed intervals are disjoint afterwards.
     pub fn compare(&mut self, other: &mut Self) -> Ordering {
         // Distinct roots mostly part early, so the exact test waits for some rounds.

@@ -167,6 +167,10 @@ impl UPoly {
         value
     }
 
+    pub fn value_at(&self, x: &Rat) -> Rat {
+        Rat::new(self.scaled_value(x), x.denominator().pow(self.degree() as u32))
+    }
+
     pub fn sign_at(&self, x: &Rat) -> Ordering {
         self.scaled_value(x).sign()
     }

@@ -140,6 +140,13 @@ impl Moduli {
         self.field(portable::Portable).mul(lanes, Lanes([1; LANES])).0
     }
 
+    /// The prime and the residues of each of the chosen lanes.
+    pub fn split(&self, values: &[Lanes], chosen: Mask) -> Vec<(Prime, Vec<u32>)> {
+        let decoded: Vec<[u32; LANES]> = values.iter().map(|&lanes| self.decode(lanes)).collect();
+        let image = |lane: usize| (self.primes[lane], decoded.iter().map(|c| c[lane]).collect());
+        (0..LANES).filter(|lane| chosen >> lane & 1 == 1).map(image).collect()
+    }
+
     pub fn run<K: Kernel>(&self, kernel: K) -> K::Output {
         match self.instructions {
             InstructionSet::Portable => kernel.run(&self.field(portable::Portable)),

@@ -56,12 +56,7 @@ impl Grid {
         moduli: &Moduli,
     ) -> Vec<(Prime, Vec<u32>)> {
         let (coefficients, lucky) = moduli.run(Resultant { grid: self, a, b });
-        let decoded: Vec<[u32; LANES]> =
-            coefficients.into_iter().map(|c| moduli.decode(c)).collect();
-        (0..LANES)
-            .filter(|lane| lucky >> lane & 1 == 1)
-            .map(|lane| (moduli.primes()[lane], decoded.iter().map(|c| c[lane]).collect()))
-            .collect()
+        moduli.split(&coefficients, lucky)
     }
 }
 

@@ -1,0 +1,31 @@
+//! Gröbner bases modulo a prime, and the algebras that they present.
+//!
+//! A [`Quotient`] computes once, in scalars, and records what it does. The resulting [`Trace`]
+//! repeats only the useful arithmetic, on sixteen other points or primes at a time.
+
+mod f4;
+mod family;
+mod monomial;
+mod powers;
+mod quotient;
+#[cfg(test)]
+mod tests;
+mod trace;
+
+pub(crate) use family::{Family, Specialiser};
+pub(crate) use powers::Powers;
+pub(crate) use quotient::{Element, Quotient};
+pub(crate) use trace::{Replayer, Slot, Trace};
+
+use crate::arith::{MPoly, Prime};
+
+/// A polynomial modulo a prime: distinct monomials, in any order, with their coefficients.
+/// Those become inputs of the trace, in this order, even where they are zero.
+#[derive(Clone, Debug)]
+pub(crate) struct Residues(pub Vec<(Vec<u32>, u32)>);
+
+impl Residues {
+    pub fn new(polynomial: &MPoly, prime: Prime) -> Self {
+        Self(polynomial.terms().map(|(exponents, c)| (exponents, c.residue(prime))).collect())
+    }
+}

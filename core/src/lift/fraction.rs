@@ -1,0 +1,31 @@
+//! A rational function of one variable from its values.
+
+use crate::arith::{ModPoly, Prime};
+
+/// Values beyond those that fix the degrees. A wrong function fits each with odds of about 2^-30.
+const SPARE: usize = 2;
+
+/// The numerator and the monic denominator, coprime, with these values at these distinct points.
+/// `None` unless there are [`SPARE`] more points than their degrees need.
+pub(crate) fn fraction(prime: Prime, points: &[u32], values: &[u32]) -> Option<(ModPoly, ModPoly)> {
+    // Euclid's algorithm keeps `remainder = cofactor * values` at every point.
+    let mut previous = (ModPoly::with_roots(prime, points), ModPoly::zero(prime));
+    let mut current = (ModPoly::interpolate(prime, points, values), ModPoly::new(prime, [1]));
+    loop {
+        let (remainder, cofactor) = &current;
+        if remainder.degree() + cofactor.degree() + 1 + SPARE <= points.len() {
+            let denominator = cofactor.monic();
+            let numerator = remainder.div_rem(&cofactor.div_rem(&denominator).0).0;
+            return points
+                .iter()
+                .all(|&x| denominator.at(x) != 0)
+                .then_some((numerator, denominator));
+        }
+        if remainder.is_zero() {
+            return None;
+        }
+        let (quotient, rest) = previous.0.div_rem(remainder);
+        let next = (rest, previous.1 - &(quotient * cofactor));
+        (previous, current) = (current, next);
+    }
+}

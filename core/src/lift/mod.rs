@@ -1,0 +1,11 @@
+//! From values modulo primes back to polynomials over the rationals.
+
+mod fraction;
+mod pencil;
+mod rational;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use fraction::fraction;
+pub(crate) use pencil::{Line, Pencil};
+pub(crate) use rational::{Image, polynomial, vector};

@@ -1,0 +1,191 @@
+//! A polynomial in several variables from its restrictions to parallel lines.
+//!
+//! In a generic direction every restriction has the polynomial's total degree and the same leading
+//! coefficient. Restrictions that are known only up to a factor can therefore be made monic, and
+//! still belong to one polynomial.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::Image;
+use crate::{
+    arith::{MPoly, ModPoly, Prime},
+    random::Random,
+};
+
+/// The points `origin + t * direction`.
+pub(crate) struct Line {
+    pub origin: Vec<u32>,
+    pub direction: Vec<u32>,
+}
+
+impl Line {
+    pub fn random(prime: Prime, dimension: usize, random: &mut Random) -> Self {
+        let mut point = || (0..dimension).map(|_| prime.random_unit(random)).collect();
+        Self { origin: point(), direction: point() }
+    }
+
+    /// The polynomial along the line, in `t`.
+    pub fn restrict(&self, prime: Prime, polynomial: &MPoly) -> ModPoly {
+        let terms: Vec<(Vec<u32>, u32)> =
+            polynomial.terms().map(|(e, c)| (e, c.residue(prime))).collect();
+        let degree = polynomial.total_degree();
+        let value = |&t: &u32| {
+            let powers = |(&origin, &step): (&u32, &u32)| -> Vec<u32> {
+                let y = prime.add(origin, prime.mul(t, step));
+                std::iter::successors(Some(1), |&p| Some(prime.mul(p, y)))
+                    .take(degree + 1)
+                    .collect()
+            };
+            let powers: Vec<Vec<u32>> =
+                self.origin.iter().zip(&self.direction).map(powers).collect();
+            terms.iter().fold(0, |sum, (exponents, c)| {
+                let term = powers
+                    .iter()
+                    .zip(exponents)
+                    .fold(*c, |p, (row, &e)| prime.mul(p, row[e as usize]));
+                prime.add(sum, term)
+            })
+        };
+        let points: Vec<u32> = (0..=degree as u32).collect();
+        ModPoly::interpolate(prime, &points, &points.iter().map(value).collect::<Vec<u32>>())
+    }
+}
+
+/// Parallel lines modulo a prime, one for each *offset*: a vector of natural numbers. Coordinate 0
+/// is the line's parameter `t`, and coordinate `i + 1` is `starts[i] + offset[i] + slopes[i] * t`.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Pencil {
+    pub prime: Prime,
+    starts: Vec<u32>,
+    slopes: Vec<u32>,
+}
+
+impl Pencil {
+    pub fn random(prime: Prime, dimension: usize, random: &mut Random) -> Self {
+        let Line { origin, direction } = Line::random(prime, dimension - 1, random);
+        Self { prime, starts: origin, slopes: direction }
+    }
+
+    /// The offsets of the lines that fix a polynomial of this total degree. The list for a lower
+    /// degree is a prefix.
+    pub fn offsets(dimension: usize, degree: usize) -> Vec<Vec<u32>> {
+        let extend = |offsets: Vec<Vec<u32>>, _| {
+            let longer = |offset: Vec<u32>| {
+                let room = degree as u32 - offset.iter().sum::<u32>();
+                (0..=room).map(move |last| [&offset[..], &[last]].concat())
+            };
+            offsets.into_iter().flat_map(longer).collect()
+        };
+        let mut offsets: Vec<Vec<u32>> = (1..dimension).fold(vec![Vec::new()], extend);
+        offsets.sort_by_key(|offset| offset.iter().sum::<u32>());
+        offsets
+    }
+
+    /// The length of [`Self::offsets`], which may be too many to list.
+    pub fn line_count(dimension: usize, degree: usize) -> f64 {
+        (1..dimension).fold(1.0, |count, i| count * (degree + i) as f64 / i as f64).round()
+    }
+
+    pub fn line(&self, offset: &[u32]) -> Line {
+        let origin = self.starts.iter().zip(offset).map(|(&start, &by)| self.prime.add(start, by));
+        Line {
+            origin: [0].into_iter().chain(origin).collect(),
+            direction: [1].into_iter().chain(self.slopes.iter().copied()).collect(),
+        }
+    }
+
+    /// The polynomial of this total degree with these `degree + 1` coefficients on each line, in the
+    /// order of [`Self::offsets`]. Further lines are ignored. `None` if no such polynomial exists.
+    pub fn interpolate(
+        &self,
+        degree: usize,
+        restrictions: impl IntoIterator<Item = Vec<u32>>,
+    ) -> Option<Image> {
+        let offsets = Self::offsets(self.starts.len() + 1, degree);
+        let mut rows: Vec<Vec<u32>> = restrictions.into_iter().take(offsets.len()).collect();
+        assert_eq!(rows.len(), offsets.len(), "too few lines");
+        let prime = self.prime;
+        let chains: Vec<Vec<Vec<usize>>> =
+            (0..self.starts.len()).map(|axis| chains(&offsets, axis)).collect();
+        // On a simplex of points, every axis must be in Newton's form before any is multiplied out.
+        for chain in chains.iter().flatten() {
+            for order in 1..chain.len() {
+                let inverse = prime.inverse(order as u32);
+                for i in (order..chain.len()).rev() {
+                    update(&mut rows, chain[i], chain[i - 1], |a, b| {
+                        prime.mul(prime.sub(a, b), inverse)
+                    });
+                }
+            }
+        }
+        for (chains, &start) in chains.iter().zip(&self.starts) {
+            for chain in chains {
+                for first in (0..chain.len() - 1).rev() {
+                    let node = prime.add(start, first as u32);
+                    for pair in chain[first..].windows(2) {
+                        update(&mut rows, pair[0], pair[1], |a, b| {
+                            prime.sub(a, prime.mul(node, b))
+                        });
+                    }
+                }
+            }
+        }
+        let terms = offsets.iter().zip(rows).flat_map(|(offset, row)| {
+            row.into_iter().zip(0..).map(move |(c, power)| ([&[power], &offset[..]].concat(), c))
+        });
+        let mut terms: BTreeMap<Vec<u32>, u32> = terms.filter(|&(_, c)| c != 0).collect();
+        if terms.keys().any(|exponents| exponents.iter().sum::<u32>() as usize > degree) {
+            return None;
+        }
+        for (axis, &slope) in (1..).zip(&self.slopes) {
+            terms = self.unsheared(terms, axis, slope);
+        }
+        Some(Image { prime, terms: terms.into_iter().rev().collect() })
+    }
+
+    /// Replaces variable `axis` by itself minus `slope` times variable 0.
+    fn unsheared(
+        &self,
+        terms: BTreeMap<Vec<u32>, u32>,
+        axis: usize,
+        slope: u32,
+    ) -> BTreeMap<Vec<u32>, u32> {
+        let mut forms: BTreeMap<Vec<u32>, Vec<u32>> = BTreeMap::new();
+        for (mut exponents, c) in terms {
+            let power = std::mem::take(&mut exponents[axis]);
+            exponents[0] += power;
+            let length = exponents[0] as usize + 1;
+            forms.entry(exponents).or_insert_with(|| vec![0; length])[power as usize] = c;
+        }
+        let mut result = BTreeMap::new();
+        for (exponents, mut form) in forms {
+            for first in 0..form.len() {
+                for i in (first..form.len() - 1).rev() {
+                    form[i] = self.prime.sub(form[i], self.prime.mul(slope, form[i + 1]));
+                }
+            }
+            for (c, power) in form.into_iter().zip(0..).filter(|&(c, _)| c != 0) {
+                let mut exponents = exponents.clone();
+                (exponents[0], exponents[axis]) = (exponents[0] - power, power);
+                result.insert(exponents, c);
+            }
+        }
+        result
+    }
+}
+
+/// The positions of the offsets that differ only on this axis, ascending along it.
+fn chains(offsets: &[Vec<u32>], axis: usize) -> Vec<Vec<usize>> {
+    let mut chains: BTreeMap<Vec<u32>, Vec<usize>> = BTreeMap::new();
+    for (position, offset) in offsets.iter().enumerate() {
+        chains.entry([&offset[..axis], &offset[axis + 1..]].concat()).or_default().push(position);
+    }
+    chains.into_values().collect()
+}
+
+fn update(rows: &mut [Vec<u32>], target: usize, source: usize, combine: impl Fn(u32, u32) -> u32) {
+    let [target, source] = rows.get_disjoint_mut([target, source]).expect("two different lines");
+    target.iter_mut().zip(source.iter()).for_each(|(a, &b)| *a = combine(*a, b));
+}

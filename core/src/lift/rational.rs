@@ -1,0 +1,68 @@
+//! Rational numbers from their residues.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::arith::{Crt, Int, MPoly, Prime, Rat};
+
+/// A number is accepted only if it is this many bits shorter than the modulus allows, so that few
+/// wrong ones are. Callers still confirm the result on a further prime.
+const MARGIN: u64 = 12;
+
+/// A polynomial modulo a prime, known up to a factor: its non-zero terms, descending.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Image {
+    pub prime: Prime,
+    pub terms: Vec<(Vec<u32>, u32)>,
+}
+
+/// Numerators, and their positive common denominator, with these residues modulo each prime.
+/// `None` if there are too few primes. Put the shortest entries first: once they have shown the
+/// denominator, the others need only half as many primes.
+pub(crate) fn vector(images: &[(Prime, Vec<u32>)]) -> Option<(Vec<Int>, Int)> {
+    let length = images.first()?.1.len();
+    let mut crt = Crt::new(&images.iter().map(|&(prime, _)| prime).collect::<Vec<Prime>>());
+    let modulus = crt.modulus();
+    let room = modulus.bits() - MARGIN;
+    let (mut numerators, mut denominator): (Vec<Int>, Int) = (Vec::new(), Int::from(1));
+    for index in 0..length {
+        let residue = crt.combine(images.iter().map(|(_, residues)| residues[index]));
+        let scaled = (residue * &denominator).balanced_mod(&modulus);
+        if scaled.bits() <= room {
+            numerators.push(scaled);
+            continue;
+        }
+        let fraction = [room / 8, room / 2]
+            .into_iter()
+            .find_map(|bits| Rat::from_residue(&scaled, &modulus, room - bits, bits))?;
+        numerators.iter_mut().for_each(|earlier| *earlier = &*earlier * fraction.denominator());
+        numerators.push(fraction.numerator().clone());
+        denominator = denominator * fraction.denominator();
+    }
+    Some((numerators, denominator))
+}
+
+/// The primitive polynomial with these images, or `None` if there are too few.
+pub(crate) fn polynomial(images: &[&Image]) -> Option<MPoly> {
+    let lead = images.iter().filter_map(|image| image.terms.first()).map(|(e, _)| e).max()?;
+    // A prime that divides the leading coefficient cannot be scaled like the others.
+    let usable: Vec<&Image> = images
+        .iter()
+        .copied()
+        .filter(|image| image.terms.first().is_some_and(|t| t.0 == *lead))
+        .collect();
+    let mut table: BTreeMap<&Vec<u32>, Vec<u32>> = BTreeMap::new();
+    for (i, Image { prime, terms }) in usable.iter().enumerate() {
+        let scale = prime.inverse(terms[0].1);
+        for (exponents, c) in terms {
+            table.entry(exponents).or_insert_with(|| vec![0; usable.len()])[i] =
+                prime.mul(*c, scale);
+        }
+    }
+    let column = |(i, image): (usize, &&Image)| {
+        (image.prime, table.values().rev().map(|row| row[i]).collect())
+    };
+    let (numerators, _) = vector(&usable.iter().enumerate().map(column).collect::<Vec<_>>())?;
+    Some(MPoly::new(lead.len(), table.keys().rev().map(|&e| e.clone()).zip(numerators)).primitive())
+}
