@@ -5,6 +5,11 @@ use crate::arith::{ModPoly, Prime};
 /// Values beyond those that fix the degrees. A wrong function fits each with odds of about 2^-30.
 const SPARE: usize = 2;
 
+/// How many points [`fraction`] needs for these degrees.
+pub(crate) fn points_for_fraction(numerator: usize, denominator: usize) -> usize {
+    numerator + denominator + 1 + SPARE
+}
+
 /// The numerator and the monic denominator, coprime, with these values at these distinct points.
 /// `None` unless there are [`SPARE`] more points than their degrees need.
 pub(crate) fn fraction(prime: Prime, points: &[u32], values: &[u32]) -> Option<(ModPoly, ModPoly)> {
@@ -13,7 +18,7 @@ pub(crate) fn fraction(prime: Prime, points: &[u32], values: &[u32]) -> Option<(
     let mut current = (ModPoly::interpolate(prime, points, values), ModPoly::new(prime, [1]));
     loop {
         let (remainder, cofactor) = &current;
-        if remainder.degree() + cofactor.degree() + 1 + SPARE <= points.len() {
+        if points_for_fraction(remainder.degree(), cofactor.degree()) <= points.len() {
             let denominator = cofactor.monic();
             let numerator = remainder.div_rem(&cofactor.div_rem(&denominator).0).0;
             return points

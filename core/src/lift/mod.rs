@@ -6,6 +6,6 @@ mod rational;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use fraction::fraction;
+pub(crate) use fraction::{fraction, points_for_fraction};
 pub(crate) use pencil::{Line, Pencil};
 pub(crate) use rational::{Image, polynomial, vector};

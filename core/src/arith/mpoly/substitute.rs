@@ -1,6 +1,6 @@
 //! Substitutions in a polynomial, and conversions to and from other forms.
 
-use std::cmp::Ordering;
+use std::{cmp::Ordering, collections::BTreeMap, iter::successors};
 
 use num_bigint::BigInt;
 use num_rational::BigRational;
@@ -66,6 +66,64 @@ impl MPoly {
         self.map_exponents(order.len(), |old| order.iter().map(|&i| old[i]).collect())
     }
 
+    /// In a ring with this many variables. Those that are dropped must not occur.
+    pub fn resized(&self, variables: usize) -> Self {
+        self.map_exponents(variables, |mut exponents| {
+            assert!(exponents.iter().skip(variables).all(|&e| e == 0), "a dropped variable occurs");
+            exponents.resize(variables, 0);
+            exponents
+        })
+    }
+
+    /// Replaces `variables[i]` by `numerators[i] / denominator`, all at once, and multiplies by the
+    /// denominator to the total degree in those variables.
+    pub fn substituted(&self, variables: &[usize], numerators: &[Self], denominator: &Self) -> Self {
+        let count = self.variable_count();
+        let mut groups: BTreeMap<Vec<u32>, Vec<(Vec<u32>, Int)>> = BTreeMap::new();
+        for (mut exponents, c) in self.terms() {
+            let taken = variables.iter().map(|&i| std::mem::take(&mut exponents[i])).collect();
+            groups.entry(taken).or_default().push((exponents, c.clone()));
+        }
+        let degree = groups.keys().map(|taken| taken.iter().sum::<u32>()).max().unwrap_or(0);
+        let powers = |base: &Self| -> Vec<Self> {
+            successors(Some(Self::constant(count, 1)), |p| Some(p * base)).take(degree as usize + 1).collect()
+        };
+        let (tops, bottoms): (Vec<Vec<Self>>, _) = (numerators.iter().map(powers).collect(), powers(denominator));
+        groups.into_iter().fold(Self::constant(count, 0), |sum, (taken, terms)| {
+            let padding = bottoms[(degree - taken.iter().sum::<u32>()) as usize].clone();
+            let monomial = tops.iter().zip(&taken).fold(padding, |p, (row, &e)| p * &row[e as usize]);
+            sum + &(monomial * &Self::new(count, terms))
+        })
+    }
+
+    /// A positive multiple of the polynomial at `from + t * (to - from)`, in `t`.
+    pub fn on_segment(&self, from: &[Rat], to: &[Rat]) -> UPoly {
+        fn sum(terms: &[(Vec<u32>, &Int)], powers: &[Vec<UPoly>], variable: usize) -> UPoly {
+            let groups = terms.chunk_by(|a, b| a.0[variable] == b.0[variable]);
+            groups.fold(UPoly::default(), |total, group| {
+                let power = &powers[variable][group[0].0[variable] as usize];
+                let is_last = variable + 1 == powers.len();
+                total + &if is_last { power.scaled(group[0].1) } else { sum(group, powers, variable + 1) * power }
+            })
+        }
+        let powers = |(i, (a, b)): (usize, (&Rat, &Rat))| -> Vec<UPoly> {
+            let common = a.denominator().lcm(b.denominator());
+            let whole = |x: &Rat| common.div_floor(x.denominator()) * x.numerator();
+            let line = UPoly::new([whole(a), whole(b) - &whole(a)]);
+            let powers = successors(Some(UPoly::new([Int::from(1)])), |p| Some(p * &line));
+            powers.zip((0..=self.degree(i) as u32).rev()).map(|(p, rest)| p.scaled(&common.pow(rest))).collect()
+        };
+        let powers: Vec<Vec<UPoly>> = from.iter().zip(to).enumerate().map(powers).collect();
+        sum(&self.terms().collect::<Vec<_>>(), &powers, 0)
+    }
+
+    /// One value for each variable.
+    pub fn value_at(&self, point: &[Rat]) -> Rat {
+        let scale = |(i, x): (usize, &Rat)| x.denominator().pow(self.degree(i) as u32);
+        let denominator = point.iter().enumerate().map(scale).fold(Int::from(1), |p, d| p * &d);
+        Rat::new(self.over(point).coefficients().first().cloned().unwrap_or_default(), denominator)
+    }
+
     /// A positive multiple of the polynomial with `values` for the variables from `first` on, in
     /// the same ring.
     pub fn specialised(&self, first: usize, values: &[Rat]) -> Self {
@@ -116,7 +174,7 @@ impl MPoly {
 /// `n^i * d^(degree - i)` for `x = n/d` and each `i` up to `degree`.
 fn homogeneous_powers(x: &Rat, degree: usize) -> Vec<Int> {
     let powers = |base: &Int| -> Vec<Int> {
-        std::iter::successors(Some(Int::from(1)), |p| Some(p * base)).take(degree + 1).collect()
+        successors(Some(Int::from(1)), |p| Some(p * base)).take(degree + 1).collect()
     };
     let (tops, bottoms) = (powers(x.numerator()), powers(x.denominator()));
     tops.iter().zip(bottoms.iter().rev()).map(|(top, bottom)| top * bottom).collect()

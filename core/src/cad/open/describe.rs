@@ -280,7 +280,7 @@ fn roots_below(roots: &[RealRoot], x: &Rat) -> usize {
 
 /// A value for each sample. `prepare` sees the polynomial's fibre once for each stack of its
 /// level, and `value` sees the result once for each cell of that stack.
-fn over_stacks<P, T: Clone + Send>(
+pub(crate) fn over_stacks<P, T: Clone + Send>(
     samples: &[Sample],
     polynomial: &MPoly,
     prepare: impl Fn(UPoly) -> P + Sync,

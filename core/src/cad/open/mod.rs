@@ -10,7 +10,7 @@ mod tests;
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use describe::describe;
+pub(crate) use describe::{describe, over_stacks};
 pub(crate) use lifting::between;
 pub(crate) use projection::Projection;
 

@@ -1,0 +1,192 @@
+//! Steps 1 to 7, by interpolation in place of elimination.
+//!
+//! Let φ(Y, e) be the primitive polynomial whose roots in e are the critical values of f(·, Y) on
+//! the variety, and write φ = e^k ψ. The maximum of f is continuous in Y and is a root of φ, so its
+//! sign is constant on each component of ψ(Y, 0) ≠ 0. The boundary is the factors of ψ(Y, 0).
+
+mod oracle;
+mod shape;
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::{Instance, check::Variety};
+use crate::{
+    Error,
+    arith::{MPoly, Prime, Primes},
+    cad::open::{Arrangement, Axis},
+    lift::{self, Image, Line, Pencil},
+    plan::{Context, Flow, Runner, Work, runner},
+    random::Random,
+};
+use oracle::Oracle;
+pub(super) use shape::Shape;
+use shape::Survey;
+
+/// Multiplications of lanes in a task: about half a second.
+const TASK_COST: f64 = 2e8;
+
+/// The lines of one prime must fit in memory.
+const MOST_LINES: f64 = 5e6;
+
+/// Thirty thousand bits for each coefficient.
+const MOST_PRIMES: usize = 1024;
+
+/// `None` where no boundary is needed.
+pub(super) fn shape(context: &mut Context, instance: &Instance, variety: &Variety) -> Flow<Option<Arc<Shape>>> {
+    const MOST_SURVEYS: usize = 6;
+    if instance.parameters.is_empty() || variety.is_empty {
+        return Ok(None);
+    }
+    // An unlucky prime or point lowers some degree, which no second survey repeats.
+    for count in 2..=MOST_SURVEYS {
+        let shapes = context.run_each("survey", 0..count, |_| Survey(instance.clone()))?;
+        if let Some((last, earlier)) = shapes.split_last()
+            && earlier.contains(last)
+        {
+            return Ok(Some(Arc::clone(last)));
+        }
+    }
+    Err(Error::failed("no two primes agree on the critical values; try another seed").into())
+}
+
+pub(super) fn interpolate(context: &mut Context, instance: &Instance, shape: Option<&Shape>) -> Flow<Arrangement> {
+    let axis = |i: usize| match shape.is_some_and(|shape| shape.squared[i]) {
+        false => Axis::Plain,
+        true if instance.is_symmetric_in(i) => Axis::Symmetric,
+        true => Axis::Even,
+    };
+    let axes = (0..instance.parameters.len()).map(axis).collect();
+    let polynomials = match shape {
+        Some(shape) if !shape.line.degrees.is_empty() => factors(context, instance, shape)?,
+        _ => Vec::new(),
+    };
+    Ok(Arrangement { axes, polynomials })
+}
+
+/// Adds primes until the images lift to polynomials that a fresh prime confirms.
+fn factors(context: &mut Context, instance: &Instance, shape: &Shape) -> Flow<Vec<MPoly>> {
+    let dimension = instance.parameters.len();
+    let lines = Pencil::line_count(dimension, shape.highest_degree());
+    if lines > MOST_LINES {
+        return Err(Error::failed(format!(
+            "the boundary has degree {} in {dimension} parameters, which is too large to interpolate",
+            shape.highest_degree()
+        ))
+        .into());
+    }
+    let (lines, per_task) = (lines as usize, (TASK_COST / shape.line_cost()).ceil() as usize);
+    let shares = lines.div_ceil(per_task);
+    let (mut primes, mut random) = (Primes::new(context.random("primes")), context.random("pencils"));
+    let (mut pencils, mut images): (Vec<Pencil>, Vec<Vec<Image>>) = Default::default();
+    while pencils.len() < MOST_PRIMES && pencils.len() <= 2 * images.len() + 4 {
+        let wave = pencils.len()..pencils.len() + (pencils.len() / 3).max(2);
+        pencils.extend(wave.clone().map(|_| Pencil::random(primes.draw(), dimension, &mut random)));
+        let restrictions = context.run_each("lines", wave.start * shares..wave.end * shares, |task| Restrict {
+            instance: instance.clone(),
+            shape: shape.clone(),
+            pencil: pencils[task / shares].clone(),
+            lines: task % shares * lines / shares..(task % shares + 1) * lines / shares,
+        })?;
+        let found = context.run_each("image", wave.clone(), |prime| {
+            let own = &restrictions[(prime - wave.start) * shares..][..shares];
+            let lines = own.iter().map(|share| Option::clone(share)).collect::<Option<Vec<_>>>();
+            Interpolate { shape: shape.clone(), pencil: pencils[prime].clone(), lines: lines.map(|l| l.concat()) }
+        })?;
+        images.extend(found.iter().filter_map(|image| Option::clone(image)));
+        let lifted = context.run(&format!("lift/{}", wave.end), || Lift {
+            instance: instance.clone(),
+            shape: shape.clone(),
+            images: images.clone(),
+        })?;
+        if let Some(factors) = Option::clone(&lifted) {
+            return Ok(factors);
+        }
+    }
+    Err(Error::failed(format!("the boundary did not settle over {} primes; try another seed", pencils.len())).into())
+}
+
+/// For each multiplicity in ψ(Y, 0), the monic product of the factors that have it, on one line.
+type Restriction = Vec<Vec<u32>>;
+
+#[derive(Serialize, Deserialize)]
+struct Restrict {
+    instance: Instance,
+    shape: Shape,
+    pencil: Pencil,
+    lines: std::ops::Range<usize>,
+}
+
+impl Work for Restrict {
+    const KIND: &str = "vqe.restrict";
+    /// `None` if the prime or a line was unlucky.
+    type Output = Option<Vec<Restriction>>;
+
+    fn run(self, random: &mut Random) -> Result<Self::Output, Error> {
+        let oracle = Oracle::new(&self.instance, self.pencil.prime, random);
+        let offsets = Pencil::offsets(self.instance.parameters.len(), self.shape.highest_degree());
+        let lines: Vec<(Line, Random)> = offsets[self.lines].iter().map(|o| (self.pencil.line(o), random.fork())).collect();
+        let restrictions = lines.into_par_iter().map_init(
+            || oracle.evaluator(),
+            |evaluator, (line, mut random)| self.shape.restrict(evaluator, &line, &mut random),
+        );
+        Ok(restrictions.collect())
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+struct Interpolate {
+    shape: Shape,
+    pencil: Pencil,
+    lines: Option<Vec<Restriction>>,
+}
+
+impl Work for Interpolate {
+    const KIND: &str = "vqe.interpolate";
+    /// One image for each multiplicity, unless the prime was unlucky.
+    type Output = Option<Vec<Image>>;
+
+    fn run(self, _: &mut Random) -> Result<Self::Output, Error> {
+        let Some(lines) = self.lines else { return Ok(None) };
+        let degrees = self.shape.line.degrees.iter().enumerate();
+        Ok(degrees.map(|(i, &(_, degree))| self.pencil.interpolate(degree, lines.iter().map(|line| line[i].clone()))).collect())
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+struct Lift {
+    instance: Instance,
+    shape: Shape,
+    /// By prime, then by multiplicity.
+    images: Vec<Vec<Image>>,
+}
+
+impl Work for Lift {
+    const KIND: &str = "vqe.lift";
+    /// `None` if more primes are needed.
+    type Output = Option<Vec<MPoly>>;
+
+    fn run(self, random: &mut Random) -> Result<Self::Output, Error> {
+        let part = |i: usize| lift::polynomial(&self.images.iter().map(|parts| &parts[i]).collect::<Vec<&Image>>());
+        let Some(parts) = (0..self.shape.line.degrees.len()).map(part).collect::<Option<Vec<MPoly>>>() else {
+            return Ok(None);
+        };
+        let prime = Prime::random(random);
+        let line = Line::random(prime, self.instance.parameters.len(), random);
+        let oracle = Oracle::new(&self.instance, prime, random);
+        let along = parts.iter().map(|part| line.restrict(prime, part));
+        let claimed: Restriction = along.filter(|p| !p.is_zero()).map(|p| p.monic().coefficients()).collect();
+        if self.shape.restrict(&mut oracle.evaluator(), &line, random) != Some(claimed) {
+            return Ok(None);
+        }
+        let mut factors: Vec<MPoly> = parts.par_iter().flat_map_iter(MPoly::factors).map(|(factor, _)| factor).collect();
+        factors.sort();
+        Ok(Some(factors))
+    }
+}
+
+pub(super) fn runners() -> Vec<Runner> {
+    vec![runner::<Survey>(), runner::<Restrict>(), runner::<Interpolate>(), runner::<Lift>()]
+}

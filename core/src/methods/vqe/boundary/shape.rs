@@ -1,0 +1,111 @@
+//! The degrees of ψ on a generic line, and its restriction to one.
+
+use serde::{Deserialize, Serialize};
+
+use super::{
+    Restriction,
+    oracle::{Evaluator, Oracle},
+};
+use crate::{
+    Error,
+    arith::{ModPoly, Prime, lanes::LANES},
+    lift::{self, Line},
+    methods::vqe::Instance,
+    plan::Work,
+    random::Random,
+};
+
+/// What every lucky prime and line have in common.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(in crate::methods::vqe) struct Shape {
+    pub critical_points: Option<usize>,
+    pub nonzero_values: usize,
+    /// The parameters on which ψ depends only through their squares. Those are the variables of
+    /// everything that follows, which halves the degrees.
+    pub squared: Vec<bool>,
+    pub line: LineShape,
+    trace_cost: usize,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(in crate::methods::vqe) struct LineShape {
+    /// Enough to fix the monic ψ as a rational function.
+    pub points: usize,
+    /// Each multiplicity in ψ(Y, 0), with the total degree of the factors that have it.
+    pub degrees: Vec<(usize, usize)>,
+}
+
+impl Shape {
+    pub(super) fn highest_degree(&self) -> usize {
+        self.line.degrees.iter().map(|&(_, degree)| degree).max().unwrap_or(0)
+    }
+
+    /// In multiplications of lanes. Reconstruction costs about as much as 20 for each pair of points.
+    pub(super) fn line_cost(&self) -> f64 {
+        (self.line.points.div_ceil(LANES) * self.trace_cost + 20 * self.line.points.pow(2)) as f64
+    }
+
+    /// `None` if the prime or the line is unlucky.
+    pub(super) fn restrict(&self, evaluator: &mut Evaluator, line: &Line, random: &mut Random) -> Option<Restriction> {
+        (evaluator.oracle.nonzero_values == self.nonzero_values).then_some(())?;
+        let values = evaluator.along(line, &self.squared, self.line.points, random)?;
+        let (shape, restriction) = reconstruct(evaluator.oracle.prime, &values, random)?;
+        (shape == self.line).then_some(restriction)
+    }
+}
+
+/// ψ(Y, 0) from the monic ψ at positions on a line, if they are enough.
+///
+/// The constant term is ψ(Y, 0) over the leading coefficient, and a factor that they share may be
+/// the true boundary. A random combination of all coefficients has the whole denominator.
+fn reconstruct(prime: Prime, values: &[(u32, Vec<u32>)], random: &mut Random) -> Option<(LineShape, Restriction)> {
+    let weights: Vec<u32> = values[0].1.iter().map(|_| prime.random_unit(random)).collect();
+    let mixed = |psi: &[u32]| psi.iter().zip(&weights).fold(0, |sum, (&c, &w)| prime.add(sum, prime.mul(c, w)));
+    let (positions, mixture): (Vec<u32>, Vec<u32>) = values.iter().map(|(t, psi)| (*t, mixed(psi))).unzip();
+    let (numerator, denominator) = lift::fraction(prime, &positions, &mixture)?;
+    // No coefficient of ψ has a higher degree than the numerator; one more point checks that.
+    let used = numerator.degree() + 2;
+    let constants: Vec<u32> = values[..used].iter().map(|(t, psi)| prime.mul(psi[0], denominator.at(*t))).collect();
+    let constant = ModPoly::interpolate(prime, &positions[..used], &constants);
+    (!constant.is_zero() && constant.degree() <= numerator.degree()).then_some(())?;
+    let parts = constant.square_free_factors();
+    let shape = LineShape {
+        points: lift::points_for_fraction(numerator.degree(), denominator.degree()),
+        degrees: parts.iter().map(|(part, multiplicity)| (*multiplicity, part.degree())).collect(),
+    };
+    Some((shape, parts.iter().map(|(part, _)| part.coefficients()).collect()))
+}
+
+/// Finds the shape at one random prime.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Survey(pub Instance);
+
+impl Work for Survey {
+    const KIND: &str = "vqe.survey";
+    type Output = Shape;
+
+    fn run(self, random: &mut Random) -> Result<Shape, Error> {
+        const MOST_POINTS: usize = 1 << 16;
+        let (prime, parameters) = (Prime::random(random), self.0.parameters.len());
+        let oracle = Oracle::new(&self.0, prime, random);
+        let mut evaluator = oracle.evaluator();
+        let is_even = |i: usize| {
+            let point: Vec<u32> = (0..parameters).map(|_| prime.random_unit(random)).collect();
+            let mut mirrored = point.clone();
+            mirrored[i] = prime.neg(point[i]);
+            matches!(&evaluator.at(&[point, mirrored])[..], [Some(a), Some(b)] if a == b)
+        };
+        let squared: Vec<bool> = (0..parameters).map(is_even).collect();
+        let mut count = LANES;
+        while count <= MOST_POINTS {
+            let line = Line::random(prime, parameters, random);
+            let values = evaluator.along(&line, &squared, count, random);
+            if let Some((line, _)) = values.and_then(|values| reconstruct(prime, &values, random)) {
+                let Oracle { critical_points, nonzero_values, .. } = oracle;
+                return Ok(Shape { critical_points, nonzero_values, squared, line, trace_cost: oracle.trace.cost() });
+            }
+            count *= 2;
+        }
+        Err(Error::failed(format!("the critical values have degree over {MOST_POINTS} in the parameters")))
+    }
+}

@@ -1,0 +1,130 @@
+//! The shape of problem that the method takes.
+
+use std::collections::BTreeSet;
+
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    Error,
+    arith::MPoly,
+    methods::Witness,
+    problem::{ExactPoint, Formula, Polynomial, Quantifier, Relation, Var},
+};
+
+/// The claim `forall X: equations = 0 implies f <= 0`.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Instance {
+    /// `X`. Without a quantifier the polynomials still get one unknown, which is not listed.
+    pub(super) unknowns: Vec<Var>,
+    pub(super) parameters: Vec<Var>,
+    /// In the unknowns alone. An unknown that the problem never uses is set to 0 here.
+    pub(super) equations: Vec<MPoly>,
+    /// In the unknowns and then the parameters.
+    pub(super) f: MPoly,
+    /// Whether the claim is `f < 0`.
+    pub(super) strict: bool,
+    /// Whether the problem is the claim's negation: an `exists`.
+    pub(super) negated: bool,
+}
+
+/// A universal formula, as a disjunction of atoms.
+#[derive(Default)]
+struct Clause<'a> {
+    bound: Vec<Var>,
+    equations: Vec<&'a Polynomial>,
+    inequalities: Vec<(&'a Polynomial, Relation)>,
+    is_true: bool,
+}
+
+impl<'a> Clause<'a> {
+    /// Adds the formula, or else its negation, as a disjunct. Fails if it has no such form.
+    fn add(&mut self, formula: &'a Formula, positive: bool) -> Option<()> {
+        match formula {
+            Formula::Const(value) => self.is_true |= *value == positive,
+            Formula::Atom(p, relation) => match if positive { *relation } else { relation.negated() } {
+                Relation::Ne => self.equations.push(p),
+                Relation::Eq => return None,
+                relation => self.inequalities.push((p, relation)),
+            },
+            Formula::Not(inner) => self.add(inner, !positive)?,
+            Formula::Or(parts) | Formula::And(parts) => {
+                (matches!(formula, Formula::Or(_)) == positive || parts.len() == 1).then_some(())?;
+                parts.iter().try_for_each(|part| self.add(part, positive))?;
+            }
+            Formula::Quantified(quantifier, variables, body) => {
+                let is_new = variables.iter().all(|variable| !self.bound.contains(variable));
+                (is_new && (*quantifier == Quantifier::Forall) == positive).then_some(())?;
+                self.bound.extend(variables);
+                self.add(body, positive)?;
+            }
+            Formula::Root { .. } | Formula::Iff(..) => return None,
+        }
+        (self.inequalities.len() <= 1).then_some(())
+    }
+}
+
+impl Instance {
+    pub fn recognise(names: &[String], formula: &Formula) -> Result<Self, Error> {
+        let read = |negated: bool| {
+            let mut clause = Clause::default();
+            clause.add(formula, !negated).map(|()| (clause, negated))
+        };
+        let Some((clause, negated)) = read(false).or_else(|| read(true)) else {
+            return Err(Error::refused(
+                "the method vqe takes `forall X: EQUATIONS implies f REL 0` or \
+                 `exists X: EQUATIONS and f REL 0`, with one inequality",
+            ));
+        };
+        let unknowns = clause.bound;
+        let mut used: BTreeSet<Var> = clause.equations.iter().flat_map(|g| g.variables()).collect();
+        if let Some(&parameter) = used.iter().find(|variable| !unknowns.contains(variable)) {
+            return Err(Error::refused(format!(
+                "the method vqe takes equations in the quantified variables alone, but one has the \
+                 parameter {}",
+                names[parameter]
+            )));
+        }
+        let inequality = clause.inequalities.first().filter(|_| !clause.is_true);
+        used.extend(inequality.iter().flat_map(|(f, _)| f.variables()));
+        let parameters: Vec<Var> = used.iter().copied().filter(|v| !unknowns.contains(v)).collect();
+
+        let coordinates = if unknowns.is_empty() { vec![Var::MAX] } else { unknowns.clone() };
+        let given = clause.equations.iter().map(|g| MPoly::from_problem(g, &coordinates).primitive());
+        let idle = (0..coordinates.len()).filter(|&i| !used.contains(&coordinates[i]));
+        let equations: BTreeSet<MPoly> =
+            given.chain(idle.map(|i| MPoly::variable(coordinates.len(), i))).filter(|g| !g.is_zero()).collect();
+
+        let all = [&coordinates[..], &parameters].concat();
+        let (f, strict) = match inequality {
+            Some(&(f, relation)) => {
+                let f = MPoly::from_problem(f, &all);
+                let from_above = matches!(relation, Relation::Lt | Relation::Le);
+                (if from_above { f } else { -&f }, matches!(relation, Relation::Lt | Relation::Gt))
+            }
+            None => (MPoly::constant(all.len(), if clause.is_true { -1 } else { 1 }), false),
+        };
+        Ok(Self { unknowns, parameters, equations: equations.into_iter().collect(), f, strict, negated })
+    }
+
+    /// The number of variables of the equations.
+    pub(super) fn dimension(&self) -> usize {
+        self.unknowns.len().max(1)
+    }
+
+    /// The equations in the ring of `f`.
+    pub(super) fn widened_equations(&self) -> Vec<MPoly> {
+        self.equations.iter().map(|g| g.resized(self.f.variable_count())).collect()
+    }
+
+    /// Parameter `i` of the result is parameter `order[i]` of this.
+    pub(super) fn reordered(self, order: &[usize]) -> Self {
+        let n = self.dimension();
+        let variables: Vec<usize> = (0..n).chain(order.iter().map(|i| n + i)).collect();
+        let parameters = order.iter().map(|&i| self.parameters[i]).collect();
+        Self { f: self.f.reordered(&variables), parameters, ..self }
+    }
+
+    pub(super) fn witness(&self, point: ExactPoint) -> Option<Witness> {
+        (!self.unknowns.is_empty()).then(|| Witness { variables: self.unknowns.clone(), point })
+    }
+}
