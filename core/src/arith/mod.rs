@@ -13,6 +13,8 @@ mod mpoly;
 mod prime;
 mod rat;
 mod real_root;
+#[cfg(test)]
+mod tests;
 mod upoly;
 
 pub(crate) use int::{Crt, Int};

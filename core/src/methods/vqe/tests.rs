@@ -1,0 +1,149 @@
+use num_rational::BigRational;
+
+use crate::{
+    Answer, Error, Method, Problem, Request,
+    problem::Command,
+    random::Random,
+    solve, syntax,
+    testing::{cases, random_polynomial},
+};
+
+fn answer(problem: &str) -> Result<Answer, Error> {
+    solve(Request { method: Method::Vqe, ..Request::new(problem) })
+}
+
+fn formula(problem: &str) -> String {
+    answer(problem).unwrap().formula.unwrap()
+}
+
+fn truth(problem: &str) -> bool {
+    answer(problem).unwrap().truth.unwrap()
+}
+
+/// Parameters are named `a` and `b`.
+fn holds(formula: &str, point: &[BigRational]) -> bool {
+    let problem = Problem::parse(formula).unwrap();
+    let Command::Formula(formula) = &problem.command else { panic!("not a formula") };
+    let value = |&v: &usize| point[usize::from(problem.names[v] == "b")].clone();
+    formula.holds_at_rationals(&problem.free, &problem.free.iter().map(value).collect::<Vec<_>>()).unwrap()
+}
+
+fn random_point(random: &mut Random) -> [BigRational; 2] {
+    [(); 2].map(|()| BigRational::new(random.within(-2_000_000..=2_000_000).into(), 1_000_003.into()))
+}
+
+fn assert_equivalent(problem: &str, expected: &str) {
+    let found = formula(problem);
+    for mut random in cases("equivalent", 200) {
+        let point = random_point(&mut random);
+        assert_eq!(holds(&found, &point), holds(expected, &point), "{problem} gave {found}");
+    }
+}
+
+#[test]
+fn random_problems_agree_with_direct_decisions_at_random_parameters() {
+    const VARIETIES: [(&[&str], &str); 7] = [
+        (&["x", "y"], "x^2 + y^2 = 1"),
+        (&["x", "y"], "x^2 + x*y + 2*y^2 - x = 3"),
+        (&["x", "y"], "x^4 + y^4 = 2"),
+        (&["x", "y"], "y^2 + (x^2 - 1)*(x^2 - 4) = 0"),
+        (&["x"], "x^3 - 4*x + 1 = 0"),
+        (&["x", "y", "z"], "x^2 + y^2 + z^2 = 1"),
+        (&["x", "y", "z"], "x^2 + y^2 + z^2 = 2 and x + y = z"),
+    ];
+    let mut outcomes = [0; 2];
+    for mut random in cases("vqe", 42) {
+        let (unknowns, equations) = VARIETIES[random.below(7) as usize];
+        let names: Vec<String> = unknowns.iter().chain(&["a", "b"]).map(|name| name.to_string()).collect();
+        let variables: Vec<usize> = (0..names.len()).collect();
+        let f = random_polynomial(&mut random, names.len(), 2, 5, 2).to_problem(&variables);
+        let f = format!("{} + a*x + b", syntax::print_polynomial(&f, &names));
+        let (relation, unknowns) = (["<", "<=", ">=", ">"][random.below(4) as usize], unknowns.join(", "));
+        let problem = match random.below(2) {
+            0 => format!("forall {unknowns}: {equations} implies {f} {relation} 0"),
+            _ => format!("exists {unknowns}: {equations} and {f} {relation} 0"),
+        };
+        let Some(found) = answer(&problem).unwrap().formula else { continue };
+        for _ in 0..8 {
+            let point = random_point(&mut random);
+            let direct = truth(&format!("let a = {}; let b = {}; {problem}", point[0], point[1]));
+            assert_eq!(holds(&found, &point), direct, "{problem} gave {found}, at {point:?}");
+            outcomes[usize::from(direct)] += 1;
+        }
+    }
+    assert!(outcomes.iter().all(|&count| count > 40), "{outcomes:?}");
+}
+
+#[test]
+fn the_papers_example_and_its_dual_have_one_atom() {
+    assert_eq!(formula("forall x, z: x^2 + z^2 = 1 implies x^2*y - (z - 1)^2 <= 0"), "y < 0");
+    assert_eq!(formula("exists x, z: x^2 + z^2 = 1 and x^2*y > (z - 1)^2"), "y > 0");
+}
+
+#[test]
+fn a_factor_that_cancels_against_the_denominator_is_kept() {
+    let problem = "let r = x^2 + z^2; forall x, z: r^2 = 1 implies y*(1 + r) + (1 - r)*(y*x^2 + x) <= 0";
+    assert_eq!(formula(problem), "y < 0");
+}
+
+#[test]
+fn even_critical_values_do_not_make_the_answer_even() {
+    // The real points have x = 1 or 2 and the complex ones x = -1 or -2.
+    assert_equivalent("forall x, z: (x^2 - 1)*(x^2 - 4) = 0 and z^2 = x implies a*x <= 1", "a < 1/2");
+}
+
+#[test]
+fn circles_of_critical_points_are_decided() {
+    let problem = "forall x, y, z: x^2 + y^2 + z^2 = 3 implies a*(x^2 + y^2) + b*z^2 < 3";
+    assert_equivalent(problem, "a < 1 and b < 1");
+    // The maximum 0 is attained on an irrational circle, and a hair less is not.
+    let on_sphere = "forall x, y, z: x^2 + y^2 + z^2 = 7 implies";
+    assert!(truth(&format!("{on_sphere} -(z^2 - 2)^2 <= 0")));
+    assert!(!truth(&format!("{on_sphere} -(z^2 - 2)^2 < 0")));
+    assert!(truth(&format!("{on_sphere} -(z^2 - 2)^2 < 1/10^60")));
+    assert!(!truth(&format!("{on_sphere} -(z^2 - 2)^2 <= -1/10^60")));
+}
+
+#[test]
+fn a_violation_too_narrow_for_floats_is_found_with_a_witness() {
+    for equation in ["x^2 + z^2 = 1", "x^4 + z^4 = 1"] {
+        let found = answer(&format!("forall x, z: {equation} implies 10^80*(7*x - 3)^2 >= 1")).unwrap();
+        assert_eq!(found.truth, Some(false));
+        assert!(found.witness.unwrap()["x"].decimal.starts_with("0.428571428571"));
+    }
+}
+
+#[test]
+fn degenerate_problems_are_answered() {
+    assert_eq!(formula("forall x, z: x^2 + z^2 + 1 = 0 implies y*x <= 0"), "true");
+    assert_eq!(formula("forall x: x = 1 and x = 2 implies y > x"), "true");
+    assert_equivalent("forall x, w: x^2 = 1 implies a*x <= b", "a < b and -a < b");
+    assert_equivalent("forall x: a^2 <= b", "a^2 < b");
+    assert!(truth("exists x, y: x^2 + y^2 = 3") && !truth("exists x, y: x^4 + y^2 = -1"));
+    assert!(truth("forall x: x^2 = 2 implies x^2 <= 2") && !truth("forall x: x^2 = 2 implies x^2 < 2"));
+}
+
+#[test]
+fn a_failed_hypothesis_is_refused_by_name() {
+    for (equations, cause) in [
+        ("z^2 = x^3 - x^4", "not smooth"),
+        ("(x^2 + z^2 - 1)^2 = 0", "not smooth"),
+        // The only singular points are complex.
+        ("(x^2 + z^2 - 1)*(x^2 + 2*z^2 - 9) = 0", "not smooth"),
+        ("x*z = 1", "not compact"),
+        ("x^2 = 1", "not compact"),
+        // An oval near the origin, and a branch that starts far away.
+        ("z^2 = (x^2 - 1)*(x - 10^9)", "not compact"),
+        ("x^2 + z^2 = y", "parameter y"),
+    ] {
+        let error = answer(&format!("forall x, z: {equations} implies y*x + z <= 1")).unwrap_err();
+        assert!(error.is_refusal() && error.to_string().contains(cause), "{equations}: {error}");
+    }
+}
+
+#[test]
+fn the_answer_does_not_depend_on_the_number_of_threads() {
+    let problem = "forall x, z: z^2 + (x^2 - 1)*(x^2 - 4) = 0 implies a*x*z + b*x <= x^2";
+    let on = |threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| answer(problem));
+    assert_eq!(on(1).unwrap(), on(5).unwrap());
+}
