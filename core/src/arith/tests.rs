@@ -11,7 +11,10 @@ fn integers_survive_conversion_and_storage() {
         let big = BigInt::from(random.within(-9..=9)).pow(random.below(200) as u32) - 1;
         let int = Int::from(&big);
         assert_eq!((BigInt::from(&int), int.to_string()), (big.clone(), big.to_string()));
-        assert_eq!(serde_json::from_str::<Int>(&serde_json::to_string(&int).unwrap()).unwrap(), int);
+        assert_eq!(
+            serde_json::from_str::<Int>(&serde_json::to_string(&int).unwrap()).unwrap(),
+            int
+        );
     }
 }
 
@@ -20,13 +23,24 @@ fn merged_roots_are_the_planted_ones_in_order() {
     for mut random in cases("roots", 200) {
         // The roots are the square roots of these, of both signs; some are rational or dyadic.
         let mut draw = || -> BTreeSet<Rat> {
-            let square = |_| Rat::new(random.within(1..=16).into(), [1, 4, 9, 1 << 40][random.below(4) as usize].into());
+            let square = |_| {
+                Rat::new(
+                    random.within(1..=16).into(),
+                    [1, 4, 9, 1 << 40][random.below(4) as usize].into(),
+                )
+            };
             (0..3).map(square).collect()
         };
         let lists = [draw(), draw(), draw()];
-        let vanishing = |square: &Rat| UPoly::new([-square.numerator(), 0.into(), square.denominator().clone()]);
-        let product = |list: &BTreeSet<Rat>| list.iter().fold(UPoly::new([0.into(), 1.into()]), |p, s| p * &vanishing(s));
-        let tagged = lists.iter().enumerate().flat_map(|(i, list)| RealRoot::positive(&product(list)).into_iter().map(move |r| (r, i)));
+        let vanishing = |square: &Rat| {
+            UPoly::new([-square.numerator(), 0.into(), square.denominator().clone()])
+        };
+        let product = |list: &BTreeSet<Rat>| {
+            list.iter().fold(UPoly::new([0.into(), 1.into()]), |p, s| p * &vanishing(s))
+        };
+        let tagged = lists.iter().enumerate().flat_map(|(i, list)| {
+            RealRoot::positive(&product(list)).into_iter().map(move |r| (r, i))
+        });
         let mut merged = RealRoot::merge(tagged.collect());
         assert!(merged.windows(2).all(|pair| pair[0].0.high() < pair[1].0.low()));
         let squares: BTreeSet<&Rat> = lists.iter().flatten().collect();
@@ -48,10 +62,16 @@ fn merged_roots_are_the_planted_ones_in_order() {
 fn every_way_of_substituting_gives_the_same_sign() {
     for mut random in cases("substitute", 200) {
         let p = random_polynomial(&mut random, 3, 5, 8, 4);
-        let mut point = || -> Vec<Rat> { (0..3).map(|_| Rat::new(random.within(-9..=9).into(), random.within(1..=5).into())).collect() };
+        let mut point = || -> Vec<Rat> {
+            (0..3)
+                .map(|_| Rat::new(random.within(-9..=9).into(), random.within(1..=5).into()))
+                .collect()
+        };
         let (from, to, t) = (point(), point(), point().remove(0));
         let x: Vec<Rat> = from.iter().zip(&to).map(|(a, b)| (b - a) * &t + a).collect();
-        let term = |(e, c): (Vec<u32>, &Int)| (0..3).fold(Rat::from(c.clone()), |v, i| (0..e[i]).fold(v, |v, _| v * &x[i]));
+        let term = |(e, c): (Vec<u32>, &Int)| {
+            (0..3).fold(Rat::from(c.clone()), |v, i| (0..e[i]).fold(v, |v, _| v * &x[i]))
+        };
         let value = p.terms().map(term).fold(Rat::default(), |sum, v| sum + &v);
         assert_eq!(p.value_at(&x), value);
         assert_eq!(p.sign_at(&x), value.sign());

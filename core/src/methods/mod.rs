@@ -21,7 +21,10 @@ pub(crate) fn answer(context: &mut Context, request: &Request, problem: &Problem
     }
     let is_decision = problem.free.is_empty();
     if request.exact && !is_decision {
-        return Err(Error::refused("the method vqe gives almost equivalent formulas, not exact ones").into());
+        return Err(Error::refused(
+            "the method vqe gives almost equivalent formulas, not exact ones",
+        )
+        .into());
     }
     let solution = vqe::solve(context, &problem.names, formula)?;
     let witness = solution.witness.map(|Witness { variables, point }| {

@@ -77,7 +77,12 @@ impl MPoly {
 
     /// Replaces `variables[i]` by `numerators[i] / denominator`, all at once, and multiplies by the
     /// denominator to the total degree in those variables.
-    pub fn substituted(&self, variables: &[usize], numerators: &[Self], denominator: &Self) -> Self {
+    pub fn substituted(
+        &self,
+        variables: &[usize],
+        numerators: &[Self],
+        denominator: &Self,
+    ) -> Self {
         let count = self.variable_count();
         let mut groups: BTreeMap<Vec<u32>, Vec<(Vec<u32>, Int)>> = BTreeMap::new();
         for (mut exponents, c) in self.terms() {
@@ -86,12 +91,16 @@ impl MPoly {
         }
         let degree = groups.keys().map(|taken| taken.iter().sum::<u32>()).max().unwrap_or(0);
         let powers = |base: &Self| -> Vec<Self> {
-            successors(Some(Self::constant(count, 1)), |p| Some(p * base)).take(degree as usize + 1).collect()
+            successors(Some(Self::constant(count, 1)), |p| Some(p * base))
+                .take(degree as usize + 1)
+                .collect()
         };
-        let (tops, bottoms): (Vec<Vec<Self>>, _) = (numerators.iter().map(powers).collect(), powers(denominator));
+        let (tops, bottoms): (Vec<Vec<Self>>, _) =
+            (numerators.iter().map(powers).collect(), powers(denominator));
         groups.into_iter().fold(Self::constant(count, 0), |sum, (taken, terms)| {
             let padding = bottoms[(degree - taken.iter().sum::<u32>()) as usize].clone();
-            let monomial = tops.iter().zip(&taken).fold(padding, |p, (row, &e)| p * &row[e as usize]);
+            let monomial =
+                tops.iter().zip(&taken).fold(padding, |p, (row, &e)| p * &row[e as usize]);
             sum + &(monomial * &Self::new(count, terms))
         })
     }
@@ -103,7 +112,12 @@ impl MPoly {
             groups.fold(UPoly::default(), |total, group| {
                 let power = &powers[variable][group[0].0[variable] as usize];
                 let is_last = variable + 1 == powers.len();
-                total + &if is_last { power.scaled(group[0].1) } else { sum(group, powers, variable + 1) * power }
+                total
+                    + &if is_last {
+                        power.scaled(group[0].1)
+                    } else {
+                        sum(group, powers, variable + 1) * power
+                    }
             })
         }
         let powers = |(i, (a, b)): (usize, (&Rat, &Rat))| -> Vec<UPoly> {
@@ -111,7 +125,10 @@ impl MPoly {
             let whole = |x: &Rat| common.div_floor(x.denominator()) * x.numerator();
             let line = UPoly::new([whole(a), whole(b) - &whole(a)]);
             let powers = successors(Some(UPoly::new([Int::from(1)])), |p| Some(p * &line));
-            powers.zip((0..=self.degree(i) as u32).rev()).map(|(p, rest)| p.scaled(&common.pow(rest))).collect()
+            powers
+                .zip((0..=self.degree(i) as u32).rev())
+                .map(|(p, rest)| p.scaled(&common.pow(rest)))
+                .collect()
         };
         let powers: Vec<Vec<UPoly>> = from.iter().zip(to).enumerate().map(powers).collect();
         sum(&self.terms().collect::<Vec<_>>(), &powers, 0)

@@ -57,7 +57,9 @@ impl Work for Check {
         if found.is_empty() {
             let (points, roots) = sample(dimension, &equations, random)?;
             is_empty = roots.is_empty();
-            let seed = |mut root| points.approximate(dimension, &mut root, 60).iter().map(Rat::to_f64).collect();
+            let seed = |mut root| {
+                points.approximate(dimension, &mut root, 60).iter().map(Rat::to_f64).collect()
+            };
             found = landmarks(&equations, &radius, roots.into_iter().map(seed).collect(), random);
         }
         Ok(Variety { dimension, equations, radius, is_empty, landmarks: found })
@@ -67,24 +69,38 @@ impl Work for Check {
 /// The Jacobian criterion, which also makes the ideal radical and of pure codimension.
 fn is_smooth(dimension: usize, equations: &[MPoly], random: &mut Random) -> bool {
     equations.is_empty()
-        || zerodim::is_inconsistent(dimension, &[equations, &zerodim::minors(equations, dimension)].concat(), random)
+        || zerodim::is_inconsistent(
+            dimension,
+            &[equations, &zerodim::minors(equations, dimension)].concat(),
+            random,
+        )
 }
 
 /// A bound, if every variable occurs in an equation whose leading form is plainly definite.
 fn plain_radius(dimension: usize, equations: &[MPoly]) -> Option<Int> {
     let bound = |g: &MPoly| {
         let degree = g.total_degree() as u32;
-        let (top, lower): (Vec<_>, Vec<_>) = g.terms().partition(|(e, _)| e.iter().sum::<u32>() == degree);
+        let (top, lower): (Vec<_>, Vec<_>) =
+            g.terms().partition(|(e, _)| e.iter().sum::<u32>() == degree);
         let occurring: Vec<usize> = (0..dimension).filter(|&i| g.degree(i) > 0).collect();
-        let is_even = top.iter().all(|(e, c)| c.sign() == top[0].1.sign() && e.iter().all(|e| e % 2 == 0));
-        let pure = occurring.iter().map(|&i| Some(top.iter().find(|(e, _)| e[i] == degree)?.1.abs()));
+        let is_even =
+            top.iter().all(|(e, c)| c.sign() == top[0].1.sign() && e.iter().all(|e| e % 2 == 0));
+        let pure =
+            occurring.iter().map(|&i| Some(top.iter().find(|(e, _)| e[i] == degree)?.1.abs()));
         let least = pure.collect::<Option<Vec<Int>>>()?.into_iter().min()?;
         // With m >= 1 the largest coordinate, least * m^degree <= |top| <= sum * m^(degree - 1).
         let sum = lower.iter().fold(Int::default(), |sum, (_, c)| sum + &c.abs());
         (is_even || occurring.len() == 1).then(|| sum.div_floor(&least) + &Int::from(1))
     };
     let bounds: Vec<Option<Int>> = equations.iter().map(bound).collect();
-    let of_variable = |i: usize| equations.iter().zip(&bounds).filter(|(g, _)| g.degree(i) > 0).filter_map(|(_, b)| b.clone()).min();
+    let of_variable = |i: usize| {
+        equations
+            .iter()
+            .zip(&bounds)
+            .filter(|(g, _)| g.degree(i) > 0)
+            .filter_map(|(_, b)| b.clone())
+            .min()
+    };
     (0..dimension).map(of_variable).collect::<Option<Vec<Int>>>()?.into_iter().max()
 }
 
@@ -93,7 +109,8 @@ fn plain_radius(dimension: usize, equations: &[MPoly]) -> Option<Int> {
 fn radius(dimension: usize, equations: &[MPoly], random: &mut Random) -> Result<Int, Error> {
     let square = |i: usize| MPoly::variable(dimension, i) * &MPoly::variable(dimension, i);
     let norm = (0..dimension).fold(MPoly::constant(dimension, 0), |sum, i| sum + &square(i));
-    let values = zerodim::values(&zerodim::critical_system(equations, &norm, dimension), &norm, random)?;
+    let values =
+        zerodim::values(&zerodim::critical_system(equations, &norm, dimension), &norm, random)?;
     let largest = RealRoot::positive(&values).pop().map_or_else(Int::default, |mut root| {
         root.refine_to(0);
         root.high().floor()
@@ -110,7 +127,11 @@ fn radius(dimension: usize, equations: &[MPoly], random: &mut Random) -> Result<
 }
 
 /// A point in every component of a smooth compact set: the extremes of a linear form.
-fn sample(dimension: usize, equations: &[MPoly], random: &mut Random) -> Result<(Parametrisation, Vec<RealRoot>), Error> {
+fn sample(
+    dimension: usize,
+    equations: &[MPoly],
+    random: &mut Random,
+) -> Result<(Parametrisation, Vec<RealRoot>), Error> {
     for size in [4, 1 << 6, 1 << 12, 1 << 30] {
         let form = zerodim::random_linear_form(dimension, size, random);
         let system = zerodim::critical_system(equations, &form, dimension);

@@ -41,11 +41,13 @@ impl<'a> Clause<'a> {
     fn add(&mut self, formula: &'a Formula, positive: bool) -> Option<()> {
         match formula {
             Formula::Const(value) => self.is_true |= *value == positive,
-            Formula::Atom(p, relation) => match if positive { *relation } else { relation.negated() } {
-                Relation::Ne => self.equations.push(p),
-                Relation::Eq => return None,
-                relation => self.inequalities.push((p, relation)),
-            },
+            Formula::Atom(p, relation) => {
+                match if positive { *relation } else { relation.negated() } {
+                    Relation::Ne => self.equations.push(p),
+                    Relation::Eq => return None,
+                    relation => self.inequalities.push((p, relation)),
+                }
+            }
             Formula::Not(inner) => self.add(inner, !positive)?,
             Formula::Or(parts) | Formula::And(parts) => {
                 (matches!(formula, Formula::Or(_)) == positive || parts.len() == 1).then_some(())?;
@@ -89,10 +91,13 @@ impl Instance {
         let parameters: Vec<Var> = used.iter().copied().filter(|v| !unknowns.contains(v)).collect();
 
         let coordinates = if unknowns.is_empty() { vec![Var::MAX] } else { unknowns.clone() };
-        let given = clause.equations.iter().map(|g| MPoly::from_problem(g, &coordinates).primitive());
+        let given =
+            clause.equations.iter().map(|g| MPoly::from_problem(g, &coordinates).primitive());
         let idle = (0..coordinates.len()).filter(|&i| !used.contains(&coordinates[i]));
-        let equations: BTreeSet<MPoly> =
-            given.chain(idle.map(|i| MPoly::variable(coordinates.len(), i))).filter(|g| !g.is_zero()).collect();
+        let equations: BTreeSet<MPoly> = given
+            .chain(idle.map(|i| MPoly::variable(coordinates.len(), i)))
+            .filter(|g| !g.is_zero())
+            .collect();
 
         let all = [&coordinates[..], &parameters].concat();
         let (f, strict) = match inequality {
@@ -103,7 +108,14 @@ impl Instance {
             }
             None => (MPoly::constant(all.len(), if clause.is_true { -1 } else { 1 }), false),
         };
-        Ok(Self { unknowns, parameters, equations: equations.into_iter().collect(), f, strict, negated })
+        Ok(Self {
+            unknowns,
+            parameters,
+            equations: equations.into_iter().collect(),
+            f,
+            strict,
+            negated,
+        })
     }
 
     /// The number of variables of the equations.

@@ -25,7 +25,8 @@ use crate::{
 use check::Check;
 pub(crate) use instance::Instance;
 
-const STAGES: [&str; 6] = ["check", "groebner", "projection", "sample_points", "decision", "formula"];
+const STAGES: [&str; 6] =
+    ["check", "groebner", "projection", "sample_points", "decision", "formula"];
 
 /// Refuses a formula of another shape, or whose equations are not smooth and compact.
 pub(crate) fn solve(context: &mut Context, names: &[String], formula: &Formula) -> Flow<Solution> {
@@ -57,7 +58,8 @@ pub(crate) fn solve(context: &mut Context, names: &[String], formula: &Formula) 
     context.report(|| report::decision(&samples, &verdicts, &instance, names));
 
     context.begin("formula");
-    let truth: Vec<bool> = verdicts.iter().map(|verdict| verdict.holds != instance.negated).collect();
+    let truth: Vec<bool> =
+        verdicts.iter().map(|verdict| verdict.holds != instance.negated).collect();
     let variables = instance.parameters.clone();
     let formula = context.run("describe", || Describe { boundary, samples, truth, variables })?;
     context.report(|| report::formula(&formula, names));

@@ -45,13 +45,24 @@ pub(super) fn projection(boundary: &Arrangement, instance: &Instance, names: &[S
     json!({ "boundary": polynomials.collect::<Vec<Value>>() })
 }
 
-pub(super) fn sample_points(samples: &[Sample], boundary: &Arrangement, instance: &Instance, names: &[String]) -> Value {
-    let mut report = listing(samples.iter().map(|sample| point(&instance.parameters, sample, names)));
+pub(super) fn sample_points(
+    samples: &[Sample],
+    boundary: &Arrangement,
+    instance: &Instance,
+    names: &[String],
+) -> Value {
+    let mut report =
+        listing(samples.iter().map(|sample| point(&instance.parameters, sample, names)));
     report["symmetric_in"] = named(instance, names, |i| boundary.axes[i] == Axis::Symmetric);
     report
 }
 
-pub(super) fn decision(samples: &[Sample], verdicts: &[Verdict], instance: &Instance, names: &[String]) -> Value {
+pub(super) fn decision(
+    samples: &[Sample],
+    verdicts: &[Verdict],
+    instance: &Instance,
+    names: &[String],
+) -> Value {
     listing(samples.iter().zip(verdicts).map(|(sample, verdict)| {
         let mut entry = json!({
             "point": point(&instance.parameters, sample, names),
@@ -78,7 +89,8 @@ fn listing(points: impl ExactSizeIterator<Item = Value>) -> Value {
 }
 
 fn point(variables: &[Var], values: &[impl ToString], names: &[String]) -> Value {
-    let entries = variables.iter().zip(values).map(|(&v, x)| (names[v].clone(), x.to_string().into()));
+    let entries =
+        variables.iter().zip(values).map(|(&v, x)| (names[v].clone(), x.to_string().into()));
     entries.collect::<Map<String, Value>>().into()
 }
 

@@ -12,10 +12,18 @@ impl Instance {
         let n = self.dimension();
         let odd = |exponents: &[u32], last: u32| {
             let mut row = FixedBitSet::with_capacity(n + 1);
-            row.extend(exponents[..n].iter().chain([&last]).enumerate().filter(|(_, e)| *e % 2 == 1).map(|(i, _)| i));
+            row.extend(
+                exponents[..n]
+                    .iter()
+                    .chain([&last])
+                    .enumerate()
+                    .filter(|(_, e)| *e % 2 == 1)
+                    .map(|(i, _)| i),
+            );
             row
         };
-        let mut rows: Vec<FixedBitSet> = self.f.terms().map(|(e, _)| odd(&e, e[n + parameter])).collect();
+        let mut rows: Vec<FixedBitSet> =
+            self.f.terms().map(|(e, _)| odd(&e, e[n + parameter])).collect();
         for equation in &self.equations {
             let terms: Vec<FixedBitSet> = equation.terms().map(|(e, _)| odd(&e, 0)).collect();
             rows.extend(terms.iter().map(|term| term ^ &terms[0]));

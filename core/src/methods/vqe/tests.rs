@@ -25,11 +25,14 @@ fn holds(formula: &str, point: &[BigRational]) -> bool {
     let problem = Problem::parse(formula).unwrap();
     let Command::Formula(formula) = &problem.command else { panic!("not a formula") };
     let value = |&v: &usize| point[usize::from(problem.names[v] == "b")].clone();
-    formula.holds_at_rationals(&problem.free, &problem.free.iter().map(value).collect::<Vec<_>>()).unwrap()
+    formula
+        .holds_at_rationals(&problem.free, &problem.free.iter().map(value).collect::<Vec<_>>())
+        .unwrap()
 }
 
 fn random_point(random: &mut Random) -> [BigRational; 2] {
-    [(); 2].map(|()| BigRational::new(random.within(-2_000_000..=2_000_000).into(), 1_000_003.into()))
+    [(); 2]
+        .map(|()| BigRational::new(random.within(-2_000_000..=2_000_000).into(), 1_000_003.into()))
 }
 
 fn assert_equivalent(problem: &str, expected: &str) {
@@ -54,11 +57,13 @@ fn random_problems_agree_with_direct_decisions_at_random_parameters() {
     let mut outcomes = [0; 2];
     for mut random in cases("vqe", 42) {
         let (unknowns, equations) = VARIETIES[random.below(7) as usize];
-        let names: Vec<String> = unknowns.iter().chain(&["a", "b"]).map(|name| name.to_string()).collect();
+        let names: Vec<String> =
+            unknowns.iter().chain(&["a", "b"]).map(|name| name.to_string()).collect();
         let variables: Vec<usize> = (0..names.len()).collect();
         let f = random_polynomial(&mut random, names.len(), 2, 5, 2).to_problem(&variables);
         let f = format!("{} + a*x + b", syntax::print_polynomial(&f, &names));
-        let (relation, unknowns) = (["<", "<=", ">=", ">"][random.below(4) as usize], unknowns.join(", "));
+        let (relation, unknowns) =
+            (["<", "<=", ">=", ">"][random.below(4) as usize], unknowns.join(", "));
         let problem = match random.below(2) {
             0 => format!("forall {unknowns}: {equations} implies {f} {relation} 0"),
             _ => format!("exists {unknowns}: {equations} and {f} {relation} 0"),
@@ -82,14 +87,18 @@ fn the_papers_example_and_its_dual_have_one_atom() {
 
 #[test]
 fn a_factor_that_cancels_against_the_denominator_is_kept() {
-    let problem = "let r = x^2 + z^2; forall x, z: r^2 = 1 implies y*(1 + r) + (1 - r)*(y*x^2 + x) <= 0";
+    let problem =
+        "let r = x^2 + z^2; forall x, z: r^2 = 1 implies y*(1 + r) + (1 - r)*(y*x^2 + x) <= 0";
     assert_eq!(formula(problem), "y < 0");
 }
 
 #[test]
 fn even_critical_values_do_not_make_the_answer_even() {
     // The real points have x = 1 or 2 and the complex ones x = -1 or -2.
-    assert_equivalent("forall x, z: (x^2 - 1)*(x^2 - 4) = 0 and z^2 = x implies a*x <= 1", "a < 1/2");
+    assert_equivalent(
+        "forall x, z: (x^2 - 1)*(x^2 - 4) = 0 and z^2 = x implies a*x <= 1",
+        "a < 1/2",
+    );
 }
 
 #[test]
@@ -107,7 +116,8 @@ fn circles_of_critical_points_are_decided() {
 #[test]
 fn a_violation_too_narrow_for_floats_is_found_with_a_witness() {
     for equation in ["x^2 + z^2 = 1", "x^4 + z^4 = 1"] {
-        let found = answer(&format!("forall x, z: {equation} implies 10^80*(7*x - 3)^2 >= 1")).unwrap();
+        let found =
+            answer(&format!("forall x, z: {equation} implies 10^80*(7*x - 3)^2 >= 1")).unwrap();
         assert_eq!(found.truth, Some(false));
         assert!(found.witness.unwrap()["x"].decimal.starts_with("0.428571428571"));
     }
@@ -120,7 +130,9 @@ fn degenerate_problems_are_answered() {
     assert_equivalent("forall x, w: x^2 = 1 implies a*x <= b", "a < b and -a < b");
     assert_equivalent("forall x: a^2 <= b", "a^2 < b");
     assert!(truth("exists x, y: x^2 + y^2 = 3") && !truth("exists x, y: x^4 + y^2 = -1"));
-    assert!(truth("forall x: x^2 = 2 implies x^2 <= 2") && !truth("forall x: x^2 = 2 implies x^2 < 2"));
+    assert!(
+        truth("forall x: x^2 = 2 implies x^2 <= 2") && !truth("forall x: x^2 = 2 implies x^2 < 2")
+    );
 }
 
 #[test]
@@ -144,6 +156,12 @@ fn a_failed_hypothesis_is_refused_by_name() {
 #[test]
 fn the_answer_does_not_depend_on_the_number_of_threads() {
     let problem = "forall x, z: z^2 + (x^2 - 1)*(x^2 - 4) = 0 implies a*x*z + b*x <= x^2";
-    let on = |threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| answer(problem));
+    let on = |threads| {
+        rayon::ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .build()
+            .unwrap()
+            .install(|| answer(problem))
+    };
     assert_eq!(on(1).unwrap(), on(5).unwrap());
 }

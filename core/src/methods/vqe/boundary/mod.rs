@@ -35,7 +35,11 @@ const MOST_LINES: f64 = 5e6;
 const MOST_PRIMES: usize = 1024;
 
 /// `None` where no boundary is needed.
-pub(super) fn shape(context: &mut Context, instance: &Instance, variety: &Variety) -> Flow<Option<Arc<Shape>>> {
+pub(super) fn shape(
+    context: &mut Context,
+    instance: &Instance,
+    variety: &Variety,
+) -> Flow<Option<Arc<Shape>>> {
     const MOST_SURVEYS: usize = 6;
     if instance.parameters.is_empty() || variety.is_empty {
         return Ok(None);
@@ -52,7 +56,11 @@ pub(super) fn shape(context: &mut Context, instance: &Instance, variety: &Variet
     Err(Error::failed("no two primes agree on the critical values; try another seed").into())
 }
 
-pub(super) fn interpolate(context: &mut Context, instance: &Instance, shape: Option<&Shape>) -> Flow<Arrangement> {
+pub(super) fn interpolate(
+    context: &mut Context,
+    instance: &Instance,
+    shape: Option<&Shape>,
+) -> Flow<Arrangement> {
     let axis = |i: usize| match shape.is_some_and(|shape| shape.squared[i]) {
         false => Axis::Plain,
         true if instance.is_symmetric_in(i) => Axis::Symmetric,
@@ -79,21 +87,27 @@ fn factors(context: &mut Context, instance: &Instance, shape: &Shape) -> Flow<Ve
     }
     let (lines, per_task) = (lines as usize, (TASK_COST / shape.line_cost()).ceil() as usize);
     let shares = lines.div_ceil(per_task);
-    let (mut primes, mut random) = (Primes::new(context.random("primes")), context.random("pencils"));
+    let (mut primes, mut random) =
+        (Primes::new(context.random("primes")), context.random("pencils"));
     let (mut pencils, mut images): (Vec<Pencil>, Vec<Vec<Image>>) = Default::default();
     while pencils.len() < MOST_PRIMES && pencils.len() <= 2 * images.len() + 4 {
         let wave = pencils.len()..pencils.len() + (pencils.len() / 3).max(2);
         pencils.extend(wave.clone().map(|_| Pencil::random(primes.draw(), dimension, &mut random)));
-        let restrictions = context.run_each("lines", wave.start * shares..wave.end * shares, |task| Restrict {
-            instance: instance.clone(),
-            shape: shape.clone(),
-            pencil: pencils[task / shares].clone(),
-            lines: task % shares * lines / shares..(task % shares + 1) * lines / shares,
-        })?;
+        let restrictions =
+            context.run_each("lines", wave.start * shares..wave.end * shares, |task| Restrict {
+                instance: instance.clone(),
+                shape: shape.clone(),
+                pencil: pencils[task / shares].clone(),
+                lines: task % shares * lines / shares..(task % shares + 1) * lines / shares,
+            })?;
         let found = context.run_each("image", wave.clone(), |prime| {
             let own = &restrictions[(prime - wave.start) * shares..][..shares];
             let lines = own.iter().map(|share| Option::clone(share)).collect::<Option<Vec<_>>>();
-            Interpolate { shape: shape.clone(), pencil: pencils[prime].clone(), lines: lines.map(|l| l.concat()) }
+            Interpolate {
+                shape: shape.clone(),
+                pencil: pencils[prime].clone(),
+                lines: lines.map(|l| l.concat()),
+            }
         })?;
         images.extend(found.iter().filter_map(|image| Option::clone(image)));
         let lifted = context.run(&format!("lift/{}", wave.end), || Lift {
@@ -105,7 +119,11 @@ fn factors(context: &mut Context, instance: &Instance, shape: &Shape) -> Flow<Ve
             return Ok(factors);
         }
     }
-    Err(Error::failed(format!("the boundary did not settle over {} primes; try another seed", pencils.len())).into())
+    Err(Error::failed(format!(
+        "the boundary did not settle over {} primes; try another seed",
+        pencils.len()
+    ))
+    .into())
 }
 
 /// For each multiplicity in ψ(Y, 0), the monic product of the factors that have it, on one line.
@@ -127,7 +145,8 @@ impl Work for Restrict {
     fn run(self, random: &mut Random) -> Result<Self::Output, Error> {
         let oracle = Oracle::new(&self.instance, self.pencil.prime, random);
         let offsets = Pencil::offsets(self.instance.parameters.len(), self.shape.highest_degree());
-        let lines: Vec<(Line, Random)> = offsets[self.lines].iter().map(|o| (self.pencil.line(o), random.fork())).collect();
+        let lines: Vec<(Line, Random)> =
+            offsets[self.lines].iter().map(|o| (self.pencil.line(o), random.fork())).collect();
         let restrictions = lines.into_par_iter().map_init(
             || oracle.evaluator(),
             |evaluator, (line, mut random)| self.shape.restrict(evaluator, &line, &mut random),
@@ -151,7 +170,11 @@ impl Work for Interpolate {
     fn run(self, _: &mut Random) -> Result<Self::Output, Error> {
         let Some(lines) = self.lines else { return Ok(None) };
         let degrees = self.shape.line.degrees.iter().enumerate();
-        Ok(degrees.map(|(i, &(_, degree))| self.pencil.interpolate(degree, lines.iter().map(|line| line[i].clone()))).collect())
+        Ok(degrees
+            .map(|(i, &(_, degree))| {
+                self.pencil.interpolate(degree, lines.iter().map(|line| line[i].clone()))
+            })
+            .collect())
     }
 }
 
@@ -169,19 +192,25 @@ impl Work for Lift {
     type Output = Option<Vec<MPoly>>;
 
     fn run(self, random: &mut Random) -> Result<Self::Output, Error> {
-        let part = |i: usize| lift::polynomial(&self.images.iter().map(|parts| &parts[i]).collect::<Vec<&Image>>());
-        let Some(parts) = (0..self.shape.line.degrees.len()).map(part).collect::<Option<Vec<MPoly>>>() else {
+        let part = |i: usize| {
+            lift::polynomial(&self.images.iter().map(|parts| &parts[i]).collect::<Vec<&Image>>())
+        };
+        let Some(parts) =
+            (0..self.shape.line.degrees.len()).map(part).collect::<Option<Vec<MPoly>>>()
+        else {
             return Ok(None);
         };
         let prime = Prime::random(random);
         let line = Line::random(prime, self.instance.parameters.len(), random);
         let oracle = Oracle::new(&self.instance, prime, random);
         let along = parts.iter().map(|part| line.restrict(prime, part));
-        let claimed: Restriction = along.filter(|p| !p.is_zero()).map(|p| p.monic().coefficients()).collect();
+        let claimed: Restriction =
+            along.filter(|p| !p.is_zero()).map(|p| p.monic().coefficients()).collect();
         if self.shape.restrict(&mut oracle.evaluator(), &line, random) != Some(claimed) {
             return Ok(None);
         }
-        let mut factors: Vec<MPoly> = parts.par_iter().flat_map_iter(MPoly::factors).map(|(factor, _)| factor).collect();
+        let mut factors: Vec<MPoly> =
+            parts.par_iter().flat_map_iter(MPoly::factors).map(|(factor, _)| factor).collect();
         factors.sort();
         Ok(Some(factors))
     }

@@ -33,22 +33,29 @@ impl Oracle {
     /// Records the computation at a random point.
     pub fn new(instance: &Instance, prime: Prime, random: &mut Random) -> Self {
         let unknowns = instance.dimension();
-        let mut polynomials = zerodim::critical_system(&instance.widened_equations(), &instance.f, unknowns);
+        let mut polynomials =
+            zerodim::critical_system(&instance.widened_equations(), &instance.f, unknowns);
         polynomials.push(instance.f.clone());
         let (family, moduli) = (Family::new(&polynomials, unknowns), Moduli::all(prime));
-        let point: Vec<u32> = instance.parameters.iter().map(|_| prime.random_unit(random)).collect();
+        let point: Vec<u32> =
+            instance.parameters.iter().map(|_| prime.random_unit(random)).collect();
         let residues = family.modulo(&moduli).at(&point);
         let (f, system) = residues.split_last().expect("f is last");
         let mut quotient = Quotient::new(prime, unknowns, system);
         let (mut f, one) = (quotient.element(f), quotient.one());
         let powers = quotient.powers(&mut f, one);
-        let psi: Vec<Slot> = powers.minimal_polynomial().iter().copied().skip_while(|&c| c == Slot::ZERO).collect();
+        let psi: Vec<Slot> =
+            powers.minimal_polynomial().iter().copied().skip_while(|&c| c == Slot::ZERO).collect();
         let (critical_points, trace) = (quotient.dimension(), quotient.trace(&psi));
         Self { prime, critical_points, nonzero_values: psi.len() - 1, trace, family, moduli }
     }
 
     pub fn evaluator(&self) -> Evaluator<'_> {
-        Evaluator { oracle: self, specialiser: self.family.modulo(&self.moduli), replayer: Replayer::new(&self.trace) }
+        Evaluator {
+            oracle: self,
+            specialiser: self.family.modulo(&self.moduli),
+            replayer: Replayer::new(&self.trace),
+        }
     }
 }
 
@@ -63,7 +70,8 @@ impl Evaluator<'_> {
     /// The monic ψ at each of up to [`LANES`] points, or `None` at an unlucky one.
     pub fn at(&mut self, points: &[Vec<u32>]) -> Vec<Option<Vec<u32>>> {
         let moduli = &self.oracle.moduli;
-        let coordinate = |i: usize| moduli.encode(array::from_fn(|lane| points[lane % points.len()][i]));
+        let coordinate =
+            |i: usize| moduli.encode(array::from_fn(|lane| points[lane % points.len()][i]));
         let point: Vec<Lanes> = (0..points[0].len()).map(coordinate).collect();
         let (outputs, lucky) = self.replayer.run(moduli, &self.specialiser.inputs(&point));
         let lanes = moduli.split(&outputs, Mask::MAX).into_iter().enumerate().take(points.len());
@@ -72,17 +80,30 @@ impl Evaluator<'_> {
 
     /// At least `count` distinct positions on the line, each with the monic ψ there. The line's
     /// `squared` coordinates are the squares of parameters. `None` if the whole line is unlucky.
-    pub fn along(&mut self, line: &Line, squared: &[bool], count: usize, random: &mut Random) -> Option<Vec<(u32, Vec<u32>)>> {
-        let (mut found, mut ready): (Vec<(u32, Vec<u32>)>, Vec<(u32, Vec<u32>)>) = Default::default();
+    pub fn along(
+        &mut self,
+        line: &Line,
+        squared: &[bool],
+        count: usize,
+        random: &mut Random,
+    ) -> Option<Vec<(u32, Vec<u32>)>> {
+        let (mut found, mut ready): (Vec<(u32, Vec<u32>)>, Vec<(u32, Vec<u32>)>) =
+            Default::default();
         let mut next = random.below(1 << 29) as u32;
         while found.len() < count {
             while ready.len() < LANES {
-                ready.extend(self.parameters(line, squared, array::from_fn(|lane| next + lane as u32)));
+                ready.extend(self.parameters(
+                    line,
+                    squared,
+                    array::from_fn(|lane| next + lane as u32),
+                ));
                 next += LANES as u32;
             }
             let (positions, points): (Vec<u32>, Vec<Vec<u32>>) = ready.drain(..LANES).unzip();
             let known = found.len();
-            found.extend(positions.into_iter().zip(self.at(&points)).filter_map(|(t, psi)| Some((t, psi?))));
+            found.extend(
+                positions.into_iter().zip(self.at(&points)).filter_map(|(t, psi)| Some((t, psi?))),
+            );
             if found.len() == known {
                 return None;
             }
@@ -91,7 +112,12 @@ impl Evaluator<'_> {
     }
 
     /// The positions at which every squared coordinate has a square root, with the parameters.
-    fn parameters(&self, line: &Line, squared: &[bool], positions: [u32; LANES]) -> Vec<(u32, Vec<u32>)> {
+    fn parameters(
+        &self,
+        line: &Line,
+        squared: &[bool],
+        positions: [u32; LANES],
+    ) -> Vec<(u32, Vec<u32>)> {
         let Oracle { prime, moduli, .. } = self.oracle;
         let mut usable = Mask::MAX;
         let coordinate = |((&origin, &step), &squared): ((&u32, &u32), &bool)| {
@@ -103,7 +129,8 @@ impl Evaluator<'_> {
             usable &= exact;
             moduli.decode(roots)
         };
-        let coordinates: Vec<[u32; LANES]> = line.origin.iter().zip(&line.direction).zip(squared).map(coordinate).collect();
+        let coordinates: Vec<[u32; LANES]> =
+            line.origin.iter().zip(&line.direction).zip(squared).map(coordinate).collect();
         let lanes = (0..LANES).filter(|lane| usable >> lane & 1 == 1);
         lanes.map(|lane| (positions[lane], coordinates.iter().map(|c| c[lane]).collect())).collect()
     }

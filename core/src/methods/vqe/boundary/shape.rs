@@ -46,7 +46,12 @@ impl Shape {
     }
 
     /// `None` if the prime or the line is unlucky.
-    pub(super) fn restrict(&self, evaluator: &mut Evaluator, line: &Line, random: &mut Random) -> Option<Restriction> {
+    pub(super) fn restrict(
+        &self,
+        evaluator: &mut Evaluator,
+        line: &Line,
+        random: &mut Random,
+    ) -> Option<Restriction> {
         (evaluator.oracle.nonzero_values == self.nonzero_values).then_some(())?;
         let values = evaluator.along(line, &self.squared, self.line.points, random)?;
         let (shape, restriction) = reconstruct(evaluator.oracle.prime, &values, random)?;
@@ -58,14 +63,22 @@ impl Shape {
 ///
 /// The constant term is ψ(Y, 0) over the leading coefficient, and a factor that they share may be
 /// the true boundary. A random combination of all coefficients has the whole denominator.
-fn reconstruct(prime: Prime, values: &[(u32, Vec<u32>)], random: &mut Random) -> Option<(LineShape, Restriction)> {
+fn reconstruct(
+    prime: Prime,
+    values: &[(u32, Vec<u32>)],
+    random: &mut Random,
+) -> Option<(LineShape, Restriction)> {
     let weights: Vec<u32> = values[0].1.iter().map(|_| prime.random_unit(random)).collect();
-    let mixed = |psi: &[u32]| psi.iter().zip(&weights).fold(0, |sum, (&c, &w)| prime.add(sum, prime.mul(c, w)));
-    let (positions, mixture): (Vec<u32>, Vec<u32>) = values.iter().map(|(t, psi)| (*t, mixed(psi))).unzip();
+    let mixed = |psi: &[u32]| {
+        psi.iter().zip(&weights).fold(0, |sum, (&c, &w)| prime.add(sum, prime.mul(c, w)))
+    };
+    let (positions, mixture): (Vec<u32>, Vec<u32>) =
+        values.iter().map(|(t, psi)| (*t, mixed(psi))).unzip();
     let (numerator, denominator) = lift::fraction(prime, &positions, &mixture)?;
     // No coefficient of ψ has a higher degree than the numerator; one more point checks that.
     let used = numerator.degree() + 2;
-    let constants: Vec<u32> = values[..used].iter().map(|(t, psi)| prime.mul(psi[0], denominator.at(*t))).collect();
+    let constants: Vec<u32> =
+        values[..used].iter().map(|(t, psi)| prime.mul(psi[0], denominator.at(*t))).collect();
     let constant = ModPoly::interpolate(prime, &positions[..used], &constants);
     (!constant.is_zero() && constant.degree() <= numerator.degree()).then_some(())?;
     let parts = constant.square_free_factors();
@@ -102,10 +115,18 @@ impl Work for Survey {
             let values = evaluator.along(&line, &squared, count, random);
             if let Some((line, _)) = values.and_then(|values| reconstruct(prime, &values, random)) {
                 let Oracle { critical_points, nonzero_values, .. } = oracle;
-                return Ok(Shape { critical_points, nonzero_values, squared, line, trace_cost: oracle.trace.cost() });
+                return Ok(Shape {
+                    critical_points,
+                    nonzero_values,
+                    squared,
+                    line,
+                    trace_cost: oracle.trace.cost(),
+                });
             }
             count *= 2;
         }
-        Err(Error::failed(format!("the critical values have degree over {MOST_POINTS} in the parameters")))
+        Err(Error::failed(format!(
+            "the critical values have degree over {MOST_POINTS} in the parameters"
+        )))
     }
 }

@@ -33,8 +33,10 @@ impl Chart {
     /// `None` unless the variety is such a product, with an evident rational point on each factor.
     pub fn new(variety: &Variety) -> Option<Self> {
         let n = variety.dimension;
-        let factors: Vec<Factor> = variety.equations.iter().map(Factor::new).collect::<Option<_>>()?;
-        let owners = |i: usize| factors.iter().filter(|factor| factor.unknowns.contains(&i)).count();
+        let factors: Vec<Factor> =
+            variety.equations.iter().map(Factor::new).collect::<Option<_>>()?;
+        let owners =
+            |i: usize| factors.iter().filter(|factor| factor.unknowns.contains(&i)).count();
         (0..n).all(|i| owners(i) == 1).then_some(Self { unknowns: n, factors })
     }
 
@@ -47,11 +49,16 @@ impl Chart {
         let tolerance = Rat::dyadic(&Int::from(1), -i64::from(bits));
         let mut point = vec![Rat::default(); self.unknowns];
         for factor in &self.factors {
-            let offsets = factor.unknowns.iter().zip(&factor.base).map(|(&i, p)| Some(Rat::from_f64(x[i])? - p));
+            let offsets = factor
+                .unknowns
+                .iter()
+                .zip(&factor.base)
+                .map(|(&i, p)| Some(Rat::from_f64(x[i])? - p));
             let offsets: Vec<Rat> = offsets.collect::<Option<_>>()?;
             let last = offsets.last()?;
             let size = factor.base.iter().map(Rat::abs).max()?;
-            if last.sign().is_eq() || offsets.iter().all(|offset| offset.abs() < &tolerance * &size) {
+            if last.sign().is_eq() || offsets.iter().all(|offset| offset.abs() < &tolerance * &size)
+            {
                 factor.unknowns.iter().zip(&factor.base).for_each(|(&i, p)| point[i] = p.clone());
                 continue;
             }
@@ -68,16 +75,27 @@ impl Chart {
 
     /// A point of the variety with `f > 0`, if there is one. Such points form an open set, which
     /// therefore meets the chart in an open cell.
-    pub fn positive_point(&self, f: &MPoly, random: &mut Random) -> Result<Option<Vec<Rat>>, Error> {
+    pub fn positive_point(
+        &self,
+        f: &MPoly,
+        random: &mut Random,
+    ) -> Result<Option<Vec<Rat>>, Error> {
         let pulled = self.factors.iter().fold(f.clone(), |f, factor| {
             f.substituted(&factor.unknowns, &factor.numerators, &factor.denominator)
         });
-        let coordinates: Vec<usize> = self.factors.iter().flat_map(|f| &f.unknowns[..f.unknowns.len() - 1]).copied().collect();
-        let polynomials = pulled.reordered(&coordinates).factors().into_iter().map(|(p, _)| p).collect();
+        let coordinates: Vec<usize> = self
+            .factors
+            .iter()
+            .flat_map(|f| &f.unknowns[..f.unknowns.len() - 1])
+            .copied()
+            .collect();
+        let polynomials =
+            pulled.reordered(&coordinates).factors().into_iter().map(|(p, _)| p).collect();
         let arrangement = Arrangement { axes: vec![Axis::Plain; coordinates.len()], polynomials };
         let samples = Context::inline(random, |context| arrangement.samples(context))?;
         let point = |sample: Vec<Rat>| {
-            let (mut direction, mut point) = (vec![Rat::default(); self.unknowns], vec![Rat::default(); self.unknowns]);
+            let (mut direction, mut point) =
+                (vec![Rat::default(); self.unknowns], vec![Rat::default(); self.unknowns]);
             coordinates.iter().zip(sample).for_each(|(&i, t)| direction[i] = t);
             pulled.sign_at(&direction).is_gt().then(|| {
                 self.factors.iter().for_each(|factor| factor.place(&direction, &mut point));
@@ -99,20 +117,34 @@ impl Factor {
         let gradient: Vec<Rat> = (0..n).map(|i| g.derivative(i).value_at(&point)).collect();
         unknowns.sort_by_key(|&i| gradient[i].sign().is_ne());
         let base: Vec<Rat> = unknowns.iter().map(|&i| point[i].clone()).collect();
-        let scale = point.iter().chain(&gradient).fold(Int::from(1), |scale, x| scale.lcm(x.denominator()));
+        let scale =
+            point.iter().chain(&gradient).fold(Int::from(1), |scale, x| scale.lcm(x.denominator()));
         let whole = |x: &Rat| (x * &Rat::from(scale.clone())).floor();
         if let [value] = &base[..] {
             let numerators = vec![MPoly::constant(n, whole(value))];
-            return Some(Self { unknowns, base, numerators, denominator: MPoly::constant(n, scale) });
+            return Some(Self {
+                unknowns,
+                base,
+                numerators,
+                denominator: MPoly::constant(n, scale),
+            });
         }
         // The variety is compact, smooth and not empty, so this quadric is an ellipsoid and Q is definite.
         let (&last, free) = unknowns.split_last()?;
-        let quadratic = MPoly::new(n, g.terms().filter(|(e, _)| e.iter().sum::<u32>() == 2).map(|(e, c)| (e, c.clone())));
+        let quadratic = MPoly::new(
+            n,
+            g.terms().filter(|(e, _)| e.iter().sum::<u32>() == 2).map(|(e, c)| (e, c.clone())),
+        );
         let q = quadratic.specialised(last, &[Rat::from(1)]);
-        let entry = |i: usize| if i == last { MPoly::constant(n, 1) } else { MPoly::variable(n, i) };
-        let slope = free.iter().chain([&last]).fold(MPoly::constant(n, 0), |sum, &i| sum + &entry(i).scaled(&whole(&gradient[i])));
+        let entry =
+            |i: usize| if i == last { MPoly::constant(n, 1) } else { MPoly::variable(n, i) };
+        let slope = free
+            .iter()
+            .chain([&last])
+            .fold(MPoly::constant(n, 0), |sum, &i| sum + &entry(i).scaled(&whole(&gradient[i])));
         let sign = Int::from(q.sign_at(&vec![Rat::default(); n]) as i64);
-        let numerator = |&i: &usize| (q.scaled(&whole(&point[i])) - &(entry(i) * &slope)).scaled(&sign);
+        let numerator =
+            |&i: &usize| (q.scaled(&whole(&point[i])) - &(entry(i) * &slope)).scaled(&sign);
         let numerators = unknowns.iter().map(numerator).collect();
         Some(Self { unknowns, base, numerators, denominator: q.scaled(&(scale * &sign)) })
     }
@@ -130,7 +162,10 @@ impl Factor {
 fn rational_point(g: &MPoly, unknowns: &[usize]) -> Option<Vec<Rat>> {
     let on_line = |axis: usize, others: i64| {
         let mut point = vec![Rat::from(others); g.variable_count()];
-        let line = g.specialised(0, &point[..axis]).specialised(axis + 1, &point[axis + 1..]).to_univariate(axis);
+        let line = g
+            .specialised(0, &point[..axis])
+            .specialised(axis + 1, &point[axis + 1..])
+            .to_univariate(axis);
         let mut roots = line.factors().into_iter().flat_map(|(factor, _)| RealRoot::all(&factor));
         point[axis] = roots.find_map(|root| match root.place() {
             Place::Exact(value) => Some(value.clone()),
@@ -138,5 +173,7 @@ fn rational_point(g: &MPoly, unknowns: &[usize]) -> Option<Vec<Rat>> {
         })?;
         Some(point)
     };
-    [0, 1, -1, 2, -2].into_iter().find_map(|others| unknowns.iter().find_map(|&axis| on_line(axis, others)))
+    [0, 1, -1, 2, -2]
+        .into_iter()
+        .find_map(|others| unknowns.iter().find_map(|&axis| on_line(axis, others)))
 }

@@ -9,7 +9,11 @@ use crate::{
 };
 
 /// On a smooth compact set the maximum is attained at a real critical point.
-pub(super) fn violation(question: &Question, f: &MPoly, random: &mut Random) -> Result<Option<Violation>, Error> {
+pub(super) fn violation(
+    question: &Question,
+    f: &MPoly,
+    random: &mut Random,
+) -> Result<Option<Violation>, Error> {
     let (n, equations) = (question.variety.dimension, &question.variety.equations);
     let system = zerodim::critical_system(equations, f, n);
     if let Some(points) = zerodim::solve(n, &system, std::slice::from_ref(f), random)? {
@@ -27,9 +31,13 @@ pub(super) fn violation(question: &Question, f: &MPoly, random: &mut Random) -> 
         let reach = Rat::from(Int::from(2 * size * n as i64) * &question.variety.radius);
         let tilted = f.scaled(&((reach / &gap).floor() + &Int::from(1))) + &tilt;
         let above_gap = f.scaled(gap.denominator()) + &MPoly::constant(n, gap.numerator().clone());
-        let extra: Vec<MPoly> = [f.clone()].into_iter().chain(question.strict.then_some(above_gap)).collect();
-        if let Some(points) = zerodim::solve(n, &zerodim::critical_system(equations, &tilted, n), &extra, random)? {
-            let touches = question.strict && points.real_roots().iter_mut().any(|root| points.sign(n + 1, root).is_gt());
+        let extra: Vec<MPoly> =
+            [f.clone()].into_iter().chain(question.strict.then_some(above_gap)).collect();
+        if let Some(points) =
+            zerodim::solve(n, &zerodim::critical_system(equations, &tilted, n), &extra, random)?
+        {
+            let touches = question.strict
+                && points.real_roots().iter_mut().any(|root| points.sign(n + 1, root).is_gt());
             return Ok(among(question, points).or(touches.then_some(Violation::Unlocated)));
         }
     }
@@ -39,7 +47,8 @@ pub(super) fn violation(question: &Question, f: &MPoly, random: &mut Random) -> 
 /// The first real point that violates the claim. The value of f follows the coordinates.
 pub(super) fn among(question: &Question, points: Parametrisation) -> Option<Violation> {
     let n = question.variety.dimension;
-    let violates = |mut root: RealRoot| question.is_violated_by(points.sign(n, &mut root)).then_some(root);
+    let violates =
+        |mut root: RealRoot| question.is_violated_by(points.sign(n, &mut root)).then_some(root);
     let root = points.real_roots().into_iter().find_map(violates)?;
     Some(Violation::AtRoot(points, root))
 }
@@ -53,5 +62,8 @@ fn gap_around_zero(values: &mut [RealRoot], both_sides: bool) -> Rat {
         _ => None,
     };
     let least = values.iter_mut().filter_map(distance).min().unwrap_or_else(|| Rat::from(1));
-    Rat::dyadic(&Int::from(1), least.numerator().bits() as i64 - least.denominator().bits() as i64 - 1)
+    Rat::dyadic(
+        &Int::from(1),
+        least.numerator().bits() as i64 - least.denominator().bits() as i64 - 1,
+    )
 }

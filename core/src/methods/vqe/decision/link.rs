@@ -20,11 +20,21 @@ const TRIES: usize = 6;
 
 /// Equal for samples that may share a component. A collision only wastes a try.
 pub(super) fn sign_digests(boundary: &Arrangement, samples: &[Sample]) -> Vec<u64> {
-    let points: Vec<Sample> = samples.iter().map(|s| Arrangement::variables_at(&boundary.axes, s)).collect();
-    let mut signs: Vec<String> = samples.iter().map(|s| format!("{:?}", sides(&boundary.axes, s))).collect();
+    let points: Vec<Sample> =
+        samples.iter().map(|s| Arrangement::variables_at(&boundary.axes, s)).collect();
+    let mut signs: Vec<String> =
+        samples.iter().map(|s| format!("{:?}", sides(&boundary.axes, s))).collect();
     for polynomial in &boundary.polynomials {
-        let positive = crate::cad::open::over_stacks(&points, polynomial, |fibre| fibre, |fibre, x| fibre.sign_at(x).is_gt());
-        signs.iter_mut().zip(positive).for_each(|(text, positive)| text.push(if positive { '+' } else { '-' }));
+        let positive = crate::cad::open::over_stacks(
+            &points,
+            polynomial,
+            |fibre| fibre,
+            |fibre, x| fibre.sign_at(x).is_gt(),
+        );
+        signs
+            .iter_mut()
+            .zip(positive)
+            .for_each(|(text, positive)| text.push(if positive { '+' } else { '-' }));
     }
     signs.iter().map(|text| Random::new(0, text).word()).collect()
 }
@@ -39,18 +49,22 @@ pub(super) fn leaders(
 ) -> Flow<Vec<usize>> {
     let mut classes: HashMap<u64, Vec<usize>> = HashMap::new();
     (0..samples.len()).for_each(|i| classes.entry(digests[i]).or_default().push(i));
-    let rough: Vec<Vec<f64>> = samples.iter().map(|s| s.iter().map(Rat::to_f64).collect()).collect();
+    let rough: Vec<Vec<f64>> =
+        samples.iter().map(|s| s.iter().map(Rat::to_f64).collect()).collect();
     // A sample follows only an earlier or a refuted one, so that following ends.
     let partners = |i: usize| {
         let class = &classes[&digests[i]];
         let position = class.partition_point(|&j| j < i);
         let window = &class[position.saturating_sub(WINDOW)..(position + WINDOW).min(class.len())];
-        let distance = |j: usize| rough[i].iter().zip(&rough[j]).map(|(x, y)| (x - y) * (x - y)).sum::<f64>();
-        let mut near: Vec<(f64, usize)> = window.iter().filter(|&&j| j < i || refuted[j]).map(|&j| (distance(j), j)).collect();
+        let distance =
+            |j: usize| rough[i].iter().zip(&rough[j]).map(|(x, y)| (x - y) * (x - y)).sum::<f64>();
+        let mut near: Vec<(f64, usize)> =
+            window.iter().filter(|&&j| j < i || refuted[j]).map(|&j| (distance(j), j)).collect();
         near.sort_by(|a, b| a.0.total_cmp(&b.0));
         near.into_iter().take(TRIES).map(|(_, j)| (j, samples[j].clone())).collect()
     };
-    let open: Vec<usize> = (0..samples.len()).filter(|&i| !refuted[i] && classes[&digests[i]].len() > 1).collect();
+    let open: Vec<usize> =
+        (0..samples.len()).filter(|&i| !refuted[i] && classes[&digests[i]].len() > 1).collect();
     let shares = shared(&open, 32);
     let links = context.run_each("link", 0..shares.len(), |share| Link {
         boundary: boundary.clone(),
@@ -76,20 +90,29 @@ impl Work for Link {
 
     fn run(self, _: &mut Random) -> Result<Self::Output, Error> {
         let link = |(sample, partners): &(Sample, Vec<(usize, Sample)>)| {
-            partners.iter().find(|(_, partner)| are_joined(&self.boundary, sample, partner)).map(|&(j, _)| j)
+            partners
+                .iter()
+                .find(|(_, partner)| are_joined(&self.boundary, sample, partner))
+                .map(|&(j, _)| j)
         };
         Ok(self.samples.iter().map(link).collect())
     }
 }
 
 fn sides(axes: &[Axis], sample: &[Rat]) -> Vec<bool> {
-    sample.iter().zip(axes).filter(|(_, axis)| axis.is_squared()).map(|(x, _)| x.sign().is_gt()).collect()
+    sample
+        .iter()
+        .zip(axes)
+        .filter(|(_, axis)| axis.is_squared())
+        .map(|(x, _)| x.sign().is_gt())
+        .collect()
 }
 
 /// Within one orthant squaring is a homeomorphism, so the segment may be drawn among the squares.
 fn are_joined(boundary: &Arrangement, a: &[Rat], b: &[Rat]) -> bool {
     let [from, to] = [a, b].map(|sample| Arrangement::variables_at(&boundary.axes, sample));
-    let misses = |polynomial: &MPoly| !has_root_in_unit_interval(&polynomial.on_segment(&from, &to));
+    let misses =
+        |polynomial: &MPoly| !has_root_in_unit_interval(&polynomial.on_segment(&from, &to));
     sides(&boundary.axes, a) == sides(&boundary.axes, b) && boundary.polynomials.iter().all(misses)
 }
 
@@ -97,7 +120,8 @@ fn are_joined(boundary: &Arrangement, a: &[Rat], b: &[Rat]) -> bool {
 fn has_root_in_unit_interval(polynomial: &UPoly) -> bool {
     // t = 1 / (1 + s) takes the positive numbers to the interval.
     let opened = polynomial.reversed().shifted(&Int::from(1));
-    let signs: Vec<_> = opened.coefficients().iter().map(Int::sign).filter(|sign| sign.is_ne()).collect();
+    let signs: Vec<_> =
+        opened.coefficients().iter().map(Int::sign).filter(|sign| sign.is_ne()).collect();
     match signs.windows(2).filter(|pair| pair[0] != pair[1]).count() {
         0 => false,
         changes => changes % 2 == 1 || !RealRoot::positive(&opened.square_free_part()).is_empty(),

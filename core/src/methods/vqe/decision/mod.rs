@@ -94,7 +94,8 @@ pub(super) fn decide(
     boundary: &Arrangement,
     samples: &[Sample],
 ) -> Flow<Vec<Verdict>> {
-    let question = Question { variety: variety.clone(), f: instance.f.clone(), strict: instance.strict };
+    let question =
+        Question { variety: variety.clone(), f: instance.f.clone(), strict: instance.strict };
     if variety.is_empty {
         return Ok(vec![question.verdict(None); samples.len()]);
     }
@@ -104,13 +105,15 @@ pub(super) fn decide(
         boundary: boundary.clone(),
         samples: shares[share].to_vec(),
     })?;
-    let (mut verdicts, signs): (Vec<Option<Verdict>>, Vec<u64>) = searched.iter().flat_map(|share| share.iter().cloned()).unzip();
+    let (mut verdicts, signs): (Vec<Option<Verdict>>, Vec<u64>) =
+        searched.iter().flat_map(|share| share.iter().cloned()).unzip();
 
     let refuted: Vec<bool> = verdicts.iter().map(Option::is_some).collect();
     let leaders = link::leaders(context, boundary, samples, &signs, &refuted)?;
 
     let open: Vec<usize> = (0..samples.len()).filter(|&i| leaders[i] == i && !refuted[i]).collect();
-    let shares = shared(&open, if variety.dimension <= variety.equations.len() + 1 { 16 } else { 1 });
+    let shares =
+        shared(&open, if variety.dimension <= variety.equations.len() + 1 { 16 } else { 1 });
     let decided = context.run_each("decide", 0..shares.len(), |share| Decide {
         question: question.clone(),
         samples: shares[share].iter().map(|&i| samples[i].clone()).collect(),
@@ -120,7 +123,11 @@ pub(super) fn decide(
     }
     let verdict = |(i, &leader): (usize, &usize)| {
         let found = verdicts[leader].as_ref().expect("every leader is refuted or decided");
-        if i == leader { found.clone() } else { Verdict { holds: found.holds, witness: None, point: None, same_as: Some(leader) } }
+        if i == leader {
+            found.clone()
+        } else {
+            Verdict { holds: found.holds, witness: None, point: None, same_as: Some(leader) }
+        }
     };
     Ok(leaders.iter().enumerate().map(verdict).collect())
 }
@@ -167,7 +174,8 @@ impl Work for Decide {
         // A decomposition of the chart is doubly exponential in its dimension, and sees only open sets.
         const MOST_CHART_DIMENSION: usize = 2;
         let question = &self.question;
-        let chart = Chart::new(&question.variety).filter(|c| !question.strict && c.dimension() <= MOST_CHART_DIMENSION);
+        let chart = Chart::new(&question.variety)
+            .filter(|c| !question.strict && c.dimension() <= MOST_CHART_DIMENSION);
         let decide = |sample: &Sample| {
             let f = question.f_at(sample);
             let violation = match &chart {

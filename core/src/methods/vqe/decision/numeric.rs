@@ -17,7 +17,8 @@ impl Approximation {
     pub fn new(polynomial: &MPoly) -> Self {
         let shift = polynomial.coefficients().iter().map(Int::bits).max().unwrap_or(0) as i64;
         let term = |(exponents, c): (Vec<u32>, &Int)| {
-            let factors = exponents.iter().enumerate().flat_map(|(i, &e)| std::iter::repeat_n(i, e as usize));
+            let factors =
+                exponents.iter().enumerate().flat_map(|(i, &e)| std::iter::repeat_n(i, e as usize));
             (factors.collect(), c.to_f64_scaled(shift))
         };
         Self { terms: polynomial.terms().map(term).collect() }
@@ -116,7 +117,9 @@ impl Surface {
             let mut trial = x.clone();
             add_multiple(&mut trial, stride / dot(&uphill, &uphill).sqrt(), &uphill);
             match self.project(trial, 8).map(|next| (f.value(&next), next)) {
-                Some((higher, next)) if higher > height => (height, x, stride) = (higher, next, stride * 1.5),
+                Some((higher, next)) if higher > height => {
+                    (height, x, stride) = (higher, next, stride * 1.5)
+                }
                 _ => stride /= 4.0,
             }
         }
@@ -125,10 +128,14 @@ impl Surface {
 
     /// The coordinates that can be chosen freely near `x`, leaving the others to the equations.
     pub fn free_coordinates(&self, x: &[f64]) -> Vec<usize> {
-        let mut rows: Vec<Vec<f64>> = self.normals(x).into_iter().map(|(normal, _)| normal).collect();
+        let mut rows: Vec<Vec<f64>> =
+            self.normals(x).into_iter().map(|(normal, _)| normal).collect();
         let mut free: Vec<usize> = (0..x.len()).collect();
         while let Some(row) = rows.pop() {
-            let Some(&pivot) = free.iter().max_by(|&&i, &&j| row[i].abs().total_cmp(&row[j].abs())) else { break };
+            let Some(&pivot) = free.iter().max_by(|&&i, &&j| row[i].abs().total_cmp(&row[j].abs()))
+            else {
+                break;
+            };
             free.retain(|&i| i != pivot);
             for other in &mut rows {
                 let factor = -other[pivot] / row[pivot];
@@ -141,10 +148,16 @@ impl Surface {
 
 /// Points spread over the variety: projections of random points, at every scale up to the radius,
 /// around the origin and around the seeds.
-pub(in crate::methods::vqe) fn landmarks(equations: &[MPoly], radius: &Int, seeds: Vec<Vec<f64>>, random: &mut Random) -> Vec<Vec<f64>> {
+pub(in crate::methods::vqe) fn landmarks(
+    equations: &[MPoly],
+    radius: &Int,
+    seeds: Vec<Vec<f64>>,
+    random: &mut Random,
+) -> Vec<Vec<f64>> {
     const FOR_EACH_DIMENSION: usize = 64;
     let Some(n) = equations.first().map(MPoly::variable_count) else { return Vec::new() };
-    let (surface, wanted) = (Surface::new(equations), FOR_EACH_DIMENSION * n.saturating_sub(equations.len()).max(1));
+    let (surface, wanted) =
+        (Surface::new(equations), FOR_EACH_DIMENSION * n.saturating_sub(equations.len()).max(1));
     let centres: Vec<Vec<f64>> = seeds.into_iter().chain([vec![0.0; n]]).collect();
     let attempt = |i: usize| {
         let scale = radius.to_f64_scaled(random.below(radius.bits() + 2) as i64);

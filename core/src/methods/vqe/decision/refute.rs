@@ -29,7 +29,12 @@ pub(super) struct Refuter<'a> {
 impl<'a> Refuter<'a> {
     pub fn new(question: &'a Question) -> Self {
         let variety = &question.variety;
-        Self { question, surface: Surface::new(&variety.equations), chart: Chart::new(variety), recent: Vec::new() }
+        Self {
+            question,
+            surface: Surface::new(&variety.equations),
+            chart: Chart::new(variety),
+            recent: Vec::new(),
+        }
     }
 
     /// `None` proves nothing.
@@ -55,11 +60,17 @@ impl<'a> Refuter<'a> {
     }
 
     /// Tries exact points of the variety near `x`, the simplest first.
-    fn confirm(&self, f: &MPoly, x: &[f64], random: &mut Random) -> Result<Option<Violation>, Error> {
+    fn confirm(
+        &self,
+        f: &MPoly,
+        x: &[f64],
+        random: &mut Random,
+    ) -> Result<Option<Violation>, Error> {
         for bits in [2, 6, 16, 40] {
             let violation = match &self.chart {
                 Some(chart) => {
-                    let violates = |point: &Vec<Rat>| self.question.is_violated_by(f.sign_at(point));
+                    let violates =
+                        |point: &Vec<Rat>| self.question.is_violated_by(f.sign_at(point));
                     chart.point_near(x, bits).filter(violates).map(Violation::At)
                 }
                 None => self.on_slice(f, x, bits, random)?,
@@ -72,7 +83,13 @@ impl<'a> Refuter<'a> {
     }
 
     /// Rounds the free coordinates, and solves for the others.
-    fn on_slice(&self, f: &MPoly, x: &[f64], bits: u32, random: &mut Random) -> Result<Option<Violation>, Error> {
+    fn on_slice(
+        &self,
+        f: &MPoly,
+        x: &[f64],
+        bits: u32,
+        random: &mut Random,
+    ) -> Result<Option<Violation>, Error> {
         let slack = Rat::dyadic(&Int::from(1), -i64::from(bits) - 2);
         let fixed = |i: usize| {
             let near = Rat::from_f64(x[i]).unwrap_or_default();
@@ -80,7 +97,8 @@ impl<'a> Refuter<'a> {
             MPoly::from_univariate(&UPoly::with_root(&value), x.len(), i)
         };
         let slice = self.surface.free_coordinates(x).into_iter().map(fixed);
-        let system: Vec<MPoly> = self.question.variety.equations.iter().cloned().chain(slice).collect();
+        let system: Vec<MPoly> =
+            self.question.variety.equations.iter().cloned().chain(slice).collect();
         let points = zerodim::solve(x.len(), &system, std::slice::from_ref(f), random)?;
         Ok(points.and_then(|points| critical::among(self.question, points)))
     }
