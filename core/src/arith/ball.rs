@@ -1,5 +1,7 @@
 //! Real balls: certified enclosures at a chosen precision.
 
+mod arithmetic;
+
 use std::cmp::Ordering;
 
 use flint3_sys as flint;

@@ -11,16 +11,19 @@ pub(crate) mod lanes;
 mod mod_poly;
 mod mpoly;
 mod prime;
+mod qpoly;
 mod rat;
 mod real_root;
 #[cfg(test)]
 mod tests;
 mod upoly;
 
+pub(crate) use ball::Ball;
 pub(crate) use int::{Crt, Int};
 pub(crate) use mod_poly::ModPoly;
 pub(crate) use mpoly::MPoly;
 pub(crate) use prime::{Prime, Primes};
+pub(crate) use qpoly::QPoly;
 pub(crate) use rat::Rat;
 pub(crate) use real_root::{Place, RealRoot};
 pub(crate) use upoly::UPoly;

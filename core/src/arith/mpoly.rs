@@ -1,5 +1,6 @@
 //! Polynomials in several variables over the integers: FLINT's operations.
 
+mod pseudo;
 mod substitute;
 
 use std::{
@@ -136,6 +137,17 @@ impl MPoly {
     /// The last variable that occurs.
     pub fn main_variable(&self) -> Option<usize> {
         (0..self.variable_count()).rfind(|&variable| self.degree(variable) > 0)
+    }
+
+    /// The variables that occur, ascending.
+    pub fn variables(&self) -> impl Iterator<Item = usize> {
+        (0..self.variable_count()).filter(|&variable| self.degree(variable) > 0)
+    }
+
+    /// The variable that occurs, if exactly one does.
+    pub fn sole_variable(&self) -> Option<usize> {
+        let mut variables = self.variables();
+        variables.next().filter(|_| variables.next().is_none())
     }
 
     /// The coefficient of `variable^exponent`, in the same ring.

@@ -35,10 +35,23 @@ impl Place {
 }
 
 /// A root of a square-free polynomial that vanishes at neither end of an inexact place.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(into = "(UPoly, Place)", from = "(UPoly, Place)")]
 pub(crate) struct RealRoot {
     polynomial: Arc<UPoly>,
     place: Place,
+}
+
+impl From<RealRoot> for (UPoly, Place) {
+    fn from(root: RealRoot) -> Self {
+        (Arc::unwrap_or_clone(root.polynomial), root.place)
+    }
+}
+
+impl From<(UPoly, Place)> for RealRoot {
+    fn from((polynomial, place): (UPoly, Place)) -> Self {
+        Self { polynomial: Arc::new(polynomial), place }
+    }
 }
 
 type Isolation = unsafe extern "C" fn(

@@ -144,17 +144,26 @@ impl MPoly {
     /// A positive multiple of the polynomial with `values` for the variables from `first` on, in
     /// the same ring.
     pub fn specialised(&self, first: usize, values: &[Rat]) -> Self {
-        values.iter().zip(first..).fold(self.clone(), |rest, (value, variable)| {
-            if rest.degree(variable) == 0 {
-                return rest;
-            }
-            let powers = homogeneous_powers(value, rest.degree(variable));
-            let terms = rest.terms().map(|(mut exponents, c)| {
-                let power = &powers[std::mem::take(&mut exponents[variable]) as usize];
-                (exponents, c * power)
-            });
-            Self::new(self.variable_count(), terms)
-        })
+        let values: Vec<_> = std::iter::repeat_n(None, first).chain(values.iter().map(Some)).collect();
+        self.partly_specialised(&values)
+    }
+
+    /// A positive multiple with `values[i]`, where given, for variable `i`, in the same ring.
+    pub fn partly_specialised(&self, values: &[Option<&Rat>]) -> Self {
+        let given = values.iter().enumerate().filter_map(|(i, x)| Some((i, (*x)?, self.degree(i))));
+        let powers: Vec<(usize, Vec<Int>)> = given
+            .filter(|&(_, _, degree)| degree > 0)
+            .map(|(i, x, degree)| (i, homogeneous_powers(x, degree)))
+            .collect();
+        if powers.is_empty() {
+            return self.clone();
+        }
+        let terms = self.terms().map(|(mut exponents, c)| {
+            let factors = powers.iter().map(|(i, row)| &row[std::mem::take(&mut exponents[*i]) as usize]);
+            let coefficient = factors.fold(c.clone(), |product, factor| product * factor);
+            (exponents, coefficient)
+        });
+        Self::new(self.variable_count(), terms)
     }
 
     /// A positive multiple of the polynomial in variable `base.len()` that remains when the

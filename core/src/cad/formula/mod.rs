@@ -8,9 +8,10 @@ mod search;
 #[cfg(test)]
 mod tests;
 
-use std::{cmp::Ordering, collections::HashMap};
+use std::{cmp::Ordering, collections::BTreeSet, hash::Hash};
 
 use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashMap;
 
 use crate::{
     arith::MPoly,
@@ -32,6 +33,8 @@ pub(crate) struct Feature {
     atom: Formula,
     /// `None` where a root does not exist.
     outcomes: Vec<Option<Ordering>>,
+    /// The last variable that it depends on.
+    level: usize,
     cost: usize,
 }
 
@@ -39,7 +42,8 @@ impl Feature {
     /// The polynomial against 0.
     pub fn sign(polynomial: &MPoly, variables: &[Var], outcomes: Vec<Option<Ordering>>) -> Self {
         let atom = Formula::Atom(polynomial.to_problem(variables), Relation::Eq);
-        Self { atom, outcomes, cost: ATOM_COST + length(polynomial) }
+        let level = polynomial.main_variable().unwrap_or(0);
+        Self { atom, outcomes, level, cost: ATOM_COST + length(polynomial) }
     }
 
     /// The polynomial's main variable against its `index`-th distinct real root, counted from 1.
@@ -57,7 +61,7 @@ impl Feature {
             variable: variables[main],
             index,
         };
-        Self { atom, outcomes, cost: ROOT_COST + length(polynomial) }
+        Self { atom, outcomes, level: main, cost: ROOT_COST + length(polynomial) }
     }
 
     fn with(&self, chosen: Relation) -> Formula {
@@ -94,72 +98,103 @@ pub(crate) struct Minimised {
 /// A short formula in the features that holds exactly on the cells whose `truth` is set. `None` if
 /// a true and a false cell agree in every feature.
 pub(crate) fn minimise(truth: &[bool], features: &[Feature]) -> Option<Minimised> {
-    // Beyond this many pairs of a feature and a cell, only the smallest set of features is searched.
-    const MOST_FOR_FULL_SEARCH: usize = 400_000;
-    if !conflicts(truth, features).is_empty() {
-        return None;
-    }
-    let mut all: Vec<&Feature> = features.iter().collect();
-    all.sort_by_key(|feature| feature.cost);
-    let few = separating(truth, &all);
-    let wider =
-        (few.len() < all.len() && all.len() * truth.len() <= MOST_FOR_FULL_SEARCH).then_some(all);
-    [few]
-        .into_iter()
-        .chain(wider)
-        .map(|features| search(truth, &features))
-        .min_by_key(|found| found.cost)
+    Cylinders { truth, depths: &vec![usize::MAX; truth.len()] }.minimise(features)
 }
 
 /// Pairs of a true and a false cell that agree in every feature, with no such cell between them.
 pub(crate) fn conflicts(truth: &[bool], features: &[Feature]) -> Vec<(usize, usize)> {
-    let mut latest = HashMap::new();
-    let conflict = |cell: usize| {
-        let outcomes: Vec<Option<Ordering>> = features.iter().map(|f| f.outcomes[cell]).collect();
-        let earlier = latest.insert(outcomes, cell)?;
-        (truth[earlier] != truth[cell]).then_some((earlier, cell))
-    };
-    (0..truth.len()).filter_map(conflict).collect()
+    Cylinders { truth, depths: &vec![usize::MAX; truth.len()] }.conflicts(features)
 }
 
-/// Drops features, dearest first, for as long as the rest separate the cells. Cells are compared
-/// by a hash, whose collisions can only keep a feature too many.
-fn separating<'a>(truth: &[bool], features: &[&'a Feature]) -> Vec<&'a Feature> {
-    let mut random = Random::new(0, "features");
-    let keys: Vec<[u64; 4]> = features.iter().map(|_| [(); 4].map(|()| random.word())).collect();
-    let toggled = |hashes: &[u64], i: usize| -> Vec<u64> {
-        let key = |outcome: &Option<Ordering>| {
-            keys[i][outcome.map_or(3, |sign| (sign as i8 + 1) as usize)]
-        };
-        hashes
-            .iter()
-            .zip(&features[i].outcomes)
-            .map(|(hash, outcome)| hash ^ key(outcome))
-            .collect()
-    };
-    let mut hashes =
-        (0..features.len()).fold(vec![0; truth.len()], |hashes, i| toggled(&hashes, i));
-    let mut kept = Vec::new();
-    for i in (0..features.len()).rev() {
-        let (without, mut seen) = (toggled(&hashes, i), rustc_hash::FxHashMap::default());
-        if without
-            .iter()
-            .zip(truth)
-            .all(|(&hash, &value)| *seen.entry(hash).or_insert(value) == value)
-        {
-            hashes = without;
-        } else {
-            kept.push(features[i]);
+/// Cells of which some are whole cylinders. A cell of depth `d` is cut along the first `d`
+/// variables only, so a feature of any later variable may have every outcome on it.
+#[derive(Clone, Copy)]
+pub(crate) struct Cylinders<'a> {
+    pub truth: &'a [bool],
+    pub depths: &'a [usize],
+}
+
+impl Cylinders<'_> {
+    /// As [`minimise`].
+    pub fn minimise(self, features: &[Feature]) -> Option<Minimised> {
+        // Beyond this many pairs of a feature and a cell, only the smallest set of features is searched.
+        const MOST_FOR_FULL_SEARCH: usize = 400_000;
+        if !self.conflicts(features).is_empty() {
+            return None;
         }
+        let mut all: Vec<&Feature> = features.iter().collect();
+        all.sort_by_key(|feature| feature.cost);
+        let few = self.separating(&all);
+        let first = search(self, &few);
+        let is_small = all.len() * self.truth.len() <= MOST_FOR_FULL_SEARCH;
+        let wider = (few.len() < all.len() && is_small && first.atoms > 1).then(|| search(self, &all));
+        [first].into_iter().chain(wider).min_by_key(|found| found.cost)
     }
-    kept.reverse();
-    kept
+
+    /// As [`conflicts`].
+    pub fn conflicts(self, features: &[Feature]) -> Vec<(usize, usize)> {
+        let clashes = |depth: usize| {
+            let known: Vec<&Feature> = features.iter().filter(|f| f.level < depth).collect();
+            let outcomes = |cell: usize| known.iter().map(|f| f.outcomes[cell]).collect::<Vec<_>>();
+            self.clashes(depth, outcomes).collect::<Vec<_>>()
+        };
+        self.distinct_depths().into_iter().flat_map(clashes).collect()
+    }
+
+    fn distinct_depths(self) -> Vec<usize> {
+        self.depths.iter().copied().collect::<BTreeSet<usize>>().into_iter().collect()
+    }
+
+    /// Cells of opposite truth and equal key, of which one has this depth and the other no less.
+    fn clashes<K: Hash + Eq>(
+        self,
+        depth: usize,
+        key: impl Fn(usize) -> K,
+    ) -> impl Iterator<Item = (usize, usize)> {
+        // For each key, the latest cell of this depth and the latest deeper one of each truth.
+        let mut latest: FxHashMap<K, [Option<usize>; 3]> = FxHashMap::default();
+        (0..self.truth.len()).filter(move |&cell| self.depths[cell] >= depth).filter_map(move |cell| {
+            let seen = latest.entry(key(cell)).or_default();
+            let slot = if self.depths[cell] == depth { 2 } else { usize::from(self.truth[cell]) };
+            let rivals = if slot == 2 { &seen[..] } else { &seen[2..] }.iter().flatten().copied();
+            let earlier = rivals.filter(|&other| self.truth[other] != self.truth[cell]).max();
+            seen[slot] = Some(cell);
+            Some((earlier?, cell))
+        })
+    }
+
+    /// Drops features, dearest first, for as long as the rest separate the cells. Cells are
+    /// compared by a hash, whose collisions can only keep a feature too many.
+    fn separating<'f>(self, features: &[&'f Feature]) -> Vec<&'f Feature> {
+        let mut random = Random::new(0, "features");
+        let keys: Vec<[u64; 4]> = features.iter().map(|_| [(); 4].map(|()| random.word())).collect();
+        let depths = self.distinct_depths();
+        let toggle = |hashes: &mut [Vec<u64>], i: usize| {
+            let rows = hashes.iter_mut().zip(&depths).filter(|&(_, &depth)| features[i].level < depth);
+            for (hash, outcome) in rows.flat_map(|(row, _)| row.iter_mut().zip(&features[i].outcomes)) {
+                *hash ^= keys[i][outcome.map_or(3, |sign| (sign as i8 + 1) as usize)];
+            }
+        };
+        let mut hashes = vec![vec![0; self.truth.len()]; depths.len()];
+        (0..features.len()).for_each(|i| toggle(&mut hashes, i));
+        let mut kept = Vec::new();
+        for i in (0..features.len()).rev() {
+            toggle(&mut hashes, i);
+            let mut rows = hashes.iter().zip(&depths);
+            if rows.any(|(row, &depth)| self.clashes(depth, |cell| row[cell]).next().is_some()) {
+                toggle(&mut hashes, i);
+                kept.push(features[i]);
+            }
+        }
+        kept.reverse();
+        kept
+    }
 }
 
-fn search(truth: &[bool], features: &[&Feature]) -> Minimised {
+fn search(Cylinders { truth, depths }: Cylinders, features: &[&Feature]) -> Minimised {
     let mut seen = std::collections::HashSet::new();
     let outcomes = |cell: usize| features.iter().map(|f| f.outcomes[cell]).collect::<Vec<_>>();
-    let cells: Vec<usize> = (0..truth.len()).filter(|&cell| seen.insert(outcomes(cell))).collect();
+    let cells: Vec<usize> = (0..truth.len()).filter(|&cell| seen.insert((outcomes(cell), depths[cell]))).collect();
     let set = |holds: &dyn Fn(usize) -> bool| {
         let mut set = FixedBitSet::with_capacity(cells.len());
         set.extend((0..cells.len()).filter(|&i| holds(cells[i])));
@@ -169,13 +204,17 @@ fn search(truth: &[bool], features: &[&Feature]) -> Minimised {
         Default::default();
     for &feature in features {
         // Where a root is missing both of its atoms are false, and only a negation says so.
-        let negations: &[bool] =
-            if feature.outcomes.contains(&None) { &[false, true] } else { &[false] };
+        let is_known = |cell: usize| feature.level < depths[cell];
+        let is_missing = |&cell: &usize| is_known(cell) && feature.outcomes[cell].is_none();
+        let negations: &[bool] = if cells.iter().any(is_missing) { &[false, true] } else { &[false] };
         for (&negated, &relation) in
             negations.iter().flat_map(|n| feature.relations().iter().map(move |r| (n, r)))
         {
-            let holds =
-                set(&|cell| feature.outcomes[cell].is_some_and(|o| relation.holds(o)) != negated);
+            // Formulas are monotone in their literals, so an unknown one is safe at its worst.
+            let holds = set(&|cell| match is_known(cell) {
+                true => feature.outcomes[cell].is_some_and(|o| relation.holds(o)) != negated,
+                false => !truth[cell],
+            });
             if literals.iter().all(|known| known.holds != holds) {
                 literals.push(Literal {
                     holds,

@@ -111,7 +111,7 @@ impl Work for Decompose {
 pub(crate) fn runners() -> Vec<Runner> {
     vec![
         runner::<Decompose>(),
-        runner::<projection::Eliminate>(),
+        runner::<super::eliminant::Eliminate>(),
         runner::<lifting::Isolate>(),
         runner::<lifting::Separate>(),
         runner::<lifting::Lift>(),

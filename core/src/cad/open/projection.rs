@@ -6,23 +6,14 @@
 
 use std::collections::BTreeSet;
 
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::{Arrangement, Axis};
 use crate::{
-    Error,
     arith::MPoly,
-    cad::resultant::{self, discriminant, resultant},
-    plan::{Context, Flow, Work, batches},
-    random::Random,
+    cad::eliminant::{self, Eliminant},
+    plan::{Context, Flow},
 };
-
-/// In units of [`resultant::cost`]: a few tenths of a second.
-const TASK_COST: f64 = 2e7;
-
-/// Beyond this degree a polynomial in the base variable is only made square-free.
-const MOST_DEGREE_TO_FACTOR: usize = 120;
 
 /// A set of polynomials that is closed under projection.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -39,17 +30,16 @@ impl Projection {
         insert(&mut levels, axes, &arrangement.polynomials);
         for variable in (1..axes.len()).rev() {
             let level: Vec<&MPoly> = levels[variable].iter().collect();
-            let pairs: Vec<(usize, usize)> =
-                (0..level.len()).rev().flat_map(|i| (0..=i).rev().map(move |j| (i, j))).collect();
-            let costs = pairs.iter().map(|&(i, j)| resultant::cost(level[i], level[j], variable));
-            let runs = batches(costs, TASK_COST);
-            let found = context.run_each(&format!("project/{variable}"), 0..runs.len(), |run| {
-                let job = |&(i, j): &(usize, usize)| {
-                    (level[i].clone(), (i != j).then(|| level[j].clone()))
-                };
-                let jobs = pairs[runs[run].clone()].iter().map(job).collect();
-                Eliminate { variable, squared: axes[variable].is_squared(), jobs }
-            })?;
+            let mut wanted = Vec::new();
+            for (i, &p) in level.iter().enumerate().rev() {
+                wanted.push(Eliminant::Discriminant(p.clone()));
+                wanted.push(Eliminant::Given(p.leading_coefficient(variable)));
+                if axes[variable].is_squared() {
+                    wanted.push(Eliminant::Given(p.coefficient(variable, 0)));
+                }
+                wanted.extend(level[..i].iter().map(|&q| Eliminant::Resultant(p.clone(), q.clone())));
+            }
+            let found = eliminant::factors(context, variable, &wanted)?;
             found.iter().for_each(|factors| insert(&mut levels, axes, factors));
         }
         Ok(Self { axes: axes.clone(), levels: levels.into_iter().map(Vec::from_iter).collect() })
@@ -71,45 +61,4 @@ fn is_plainly_positive(polynomial: &MPoly, axes: &[Axis]) -> bool {
     };
     polynomial.terms().all(|(e, c)| c.sign().is_gt() && plain(e).all(|e| e % 2 == 0))
         && polynomial.terms().any(|(e, _)| plain(e).all(|e| e == 0))
-}
-
-/// The factors of the projections of some polynomials, and of some pairs.
-#[derive(Serialize, Deserialize)]
-pub(super) struct Eliminate {
-    variable: usize,
-    squared: bool,
-    jobs: Vec<(MPoly, Option<MPoly>)>,
-}
-
-impl Work for Eliminate {
-    const KIND: &str = "open.eliminate";
-    type Output = Vec<MPoly>;
-
-    fn run(self, random: &mut Random) -> Result<Vec<MPoly>, Error> {
-        let Self { variable, squared, jobs } = self;
-        let jobs: Vec<_> = jobs.into_iter().map(|job| (job, random.fork())).collect();
-        let eliminants =
-            jobs.into_par_iter().flat_map_iter(|((p, other), mut random)| match other {
-                Some(q) => vec![resultant(&p, &q, variable, &mut random)],
-                None => [p.leading_coefficient(variable), discriminant(&p, variable, &mut random)]
-                    .into_iter()
-                    .chain(squared.then(|| p.coefficient(variable, 0)))
-                    .collect(),
-            });
-        let factors: BTreeSet<MPoly> = eliminants.flat_map_iter(|p| split(&p)).collect();
-        Ok(factors.into_iter().collect())
-    }
-}
-
-fn split(polynomial: &MPoly) -> Vec<MPoly> {
-    if polynomial.main_variable() != Some(0) {
-        return polynomial.factors().into_iter().map(|(factor, _)| factor).collect();
-    }
-    let parts = polynomial.to_univariate(0).square_free_factors().into_iter();
-    parts
-        .flat_map(|part| {
-            if part.0.degree() > MOST_DEGREE_TO_FACTOR { vec![part] } else { part.0.factors() }
-        })
-        .map(|(factor, _)| MPoly::from_univariate(&factor, polynomial.variable_count(), 0))
-        .collect()
 }

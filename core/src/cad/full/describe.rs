@@ -1,0 +1,96 @@
+//! A short formula for the true cells of a map.
+//!
+//! The signs of the projection often suffice. Otherwise `root` atoms do, and their formula is
+//! decomposed again, which leaves only the polynomials that bound the set, as in Brown's simple
+//! CAD. Derivatives join those, round by round, until signs alone tell the cells apart.
+
+use serde::{Deserialize, Serialize};
+
+use super::{
+    Effort, Question,
+    map::{Leaves, Map},
+    tasks::Run,
+};
+use crate::{
+    Error,
+    cad::formula::Minimised,
+    plan::{Context, Work},
+    problem::{Formula, Polynomial},
+    random::Random,
+};
+
+/// Rounds of adding derivatives before `root` atoms win.
+const MOST_ROUNDS: usize = 5;
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Describe {
+    pub map: Map,
+    pub exact: bool,
+}
+
+impl Work for Describe {
+    const KIND: &str = "cad.describe";
+    /// `None` if only a residue parts a true cell from a false one.
+    type Output = Option<Formula>;
+
+    fn run(self, random: &mut Random) -> Result<Option<Formula>, Error> {
+        let mut leaves = Leaves::new(&self.map);
+        if let Some(truth) = leaves.constant() {
+            return Ok(Some(Formula::Const(truth)));
+        }
+        let mut best = match leaves.formula() {
+            Some(plain) if !leaves.has_whole_cylinders() => return Ok(Some(plain.formula)),
+            Some(plain) => plain,
+            None => {
+                let helpers = leaves.add_roots();
+                let Some(rooted) = leaves.formula() else { return Ok(None) };
+                self.without_roots(rooted, helpers, random)?
+            }
+        };
+        // Once the cylinders are cut too, an atom may turn out to imply another.
+        if best.atoms > 1
+            && let Some(map) = self.map_of(&best.formula, &[], false, Effort::SLIGHT, random)?
+        {
+            best = shorter(best, Leaves::new(&map).formula());
+        }
+        Ok(Some(best.formula))
+    }
+}
+
+impl Describe {
+    fn without_roots(
+        &self,
+        rooted: Minimised,
+        mut helpers: Vec<Polynomial>,
+        random: &mut Random,
+    ) -> Result<Minimised, Error> {
+        for _ in 0..MOST_ROUNDS {
+            let Some(map) = self.map_of(&rooted.formula, &helpers, true, Effort::MODERATE, random)? else {
+                break;
+            };
+            let mut leaves = Leaves::new(&map);
+            if let Some(plain) = leaves.formula() {
+                return Ok(shorter(rooted, Some(plain)));
+            }
+            helpers.extend(leaves.add_roots());
+        }
+        Ok(rooted)
+    }
+
+    fn map_of(
+        &self,
+        formula: &Formula,
+        helpers: &[Polynomial],
+        partial: bool,
+        effort: Effort,
+        random: &mut Random,
+    ) -> Result<Option<Map>, Error> {
+        let question = Question::new([], formula, self.exact, &[]).with_order(&self.map.variables);
+        let question = Question { helpers: helpers.to_vec(), partial, ..question };
+        Context::inline(random, |context| Run::Within(effort).map(context, &question))
+    }
+}
+
+fn shorter(known: Minimised, other: Option<Minimised>) -> Minimised {
+    other.filter(|other| other.cost < known.cost).unwrap_or(known)
+}

@@ -1,0 +1,178 @@
+//! The cells of the parameter space with their truth, and what tells them apart.
+
+use std::{cmp::Ordering, collections::BTreeSet};
+
+use serde::{Deserialize, Serialize};
+
+use super::lifting::{Above, Branch};
+use crate::{
+    arith::{MPoly, Rat, UPoly},
+    cad::formula::{Cylinders, Feature, Minimised},
+    problem::{Polynomial, Var},
+};
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Map {
+    /// The parameter of each level.
+    pub variables: Vec<Var>,
+    pub polynomials: Vec<Vec<MPoly>>,
+    /// The samples of the sectors of the base line.
+    pub base: Vec<Rat>,
+    pub branches: Vec<Branch>,
+    /// As in [`super::stack::residue`].
+    pub residues: Vec<MPoly>,
+}
+
+/// The stack at each level on the way to a cell, and the position in it.
+type Path<'a> = Vec<(&'a [Branch], usize)>;
+
+/// A polynomial, by level and index.
+type Id = (usize, usize);
+
+/// The cells that have a truth, in lexicographic order.
+pub(super) struct Leaves<'a> {
+    map: &'a Map,
+    paths: Vec<Path<'a>>,
+    truth: Vec<bool>,
+    depths: Vec<usize>,
+    features: Vec<Feature>,
+}
+
+impl<'a> Leaves<'a> {
+    pub fn new(map: &'a Map) -> Self {
+        let (paths, truth, depths, features) = Default::default();
+        let mut leaves = Self { map, paths, truth, depths, features };
+        leaves.collect(&map.branches, &mut Vec::new());
+        if leaves.constant().is_none() {
+            let ids = map.polynomials.iter().enumerate().flat_map(|(l, p)| (0..p.len()).map(move |i| (l, i)));
+            leaves.features = ids.map(|id| leaves.sign_feature(id)).collect();
+        }
+        leaves
+    }
+
+    fn collect(&mut self, stack: &'a [Branch], path: &mut Path<'a>) {
+        for (position, branch) in stack.iter().enumerate() {
+            path.push((stack, position));
+            match &branch.above {
+                Above::Truth(truth) => {
+                    self.paths.push(path.clone());
+                    self.truth.push(*truth);
+                    self.depths.push(path.len());
+                }
+                Above::Stack(next) => self.collect(next, path),
+                Above::Skipped => {}
+            }
+            path.pop();
+        }
+    }
+
+    /// The truth, if all cells have the same.
+    pub fn constant(&self) -> Option<bool> {
+        self.truth.iter().all(|&truth| truth == self.truth[0]).then_some(self.truth[0])
+    }
+
+    pub fn has_whole_cylinders(&self) -> bool {
+        self.depths.iter().any(|&depth| depth < self.map.variables.len())
+    }
+
+    fn cylinders(&self) -> Cylinders<'_> {
+        Cylinders { truth: &self.truth, depths: &self.depths }
+    }
+
+    /// A formula in the features so far, which are the signs until [`Self::add_roots`].
+    pub fn formula(&self) -> Option<Minimised> {
+        self.cylinders().minimise(&self.features)
+    }
+
+    /// Adds `root` atoms until they tell the cells apart, if they can. Returns polynomials whose
+    /// signs could take their place.
+    pub fn add_roots(&mut self) -> Vec<Polynomial> {
+        let (mut rooted, mut helpers) = (BTreeSet::new(), BTreeSet::new());
+        loop {
+            let known = rooted.len();
+            for (first, second) in self.cylinders().conflicts(&self.features) {
+                let (a, b) = (&self.paths[first], &self.paths[second]);
+                let level = (0..a.len()).find(|&l| a[l].1 != b[l].1).expect("the cells differ");
+                let (stack, from, to) = (a[level].0, a[level].1, b[level].1);
+                let Some(index) = self.parting(level, stack, from, to) else { continue };
+                helpers.extend(self.helper((level, index), from, to));
+                if rooted.insert((level, index)) {
+                    self.features.extend(self.root_features((level, index)));
+                }
+            }
+            if rooted.len() == known {
+                return helpers.iter().map(|p| p.to_problem(&self.map.variables)).collect();
+            }
+        }
+    }
+
+    /// The simplest polynomial with a root from one position to another, and if possible with one
+    /// at which the truth changes: those bound the set, and the others only the projection.
+    fn parting(&self, level: usize, stack: &[Branch], from: usize, to: usize) -> Option<usize> {
+        let polynomials = &self.map.polynomials[level];
+        let simplest = |is_wanted: &dyn Fn(usize) -> bool| {
+            let sections: Vec<usize> = (from..=to).filter(|&at| at % 2 == 1 && is_wanted(at)).collect();
+            let vanishes = |&index: &usize| sections.iter().any(|&at| is_root(stack, at, index));
+            (0..polynomials.len()).filter(vanishes).min_by_key(|&index| &polynomials[index])
+        };
+        let is_boundary = |at: usize| {
+            let outlines = stack[at - 1..=at + 1].iter().filter_map(|branch| outline(&branch.above));
+            outlines.collect::<BTreeSet<String>>().len() > 1
+        };
+        simplest(&is_boundary).or_else(|| simplest(&|_| true))
+    }
+
+    /// What may tell two positions apart: a rational cut on the base line, a derivative above it.
+    fn helper(&self, (level, index): Id, from: usize, to: usize) -> Option<MPoly> {
+        let polynomial = &self.map.polynomials[level][index];
+        if level > 0 {
+            return Some(polynomial.derivative(level));
+        }
+        let cuts = self.map.base.get(from / 2 + 1..to.div_ceil(2))?.iter();
+        let cut = cuts.min_by_key(|x| (x.denominator().clone(), x.numerator().abs()))?;
+        Some(MPoly::from_univariate(&UPoly::with_root(cut), polynomial.variable_count(), 0))
+    }
+
+    fn sign_feature(&self, (level, index): Id) -> Feature {
+        let sign = |path: &Path| path.get(level).and_then(|&(stack, at)| stack[at].signs.get(index));
+        let polynomial = &self.map.polynomials[level][index];
+        Feature::sign(polynomial, &self.map.variables, self.paths.iter().map(sign).collect())
+    }
+
+    fn root_features(&self, (level, index): Id) -> Vec<Feature> {
+        let stack_of = |path: &Path| path.get(level).map(|&(stack, _)| stack.as_ptr());
+        let groups: Vec<(&[Path], Vec<usize>)> = (self.paths.chunk_by(|a, b| stack_of(a) == stack_of(b)))
+            .map(|paths| {
+                let stack = paths[0].get(level).map_or(&[][..], |&(stack, _)| stack);
+                (paths, (0..stack.len()).filter(|&at| is_root(stack, at, index)).collect())
+            })
+            .collect();
+        let feature = |number: usize| {
+            let sides = groups.iter().flat_map(|(paths, roots)| {
+                paths.iter().map(move |path| roots.get(number).map(|root| path[level].1.cmp(root)))
+            });
+            let polynomial = &self.map.polynomials[level][index];
+            Feature::root(polynomial, number + 1, &self.map.variables, sides.collect())
+        };
+        (0..groups.iter().map(|(_, roots)| roots.len()).max().unwrap_or(0)).map(feature).collect()
+    }
+}
+
+/// A polynomial that vanishes on a sector vanishes on the whole stack, and has no roots.
+fn is_root(stack: &[Branch], position: usize, index: usize) -> bool {
+    let vanishes = |at: usize| stack[at].signs.get(index) == Some(Ordering::Equal);
+    vanishes(position) && !vanishes(0)
+}
+
+/// The changes of truth above a cell, without the cuts that change nothing.
+fn outline(above: &Above) -> Option<String> {
+    match above {
+        Above::Truth(truth) => Some(u8::from(*truth).to_string()),
+        Above::Stack(stack) => {
+            let mut parts: Vec<String> = stack.iter().filter_map(|b| outline(&b.above)).collect();
+            parts.dedup();
+            Some(if parts.len() == 1 { parts.remove(0) } else { format!("({})", parts.concat()) })
+        }
+        Above::Skipped => None,
+    }
+}

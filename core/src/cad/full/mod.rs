@@ -1,0 +1,163 @@
+//! The complete decomposition, for any prenex formula (Collins 1975; Collins and Hong 1991).
+//!
+//! 1. Project the matrix's factors, innermost variable first.
+//! 2. Lift from the base line up, for as long as the truth above a cell is open.
+//! 3. Without parameters, that is the answer. With them, describe the true cells.
+//!
+//! Most questions are small, so each is first tried in a single task of bounded effort.
+//! Every function here names its tasks alike: call each within a scope of its own.
+
+mod describe;
+mod lifting;
+mod map;
+mod matrix;
+mod projection;
+mod question;
+mod stack;
+mod tasks;
+#[cfg(test)]
+mod tests;
+
+use serde::{Deserialize, Serialize};
+
+pub(crate) use question::Question;
+
+use crate::{
+    Error,
+    plan::{Context, Flow, Runner, Work, runner},
+    problem::{ExactPoint, Formula, Quantifier, Var},
+    random::Random,
+};
+use describe::Describe;
+use question::Block;
+use tasks::{Purpose, Run};
+
+/// A bound on work that counts operations, so that every machine gives up at the same place.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(crate) struct Effort {
+    /// In the units of [`super::resultant::cost`].
+    projection: f64,
+    cells: i64,
+}
+
+impl Effort {
+    /// Some milliseconds.
+    pub const SLIGHT: Self = Self { projection: 5e5, cells: 4_000 };
+    /// Some tenths of a second.
+    pub const MODERATE: Self = Self { projection: 2e7, cells: 100_000 };
+    const ANY: Self = Self { projection: f64::INFINITY, cells: i64::MAX };
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Found {
+    /// Quantifier-free, and a constant where there is no parameter.
+    pub formula: Formula,
+    /// Without parameters: the sample that settles the outermost quantifiers, if one does.
+    pub points: Vec<ExactPoint>,
+}
+
+/// Answers a question, in stages of its own.
+pub(crate) fn solve(context: &mut Context, question: &Question) -> Flow<Found> {
+    context.begin("decomposition");
+    let purpose = purpose(question);
+    if let Some(found) = attempt_for(context, question, purpose, Effort::MODERATE)? {
+        return Ok(found);
+    }
+    context.announce(&["projection", "lifting"]);
+    context.announce(if purpose == Purpose::Map { &["formula"] } else { &[] });
+    finished(answer(context, question, purpose, Run::InTasks { staged: true }))
+}
+
+/// Answers a question in one task, unless that takes more than this effort.
+pub(crate) fn attempt(context: &mut Context, question: &Question, effort: Effort) -> Flow<Option<Found>> {
+    attempt_for(context, question, purpose(question), effort)
+}
+
+/// A point at which a quantifier-free formula holds, if there is one. `variables` lists the
+/// coordinates, and includes every variable of the formula.
+pub(crate) fn satisfy(context: &mut Context, formula: &Formula, variables: &[Var]) -> Flow<Option<ExactPoint>> {
+    Ok(search(context, formula, variables, Purpose::Witness)?.pop())
+}
+
+/// Distinct points at which a quantifier-free formula holds, one at least in each connected
+/// component of its set. `variables` is as in [`satisfy`].
+pub(crate) fn points(context: &mut Context, formula: &Formula, variables: &[Var]) -> Flow<Vec<ExactPoint>> {
+    search(context, formula, variables, Purpose::Points)
+}
+
+fn search(context: &mut Context, formula: &Formula, variables: &[Var], purpose: Purpose) -> Flow<Vec<ExactPoint>> {
+    let question = Question::existential(formula, variables);
+    Ok(match attempt_for(context, &question, purpose, Effort::MODERATE)? {
+        Some(found) => found.points,
+        None => finished(answer(context, &question, purpose, Run::InTasks { staged: false }))?.points,
+    })
+}
+
+fn purpose(question: &Question) -> Purpose {
+    if question.has_parameters() { Purpose::Map } else { Purpose::Witness }
+}
+
+fn finished(found: Flow<Option<Found>>) -> Flow<Found> {
+    Ok(found?.expect("only a bounded effort gives up"))
+}
+
+fn attempt_for(context: &mut Context, question: &Question, purpose: Purpose, effort: Effort) -> Flow<Option<Found>> {
+    let found = context.run("attempt", || Attempt { question: question.clone(), purpose, effort })?;
+    Ok(Option::clone(&found))
+}
+
+fn answer(context: &mut Context, question: &Question, purpose: Purpose, run: Run) -> Flow<Option<Found>> {
+    let Some(outermost) = question.blocks.first() else {
+        // A sentence without variables is the same over any line.
+        let blocks = vec![Block { quantifier: Some(Quantifier::Exists), variables: vec![Var::MAX - 1] }];
+        return answer(context, &Question { blocks, ..question.clone() }, purpose, run);
+    };
+    if purpose != Purpose::Map {
+        return Ok(run.decompose(context, question, purpose)?.map(|found| {
+            let points = found.lifted.points;
+            let truth = points.is_empty() == (outermost.quantifier == Some(Quantifier::Forall));
+            Found { formula: Formula::Const(truth), points }
+        }));
+    }
+    let Some(map) = run.map(context, question)? else { return Ok(None) };
+    run.begin(context, "formula");
+    let described = context.run("describe", || Describe { map: map.clone(), exact: question.exact })?;
+    if let Some(formula) = Option::clone(&described) {
+        return Ok(Some(Found { formula, points: Vec::new() }));
+    }
+    // A formula can speak of a residue's roots only if the residue is part of the projection.
+    let mut wider = question.clone().with_order(&map.variables);
+    let residues = map.residues.iter().map(|p| p.to_problem(&map.variables));
+    wider.helpers.extend(residues.filter(|p| !question.helpers.contains(p)));
+    if wider.helpers.len() == question.helpers.len() {
+        return Err(Error::failed("no formula separates the cells").into());
+    }
+    context.scoped("residues", |context| answer(context, &wider, purpose, run))
+}
+
+#[derive(Serialize, Deserialize)]
+struct Attempt {
+    question: Question,
+    purpose: Purpose,
+    effort: Effort,
+}
+
+impl Work for Attempt {
+    const KIND: &str = "cad.attempt";
+    type Output = Option<Found>;
+
+    fn run(self, random: &mut Random) -> Result<Option<Found>, Error> {
+        let run = Run::Within(self.effort);
+        Context::inline(random, |context| answer(context, &self.question, self.purpose, run))
+    }
+}
+
+pub(crate) fn runners() -> Vec<Runner> {
+    vec![
+        runner::<Attempt>(),
+        runner::<projection::Factor>(),
+        runner::<tasks::Line>(),
+        runner::<tasks::Lift>(),
+        runner::<Describe>(),
+    ]
+}

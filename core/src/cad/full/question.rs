@@ -1,0 +1,79 @@
+//! What a decomposition is asked.
+
+use serde::{Deserialize, Serialize};
+
+use crate::problem::{Formula, Polynomial, Quantifier, Var};
+
+/// Variables that may be projected in any order among themselves.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Block {
+    /// `None` for parameters.
+    pub quantifier: Option<Quantifier>,
+    pub variables: Vec<Var>,
+}
+
+/// A prenex formula, and how to decompose for it.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Question {
+    /// Outermost first, so parameters come first. None is empty.
+    pub(super) blocks: Vec<Block>,
+    /// Quantifier-free, in negation normal form.
+    pub(super) matrix: Formula,
+    /// Whether to lift over the sections of the parameter space too.
+    pub(super) exact: bool,
+    /// The variables that points are reported in.
+    pub(super) shown: Vec<Var>,
+    /// More polynomials in the parameters, whose signs may describe the answer.
+    pub(super) helpers: Vec<Polynomial>,
+    /// Whether equations may shrink the projection.
+    pub(super) constraints: bool,
+    /// Whether to leave a cylinder of the parameter space whole once its truth is known.
+    pub(super) partial: bool,
+}
+
+impl Question {
+    /// The matrix under these quantifiers, outermost first. A witness has the variables `shown`,
+    /// which must be in the outermost quantifiers or not occur.
+    pub fn new(
+        prefix: impl IntoIterator<Item = (Quantifier, Var)>,
+        matrix: &Formula,
+        exact: bool,
+        shown: &[Var],
+    ) -> Self {
+        let matrix = matrix.nnf();
+        let mut free = matrix.free_variables();
+        let bound: Vec<(Option<Quantifier>, Var)> =
+            prefix.into_iter().filter(|(_, v)| free.remove(v)).map(|(q, v)| (Some(q), v)).collect();
+        let all: Vec<_> = free.into_iter().map(|v| (None, v)).chain(bound).collect();
+        let block = |run: &[(Option<Quantifier>, Var)]| Block {
+            quantifier: run[0].0,
+            variables: run.iter().map(|&(_, variable)| variable).collect(),
+        };
+        Self {
+            blocks: all.chunk_by(|a, b| a.0 == b.0).map(block).collect(),
+            matrix,
+            exact,
+            shown: shown.to_vec(),
+            helpers: Vec::new(),
+            constraints: true,
+            partial: true,
+        }
+    }
+
+    /// Whether the matrix holds somewhere in the space of `variables`, which must list its own.
+    pub fn existential(matrix: &Formula, variables: &[Var]) -> Self {
+        Self::new(variables.iter().map(|&v| (Quantifier::Exists, v)), matrix, true, variables)
+    }
+
+    pub fn has_parameters(&self) -> bool {
+        self.blocks.first().is_some_and(|block| block.quantifier.is_none())
+    }
+
+    /// Fixes the parameters and their order.
+    pub(super) fn with_order(mut self, parameters: &[Var]) -> Self {
+        let fixed = parameters.iter().map(|&v| Block { quantifier: None, variables: vec![v] });
+        self.blocks.retain(|block| block.quantifier.is_some());
+        self.blocks.splice(0..0, fixed);
+        self
+    }
+}

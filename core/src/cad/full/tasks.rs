@@ -1,0 +1,200 @@
+//! A decomposition as tasks: the projection, the base line, and shares of the cells above it.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::{
+    Effort, Question,
+    lifting::{Branch, Halt, Shared},
+    map::Map,
+    projection::Projection,
+    stack::Cell,
+};
+use crate::{
+    Error,
+    arith::MPoly,
+    plan::{Context, Flow, Work},
+    problem::{ExactPoint, Var},
+    random::Random,
+};
+
+/// Enough to share among machines, and few enough that resending the projection stays cheap.
+const MOST_LIFTING_TASKS: usize = 48;
+
+/// How a decomposition is carried out.
+#[derive(Clone, Copy)]
+pub(super) enum Run {
+    /// In one piece, giving up beyond this effort.
+    Within(Effort),
+    /// To the end. If `staged`, in stages of its own, and otherwise in the caller's.
+    InTasks { staged: bool },
+}
+
+/// What is wanted from the cells above the base line.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(super) enum Purpose {
+    /// The parameter space.
+    Map,
+    /// The first sample that settles the outermost quantifiers.
+    Witness,
+    /// Every sample at which the matrix holds.
+    Points,
+}
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(super) struct Lifted {
+    branches: Vec<Branch>,
+    residues: Vec<MPoly>,
+    pub points: Vec<ExactPoint>,
+}
+
+pub(super) struct Decomposition {
+    projection: Projection,
+    line: Arc<Vec<Cell>>,
+    pub lifted: Lifted,
+}
+
+impl Run {
+    pub fn begin(self, context: &mut Context, stage: &'static str) {
+        if let Self::InTasks { staged: true } = self {
+            context.begin(stage);
+        }
+    }
+
+    /// The cells of the parameter space, of which there must be one.
+    pub fn map(self, context: &mut Context, question: &Question) -> Flow<Option<Map>> {
+        Ok(self.decompose(context, question, Purpose::Map)?.map(|found| {
+            let Decomposition { projection, line, lifted } = found;
+            let variables = projection.parameters();
+            let levels = projection.levels.into_iter().take(variables.len());
+            Map {
+                variables,
+                polynomials: levels.map(|level| level.polynomials).collect(),
+                base: line.iter().step_by(2).map(|sector| sector.root.low()).collect(),
+                branches: lifted.branches,
+                residues: lifted.residues,
+            }
+        }))
+    }
+
+    /// The question must have a variable. `None` if the effort does not suffice.
+    pub fn decompose(
+        self,
+        context: &mut Context,
+        question: &Question,
+        purpose: Purpose,
+    ) -> Flow<Option<Decomposition>> {
+        match self.project_and_lift(context, question, purpose)? {
+            Err(Halt::Curtain) => {
+                let question = Question { constraints: false, ..question.clone() };
+                context.scoped("unconstrained", |context| self.decompose(context, &question, purpose))
+            }
+            result => Ok(result.ok()),
+        }
+    }
+
+    fn project_and_lift(
+        self,
+        context: &mut Context,
+        question: &Question,
+        purpose: Purpose,
+    ) -> Flow<Result<Decomposition, Halt>> {
+        let effort = if let Self::Within(effort) = self { effort } else { Effort::ANY };
+        self.begin(context, "projection");
+        let Some(projection) = Projection::new(context, question, effort.projection)? else {
+            return Ok(Err(Halt::Exhausted));
+        };
+        self.begin(context, "lifting");
+        let line = context.run("line", || Line(projection.clone()))?;
+        let lift = |cells: &[Cell]| {
+            let mut projection = projection.clone();
+            projection.levels[0].polynomials.clear();
+            let (shown, partial) = (question.shown.clone(), question.partial);
+            Lift { projection, cells: cells.to_vec(), purpose, shown, partial }
+        };
+        let lifted = match self {
+            Self::Within(effort) => lift(&line).within(effort.cells),
+            Self::InTasks { .. } => lift_in_tasks(context, &line, purpose, lift)?,
+        };
+        Ok(lifted.map(|lifted| Decomposition { projection, line, lifted }))
+    }
+}
+
+fn lift_in_tasks(
+    context: &mut Context,
+    line: &[Cell],
+    purpose: Purpose,
+    lift: impl Fn(&[Cell]) -> Lift,
+) -> Flow<Result<Lifted, Halt>> {
+    let shares: Vec<&[Cell]> = line.chunks(line.len().div_ceil(MOST_LIFTING_TASKS).max(1)).collect();
+    let (mut all, mut done) = (Lifted::default(), 0);
+    while done < shares.len() {
+        // A search may end early, so it goes in waves that double.
+        let end = if purpose == Purpose::Witness { 2 * done + 2 } else { usize::MAX }.min(shares.len());
+        for share in context.run_each("lift", done..end, |share| lift(shares[share]))? {
+            let share = match &*share {
+                Ok(share) => share.clone(),
+                Err(halt) => return Ok(Err(*halt)),
+            };
+            all.branches.extend(share.branches);
+            all.residues.extend(share.residues);
+            all.points.extend(share.points);
+            if purpose == Purpose::Witness && !all.points.is_empty() {
+                return Ok(Ok(all));
+            }
+        }
+        done = end;
+    }
+    Ok(Ok(all))
+}
+
+/// The cells of the base line.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Line(Projection);
+
+impl Work for Line {
+    const KIND: &str = "cad.line";
+    type Output = Vec<Cell>;
+
+    fn run(self, _: &mut Random) -> Result<Vec<Cell>, Error> {
+        let shared = Shared::new(&self.0, true, i64::MAX);
+        let (mut lifter, tree) = shared.start();
+        Ok(lifter.cells(tree).expect("nothing halts over the origin"))
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Lift {
+    /// Without the polynomials of the base line.
+    projection: Projection,
+    cells: Vec<Cell>,
+    purpose: Purpose,
+    shown: Vec<Var>,
+    partial: bool,
+}
+
+impl Lift {
+    fn within(self, allowance: i64) -> Result<Lifted, Halt> {
+        let shared = Shared::new(&self.projection, self.partial, allowance);
+        let ((mut lifter, tree), mut lifted) = (shared.start(), Lifted::default());
+        match self.purpose {
+            Purpose::Map => lifted.branches = lifter.branches(&self.cells, tree)?,
+            Purpose::Points => lifted.points = lifter.points(&self.cells, tree, &self.shown)?,
+            Purpose::Witness if lifter.finds(&self.cells, tree)? => {
+                lifted.points.push(lifter.witness(&self.shown));
+            }
+            Purpose::Witness => {}
+        }
+        Ok(Lifted { residues: shared.into_residues(), ..lifted })
+    }
+}
+
+impl Work for Lift {
+    const KIND: &str = "cad.lift";
+    type Output = Result<Lifted, Halt>;
+
+    fn run(self, _: &mut Random) -> Result<Self::Output, Error> {
+        Ok(self.within(i64::MAX))
+    }
+}
