@@ -38,16 +38,19 @@ pub enum Method {
     Auto,
     /// Variant quantifier elimination over a smooth compact variety.
     Vqe,
+    /// Cylindrical algebraic decomposition, which takes any formula.
+    Cad,
 }
 
 impl Method {
     /// Every method that a request can name.
-    pub const ALL: &[Self] = &[Self::Auto, Self::Vqe];
+    pub const ALL: &[Self] = &[Self::Auto, Self::Vqe, Self::Cad];
 
     pub fn name(self) -> &'static str {
         match self {
             Self::Auto => "auto",
             Self::Vqe => "vqe",
+            Self::Cad => "cad",
         }
     }
 }

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Certainty, Guarantee,
+    Certainty, Error, Guarantee, Method, Point,
     problem::{ExactPoint, Formula, Var},
 };
 
@@ -17,9 +17,47 @@ pub(crate) struct Solution {
     pub certainty: Certainty,
 }
 
+impl Solution {
+    /// Exact and proved, with no witness.
+    pub fn exactly(formula: Formula) -> Self {
+        Self { formula, witness: None, guarantee: Guarantee::Exact, certainty: Certainty::Proved }
+    }
+
+    /// The disjunction, with the witness of the first part that is true.
+    pub fn any(parts: Vec<Self>) -> Self {
+        let found = parts.iter().find(|part| part.formula == Formula::Const(true));
+        Self { witness: found.and_then(|part| part.witness.clone()), ..Self::joined(false, &parts) }
+    }
+
+    /// The conjunction or else the disjunction, with no witness. It promises what all parts do.
+    pub fn joined(conjunction: bool, parts: &[Self]) -> Self {
+        Self {
+            formula: Formula::joined(conjunction, parts.iter().map(|part| part.formula.clone())),
+            witness: None,
+            guarantee: parts.iter().map(|part| part.guarantee).min().unwrap_or(Guarantee::Exact),
+            certainty: parts.iter().map(|part| part.certainty).min().unwrap_or(Certainty::Proved),
+        }
+    }
+}
+
+/// A solution, with the method that found it and the reasons for choosing that.
+pub(crate) struct Solved {
+    pub solution: Solution,
+    pub method: Method,
+    pub notes: Vec<String>,
+}
+
 /// Values for the variables of the outermost quantifiers.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Witness {
     pub variables: Vec<Var>,
     pub point: ExactPoint,
+}
+
+impl Witness {
+    /// As answers show it.
+    pub fn named(&self, names: &[String]) -> Result<Point, Error> {
+        let names = self.variables.iter().map(|&variable| names[variable].clone());
+        Ok(names.zip(self.point.numbers()?).collect())
+    }
 }

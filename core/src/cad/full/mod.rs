@@ -76,20 +76,24 @@ pub(crate) fn attempt(context: &mut Context, question: &Question, effort: Effort
 /// A point at which a quantifier-free formula holds, if there is one. `variables` lists the
 /// coordinates, and includes every variable of the formula.
 pub(crate) fn satisfy(context: &mut Context, formula: &Formula, variables: &[Var]) -> Flow<Option<ExactPoint>> {
-    Ok(search(context, formula, variables, Purpose::Witness)?.pop())
+    find(context, &Question::existential(formula, variables))
+}
+
+/// The witness of an existential question.
+pub(crate) fn find(context: &mut Context, question: &Question) -> Flow<Option<ExactPoint>> {
+    Ok(search(context, question, Purpose::Witness)?.pop())
 }
 
 /// Distinct points at which a quantifier-free formula holds, one at least in each connected
 /// component of its set. `variables` is as in [`satisfy`].
 pub(crate) fn points(context: &mut Context, formula: &Formula, variables: &[Var]) -> Flow<Vec<ExactPoint>> {
-    search(context, formula, variables, Purpose::Points)
+    search(context, &Question::existential(formula, variables), Purpose::Points)
 }
 
-fn search(context: &mut Context, formula: &Formula, variables: &[Var], purpose: Purpose) -> Flow<Vec<ExactPoint>> {
-    let question = Question::existential(formula, variables);
-    Ok(match attempt_for(context, &question, purpose, Effort::MODERATE)? {
+fn search(context: &mut Context, question: &Question, purpose: Purpose) -> Flow<Vec<ExactPoint>> {
+    Ok(match attempt_for(context, question, purpose, Effort::MODERATE)? {
         Some(found) => found.points,
-        None => finished(answer(context, &question, purpose, Run::InTasks { staged: false }))?.points,
+        None => finished(answer(context, question, purpose, Run::InTasks { staged: false }))?.points,
     })
 }
 

@@ -88,7 +88,7 @@ impl Projection {
                 order.push(variable);
                 let is_base = order.len() == variables.len();
                 let (mut level, constraint) = projector.take_level(variable, block.quantifier);
-                if !is_base {
+                if !is_base && question.projected {
                     let wanted = projector.for_level(&level.polynomials, variable, constraint.as_ref());
                     let Some(found) = projector.eliminate(context, variable, &wanted, &mut allowance)?
                     else {
@@ -103,10 +103,10 @@ impl Projection {
         levels.reverse();
         order[1..].reverse();
         order.rotate_left(1);
-        Ok(Some(Self::ordered(levels, &projector.matrix, &order, question.exact)))
+        Ok(Some(Self::ordered(levels, &projector.matrix, &order, question)))
     }
 
-    fn ordered(mut levels: Vec<Level>, matrix: &Matrix, order: &[usize], exact: bool) -> Self {
+    fn ordered(mut levels: Vec<Level>, matrix: &Matrix, order: &[usize], question: &Question) -> Self {
         let place = |factor: &MPoly| {
             let index = |level: &Level| level.polynomials.iter().position(|p| p == factor);
             levels.iter().enumerate().find_map(|(i, level)| Some((i, index(level)?)))
@@ -118,7 +118,7 @@ impl Projection {
         let mut projection = Self { levels, matrix: matrix.reordered(order), places };
         for i in 0..projection.levels.len() {
             let quantifier = projection.levels[i].quantifier;
-            projection.levels[i].sections = quantifier.map_or(exact, |q| !projection.is_open(i, q));
+            projection.levels[i].sections = quantifier.map_or(question.exact, |q| question.sections && !projection.is_open(i, q));
         }
         projection
     }
@@ -299,7 +299,8 @@ impl Work for Factor {
         for (i, block) in question.blocks.iter().enumerate() {
             let within = |v: usize| block.variables.contains(&variables[v]);
             let is_last = i + 1 == question.blocks.len();
-            if !block.quantifier.map_or(!question.exact, |q| is_last && matrix.is_open(q, within)) {
+            let is_open = |q| !question.sections || is_last && matrix.is_open(q, within);
+            if !block.quantifier.map_or(!question.exact, is_open) {
                 break;
             }
             (0..variables.len()).filter(|&v| within(v)).for_each(|v| generic[v] = true);

@@ -21,6 +21,8 @@ pub(crate) struct Question {
     pub(super) matrix: Formula,
     /// Whether to lift over the sections of the parameter space too.
     pub(super) exact: bool,
+    /// Whether to lift over sections along quantified variables.
+    pub(super) sections: bool,
     /// The variables that points are reported in.
     pub(super) shown: Vec<Var>,
     /// More polynomials in the parameters, whose signs may describe the answer.
@@ -29,6 +31,8 @@ pub(crate) struct Question {
     pub(super) constraints: bool,
     /// Whether to leave a cylinder of the parameter space whole once its truth is known.
     pub(super) partial: bool,
+    /// Without a projection the samples are mere guesses, unless equations pin them down.
+    pub(super) projected: bool,
 }
 
 impl Question {
@@ -53,16 +57,31 @@ impl Question {
             blocks: all.chunk_by(|a, b| a.0 == b.0).map(block).collect(),
             matrix,
             exact,
+            sections: true,
             shown: shown.to_vec(),
             helpers: Vec::new(),
             constraints: true,
             partial: true,
+            projected: true,
         }
     }
 
     /// Whether the matrix holds somewhere in the space of `variables`, which must list its own.
     pub fn existential(matrix: &Formula, variables: &[Var]) -> Self {
         Self::new(variables.iter().map(|&v| (Quantifier::Exists, v)), matrix, true, variables)
+    }
+
+    /// Whether the matrix holds somewhere, given that it allows one value for each variable of
+    /// `order` but the last, as a root of an equation in that variable and earlier ones.
+    pub fn pinned(matrix: &Formula, order: &[Var], shown: &[Var]) -> Self {
+        let block = |&v: &Var| Block { quantifier: Some(Quantifier::Exists), variables: vec![v] };
+        let blocks = order.iter().map(block).collect();
+        Self { blocks, projected: false, ..Self::new([], matrix, true, shown) }
+    }
+
+    /// Searches the cells of full dimension only.
+    pub fn on_open_cells(self) -> Self {
+        Self { sections: false, constraints: false, ..self }
     }
 
     pub fn has_parameters(&self) -> bool {

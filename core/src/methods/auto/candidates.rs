@@ -1,0 +1,39 @@
+//! The special methods that `auto` tries, in order, before a full decomposition.
+
+use super::variant;
+use crate::{
+    Method,
+    methods::Solution,
+    plan::{Context, Flow},
+    problem::Formula,
+};
+
+/// `exists X: body`, with the body in negation normal form and every variable of `X` in use.
+/// A universal formula arrives negated. No linear equation is left to substitute.
+pub(super) struct Goal<'a> {
+    pub names: &'a [String],
+    pub formula: &'a Formula,
+    /// Whether an almost equivalent answer will not do. Without free variables every answer is exact.
+    pub exact: bool,
+}
+
+impl Goal<'_> {
+    pub fn allows_almost(&self) -> bool {
+        !self.exact || self.formula.free_variables().is_empty()
+    }
+}
+
+pub(super) struct Candidate {
+    pub method: Method,
+    /// Why it is chosen, to follow "because".
+    pub reason: &'static str,
+    /// `None` if the goal is not of the method's shape. After a refusal or a failure, which the
+    /// answer's notes report, the next candidate is tried. A true sentence needs a witness.
+    pub solve: fn(&mut Context, &Goal) -> Flow<Option<Solution>>,
+}
+
+pub(super) const CANDIDATES: &[Candidate] = &[Candidate {
+    method: Method::Vqe,
+    reason: "the quantified variables range over a smooth compact set that no parameter moves",
+    solve: variant::solve,
+}];

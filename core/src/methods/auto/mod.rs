@@ -1,0 +1,188 @@
+//! The choice of a method, for each part of a formula.
+//!
+//! A block of quantifiers goes down this list until something answers it:
+//!
+//! 1. Substitute linear equations.
+//! 2. Decompose, if that takes only milliseconds: it is proved, and its formulas are the shortest.
+//! 3. Split off disjuncts and independent conjuncts.
+//! 4. Try the special methods.
+//! 5. Decompose with moderate effort.
+//! 6. Substitute virtually for variables of degree 1 or 2.
+//! 7. Decompose to the end.
+
+mod candidates;
+mod split;
+mod variant;
+
+use super::{Solution, Solved, Witness, cad, witness, witness::Outermost};
+use crate::{
+    Error, Guarantee, Method,
+    cad::full::Effort,
+    plan::{Context, Flow, Runner, Stop},
+    problem::{Formula, Quantifier, Var},
+};
+use candidates::{CANDIDATES, Goal};
+
+/// With `exact` the formula is right on boundaries too.
+pub(crate) fn solve(context: &mut Context, names: &[String], formula: &Formula, exact: bool) -> Flow<Solved> {
+    let mut chooser = Chooser { names, exact, method: Method::Cad, notes: Vec::new(), pieces: 0 };
+    let mut solution = chooser.solve(context, &formula.nnf())?;
+    if chooser.pieces != 1 && !matches!(solution.formula, Formula::Const(_)) || !is_closed_off(&solution, formula) {
+        solution = shortened(context, solution, exact)?;
+    }
+    if chooser.notes.is_empty() {
+        chooser.note("cad ran because no quantifier was left to eliminate");
+    }
+    Ok(Solved { solution, method: chooser.method, notes: chooser.notes })
+}
+
+fn is_closed_off(_: &Solution, _: &Formula) -> bool {
+    true
+}
+
+/// One decomposition for a formula that was put together from pieces.
+fn shortened(context: &mut Context, solution: Solution, exact: bool) -> Flow<Solution> {
+    let attempt = |c: &mut Context| cad::attempt(c, &solution.formula, exact, Effort::MODERATE);
+    let short = match solution.formula.free_variables().is_empty() {
+        true => Some(context.scoped("shorten", |c| cad::solve(c, &solution.formula, true))?),
+        false => context.scoped("shorten", attempt)?,
+    };
+    Ok(match short.filter(|short| short.formula.atoms().len() <= solution.formula.atoms().len()) {
+        Some(short) => Solution { formula: short.formula, guarantee: short.guarantee.min(solution.guarantee), ..solution },
+        None => solution,
+    })
+}
+
+struct Chooser<'a> {
+    names: &'a [String],
+    exact: bool,
+    /// The last special method that answered a part, if any did.
+    method: Method,
+    notes: Vec<String>,
+    /// How many separate formulas went into the answer. One from a method is short already.
+    pieces: usize,
+}
+
+impl Chooser<'_> {
+    fn note(&mut self, note: impl Into<String>) {
+        let note = note.into();
+        if !self.notes.contains(&note) {
+            self.notes.push(note);
+        }
+    }
+
+    /// The formula is in negation normal form.
+    fn solve(&mut self, context: &mut Context, formula: &Formula) -> Flow<Solution> {
+        if formula.is_quantifier_free() {
+            self.pieces += 2;
+            return Ok(Solution::exactly(formula.clone()));
+        }
+        let Some(Outermost { quantifier, variables, goal }) = Outermost::of(formula) else {
+            if let Some(solution) = self.decompose(context, formula, Effort::SLIGHT)? {
+                return Ok(Solution { witness: None, ..solution });
+            }
+            let parts = self.each(context, formula.parts().into_iter().cloned().collect())?;
+            return Ok(Solution::joined(matches!(formula, Formula::And(_)), &parts));
+        };
+        let solution = self.exists(context, variables, goal.nnf())?;
+        Ok(match quantifier {
+            Quantifier::Exists => solution,
+            Quantifier::Forall => Solution { formula: solution.formula.negated(), ..solution },
+        })
+    }
+
+    fn each(&mut self, context: &mut Context, parts: Vec<Formula>) -> Flow<Vec<Solution>> {
+        let solve = |(i, part)| context.scoped(&format!("part{i}"), |context| self.solve(context, part));
+        // All are asked before any is waited for, so that their tasks run side by side.
+        let solutions: Vec<Flow<Solution>> = parts.iter().enumerate().map(solve).collect();
+        solutions.into_iter().collect()
+    }
+
+    fn exists(&mut self, context: &mut Context, mut variables: Vec<Var>, mut body: Formula) -> Flow<Solution> {
+        let mut solved = Vec::new();
+        while let Some((variable, equation, rest)) = split::linear_equation(&variables, &body) {
+            self.note("linear equations were substituted");
+            solved.push((variable, equation));
+            body = rest;
+        }
+        let used = body.free_variables();
+        variables.retain(|variable| used.contains(variable));
+        let solution = match variables.is_empty() {
+            true => Solution { witness: None, ..self.solve(context, &body)? },
+            false => self.block(context, variables, body)?,
+        };
+        extended(context, solution, &solved)
+    }
+
+    fn block(&mut self, context: &mut Context, variables: Vec<Var>, body: Formula) -> Flow<Solution> {
+        let formula = Formula::Quantified(Quantifier::Exists, variables.clone(), Box::new(body.clone()));
+        if let Some(solution) = self.decompose(context, &formula, Effort::SLIGHT)? {
+            return Ok(solution);
+        }
+        if let Some(parts) = split::independent(&variables, &body) {
+            self.note("independent parts were answered separately");
+            let parts = self.each(context, parts)?;
+            if matches!(body, Formula::Or(_)) {
+                return Ok(Solution::any(parts));
+            }
+            let mut solution = Solution::joined(true, &parts);
+            if solution.formula == Formula::Const(true) {
+                let known: Vec<Witness> = parts.into_iter().filter_map(|part| part.witness).collect();
+                solution.witness = Some(context.scoped("join", |c| witness::joined(c, &known, None))?);
+            }
+            return Ok(solution);
+        }
+        if let Some(solution) = self.special(context, &formula)? {
+            return Ok(solution);
+        }
+        self.note("cad ran because no special method applies");
+        self.pieces += 1;
+        context.scoped("cad", |context| cad::solve(context, &formula, self.exact))
+    }
+
+    fn decompose(&mut self, context: &mut Context, formula: &Formula, effort: Effort) -> Flow<Option<Solution>> {
+        context.begin("decomposition");
+        let found = context.scoped("small", |context| cad::attempt(context, formula, self.exact, effort))?;
+        if found.is_some() {
+            self.note("cad ran because its decomposition is small");
+            self.pieces += 1;
+        }
+        Ok(found)
+    }
+
+    fn special(&mut self, context: &mut Context, formula: &Formula) -> Flow<Option<Solution>> {
+        let goal = Goal { names: self.names, formula, exact: self.exact };
+        for candidate in CANDIDATES {
+            let name = candidate.method.name();
+            match context.scoped(name, |context| (candidate.solve)(context, &goal)) {
+                Ok(None) => {}
+                Ok(Some(solution)) => {
+                    self.note(format!("{name} ran because {}", candidate.reason));
+                    (self.method, self.pieces) = (candidate.method, self.pieces + 1);
+                    return Ok(Some(solution));
+                }
+                Err(Stop::Error(error @ (Error::Refused { .. } | Error::Failed { .. }))) => {
+                    self.note(format!("{name} gave way to another method: {error}"));
+                }
+                Err(stop) => return Err(stop),
+            }
+        }
+        Ok(None)
+    }
+}
+
+/// Gives a witness values for eliminated variables, each with what it must satisfy, latest last.
+fn extended(context: &mut Context, mut solution: Solution, eliminated: &[(Var, Formula)]) -> Flow<Solution> {
+    if solution.formula == Formula::Const(true) && solution.guarantee == Guarantee::Exact {
+        for (variable, condition) in eliminated.iter().rev() {
+            let known: Vec<Witness> = solution.witness.take().into_iter().collect();
+            let extend = |c: &mut Context| witness::joined(c, &known, Some((*variable, condition)));
+            solution.witness = Some(context.scoped(&format!("extend{variable}"), extend)?);
+        }
+    }
+    Ok(solution)
+}
+
+pub(crate) fn runners() -> Vec<Runner> {
+    Vec::new()
+}

@@ -1,0 +1,81 @@
+//! Any formula, by cylindrical algebraic decomposition.
+//!
+//! A chain of nested quantifiers is one decomposition. Quantifiers that stand side by side would
+//! add their dimensions in a prenex form, so each is eliminated on its own first.
+
+use super::{Solution, Witness, witness::Outermost};
+use crate::{
+    Guarantee,
+    cad::full::{self, Effort, Found, Question},
+    plan::{Context, Flow},
+    problem::{Formula, Quantifier, Var},
+};
+
+/// With `exact` the formula is right on boundaries too.
+pub(crate) fn solve(context: &mut Context, formula: &Formula, exact: bool) -> Flow<Solution> {
+    let formula = formula.nnf();
+    let (mut prefix, mut count) = (Vec::new(), 0);
+    let matrix = prenex(&formula, &mut prefix, &mut |part, prefix| {
+        // A set of measure zero matters to a quantifier over one of its variables.
+        let free = part.free_variables();
+        let exact = exact || prefix.iter().any(|(_, variable)| free.contains(variable));
+        count += 1;
+        let solution = context.scoped(&format!("part{count}"), |context| solve(context, part, exact));
+        solution.map(|solution| solution.formula)
+    })?;
+    let shown = shown(&formula);
+    let found = full::solve(context, &Question::new(prefix, &matrix, exact, &shown))?;
+    Ok(solution(found, &formula, shown, exact))
+}
+
+/// As [`solve`], unless that takes more than this effort or more than one decomposition.
+pub(crate) fn attempt(context: &mut Context, formula: &Formula, exact: bool, effort: Effort) -> Flow<Option<Solution>> {
+    let (formula, mut prefix) = (formula.nnf(), Vec::new());
+    let Ok(matrix) = prenex(&formula, &mut prefix, &mut |_, _| Err(())) else { return Ok(None) };
+    let shown = shown(&formula);
+    let found = full::attempt(context, &Question::new(prefix, &matrix, exact, &shown), effort)?;
+    Ok(found.map(|found| solution(found, &formula, shown, exact)))
+}
+
+fn shown(formula: &Formula) -> Vec<Var> {
+    Outermost::of(formula).map(|outermost| outermost.variables).unwrap_or_default()
+}
+
+fn solution(mut found: Found, formula: &Formula, shown: Vec<Var>, exact: bool) -> Solution {
+    let is_sentence = formula.free_variables().is_empty();
+    let point = found.points.pop().filter(|_| is_sentence);
+    Solution {
+        witness: point.map(|point| Witness { variables: shown, point }),
+        guarantee: if exact || is_sentence { Guarantee::Exact } else { Guarantee::AlmostEquivalent },
+        ..Solution::exactly(found.formula)
+    }
+}
+
+type Prefix = Vec<(Quantifier, Var)>;
+
+/// Moves the quantifiers of a formula in negation normal form to `prefix`, and returns the matrix.
+fn prenex<E>(
+    formula: &Formula,
+    prefix: &mut Prefix,
+    eliminate: &mut dyn FnMut(&Formula, &Prefix) -> Result<Formula, E>,
+) -> Result<Formula, E> {
+    match formula {
+        Formula::Quantified(quantifier, variables, body) => {
+            prefix.extend(variables.iter().map(|&variable| (*quantifier, variable)));
+            prenex(body, prefix, eliminate)
+        }
+        Formula::And(parts) | Formula::Or(parts) => {
+            let is_chain = parts.iter().filter(|part| !part.is_quantifier_free()).count() <= 1;
+            let matrix = |part: &Formula| match part.is_quantifier_free() {
+                true => Ok(part.clone()),
+                false if is_chain => prenex(part, prefix, eliminate),
+                false => eliminate(part, prefix),
+            };
+            // All are asked before any is waited for, so that their tasks run side by side.
+            let parts: Vec<Result<Formula, E>> = parts.iter().map(matrix).collect();
+            let parts: Vec<Formula> = parts.into_iter().collect::<Result<_, E>>()?;
+            Ok(Formula::joined(matches!(formula, Formula::And(_)), parts))
+        }
+        _ => Ok(formula.clone()),
+    }
+}

@@ -1,0 +1,149 @@
+//! Witnesses: putting partial ones together, and checking the result against the problem.
+
+use num_bigint::BigInt;
+use num_rational::BigRational;
+
+use super::{Solution, Witness, auto};
+use crate::{
+    Error,
+    cad::full::{self, Question},
+    plan::{Context, Flow},
+    problem::{ExactPoint, Formula, Polynomial, Quantifier, Relation, Var},
+};
+
+/// The quantifiers of one kind that a formula starts with, seen through any negations.
+pub(super) struct Outermost {
+    pub quantifier: Quantifier,
+    pub variables: Vec<Var>,
+    /// What holds at a witness: the rest of an `exists`, or the negated rest of a `forall`.
+    pub goal: Formula,
+}
+
+impl Outermost {
+    pub fn of(formula: &Formula) -> Option<Self> {
+        let (mut rest, mut positive, mut kind, mut variables) = (formula, true, None, Vec::new());
+        loop {
+            match rest {
+                Formula::Not(inner) => (rest, positive) = (inner, !positive),
+                Formula::Quantified(quantifier, bound, body) => {
+                    let quantifier = if positive { *quantifier } else { quantifier.dual() };
+                    if *kind.get_or_insert(quantifier) != quantifier {
+                        break;
+                    }
+                    variables.extend(bound);
+                    rest = body;
+                }
+                _ => break,
+            }
+        }
+        let quantifier = kind?;
+        let is_kept = positive == (quantifier == Quantifier::Exists);
+        let goal = if is_kept { rest.clone() } else { Formula::Not(Box::new(rest.clone())) };
+        Some(Self { quantifier, variables, goal })
+    }
+}
+
+/// The witness that a sentence calls for, in exactly its outermost variables, checked again.
+pub(super) fn checked(
+    context: &mut Context,
+    names: &[String],
+    sentence: &Formula,
+    solution: &Solution,
+) -> Flow<Option<Witness>> {
+    let is_proved = |o: &Outermost| solution.formula == Formula::Const(o.quantifier == Quantifier::Exists);
+    let Some(Outermost { variables, goal, .. }) = Outermost::of(sentence).filter(is_proved) else {
+        return Ok(None);
+    };
+    // Simplification drops the variables that do not matter.
+    let found = solution.witness.clone().unwrap_or_else(Witness::empty).restricted(&variables);
+    let holds = if goal.is_quantifier_free() {
+        goal.holds_at(&variables, &found.point)?
+    } else {
+        // No evaluation can check a quantifier, so the rest is decided again at the point.
+        let pinned = Formula::all(found.pins(spare(0)).into_iter().chain([goal]));
+        let bound = pinned.free_variables().into_iter().collect();
+        let again = Formula::Quantified(Quantifier::Exists, bound, Box::new(pinned));
+        auto::solve(context, names, &again, true)?.solution.formula == Formula::Const(true)
+    };
+    if !holds {
+        return Err(Error::failed("the witness failed its check, so the answer is withheld").into());
+    }
+    Ok(Some(found))
+}
+
+/// One witness from witnesses in separate variables. If `last` is given, it gets a value too, at
+/// which the quantifier-free formula holds, as some value must.
+pub(super) fn joined(context: &mut Context, parts: &[Witness], last: Option<(Var, &Formula)>) -> Flow<Witness> {
+    let (mut order, mut shown, mut conditions) = (Vec::new(), Vec::new(), Vec::new());
+    let mut add = |part: &Witness, generator: Var| {
+        order.extend([generator].iter().chain(&part.variables));
+        shown.extend(&part.variables);
+        conditions.extend(part.pins(generator));
+    };
+    parts.iter().enumerate().for_each(|(i, part)| add(part, spare(i + 1)));
+    if let Some((variable, formula)) = last {
+        let is_idle = |v: &Var| *v != variable && parts.iter().all(|p| !p.variables.contains(v));
+        let idle: Vec<Var> = formula.free_variables().into_iter().filter(is_idle).collect();
+        add(&Witness::empty().restricted(&idle), spare(parts.len() + 1));
+        order.push(variable);
+        shown.push(variable);
+        conditions.push(formula.clone());
+    }
+    let found = full::find(context, &Question::pinned(&Formula::all(conditions), &order, &shown))?;
+    let point = found.ok_or_else(|| Error::failed("a partial witness does not extend"))?;
+    Ok(Witness { variables: shown, point })
+}
+
+/// Variables that no problem has.
+fn spare(index: usize) -> Var {
+    Var::MAX / 2 + index
+}
+
+impl Witness {
+    pub(super) fn empty() -> Self {
+        Self { variables: Vec::new(), point: ExactPoint::Rational(Vec::new()) }
+    }
+
+    /// The same values for these variables, and 0 for those that had none.
+    pub(super) fn restricted(&self, variables: &[Var]) -> Self {
+        fn chosen<T: Clone + Default>(values: &[T], from: &[Var], to: &[Var]) -> Vec<T> {
+            let value = |v: &Var| from.iter().position(|known| known == v).map(|i| values[i].clone());
+            to.iter().map(|v| value(v).unwrap_or_default()).collect()
+        }
+        let mut point = self.point.clone();
+        match &mut point {
+            ExactPoint::Rational(values) => *values = chosen(values, &self.variables, variables),
+            ExactPoint::Algebraic { numerators, .. } => {
+                *numerators = chosen(numerators, &self.variables, variables);
+            }
+        }
+        Self { variables: variables.to_vec(), point }
+    }
+
+    /// Conditions that hold at this point alone, with `generator` for its algebraic number.
+    fn pins(&self, generator: Var) -> Vec<Formula> {
+        let offset = |v: Var, x: &BigRational| &Polynomial::variable(v) - &Polynomial::constant(x.clone());
+        match &self.point {
+            ExactPoint::Rational(values) => (self.variables.iter().zip(values))
+                .map(|(&v, x)| Formula::Atom(offset(v, x), Relation::Eq))
+                .collect(),
+            ExactPoint::Algebraic { polynomial, interval, numerators, denominator } => {
+                let t = Polynomial::variable(generator);
+                let in_t = |coefficients: &[BigInt]| {
+                    let terms = coefficients.iter().rev().map(|c| Polynomial::constant(c.clone().into()));
+                    terms.fold(Polynomial::integer(0), |sum, c| &(&sum * &t) + &c)
+                };
+                let coordinates = self.variables.iter().zip(numerators).map(|(&v, numerator)| {
+                    let scaled = &Polynomial::variable(v) * &in_t(denominator);
+                    Formula::Atom(&scaled - &in_t(numerator), Relation::Eq)
+                });
+                let root = [
+                    Formula::Atom(in_t(polynomial), Relation::Eq),
+                    Formula::Atom(offset(generator, &interval.0), Relation::Gt),
+                    Formula::Atom(offset(generator, &interval.1), Relation::Lt),
+                ];
+                root.into_iter().chain(coordinates).collect()
+            }
+        }
+    }
+}
