@@ -37,9 +37,8 @@ impl Eliminant {
             Self::Resultant(p, q) => (p, q),
         };
         // Few terms in many variables fill little of the grid that `resultant::cost` counts.
-        let products = |a: &MPoly, b: &MPoly| {
-            (a.coefficients().len() as f64).powi(b.degree(variable) as i32)
-        };
+        let products =
+            |a: &MPoly, b: &MPoly| (a.coefficients().len() as f64).powi(b.degree(variable) as i32);
         resultant::cost(p, q, variable).min(10.0 * products(p, q) * products(q, p)) + LEAST
     }
 }
@@ -51,9 +50,8 @@ pub(super) fn factors(
     wanted: &[Eliminant],
 ) -> Flow<Vec<Vec<MPoly>>> {
     let runs = batches(wanted.iter().map(|eliminant| eliminant.cost(variable)), TASK_COST);
-    let found = context.run_each(&format!("project/{variable}"), 0..runs.len(), |run| Eliminate {
-        variable,
-        wanted: wanted[runs[run].clone()].to_vec(),
+    let found = context.run_each(&format!("project/{variable}"), 0..runs.len(), |run| {
+        Eliminate { variable, wanted: wanted[runs[run].clone()].to_vec() }
     })?;
     Ok(found.iter().flat_map(|run| run.iter().cloned()).collect())
 }

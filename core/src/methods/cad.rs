@@ -20,7 +20,8 @@ pub(crate) fn solve(context: &mut Context, formula: &Formula, exact: bool) -> Fl
         let free = part.free_variables();
         let exact = exact || prefix.iter().any(|(_, variable)| free.contains(variable));
         count += 1;
-        let solution = context.scoped(&format!("part{count}"), |context| solve(context, part, exact));
+        let solution =
+            context.scoped(&format!("part{count}"), |context| solve(context, part, exact));
         solution.map(|solution| solution.formula)
     })?;
     let shown = shown(&formula);
@@ -29,7 +30,12 @@ pub(crate) fn solve(context: &mut Context, formula: &Formula, exact: bool) -> Fl
 }
 
 /// As [`solve`], unless that takes more than this effort or more than one decomposition.
-pub(crate) fn attempt(context: &mut Context, formula: &Formula, exact: bool, effort: Effort) -> Flow<Option<Solution>> {
+pub(crate) fn attempt(
+    context: &mut Context,
+    formula: &Formula,
+    exact: bool,
+    effort: Effort,
+) -> Flow<Option<Solution>> {
     let (formula, mut prefix) = (formula.nnf(), Vec::new());
     let Ok(matrix) = prenex(&formula, &mut prefix, &mut |_, _| Err(())) else { return Ok(None) };
     let shown = shown(&formula);
@@ -46,7 +52,11 @@ fn solution(mut found: Found, formula: &Formula, shown: Vec<Var>, exact: bool) -
     let point = found.points.pop().filter(|_| is_sentence);
     Solution {
         witness: point.map(|point| Witness { variables: shown, point }),
-        guarantee: if exact || is_sentence { Guarantee::Exact } else { Guarantee::AlmostEquivalent },
+        guarantee: if exact || is_sentence {
+            Guarantee::Exact
+        } else {
+            Guarantee::AlmostEquivalent
+        },
         ..Solution::exactly(found.formula)
     }
 }

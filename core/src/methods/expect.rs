@@ -20,12 +20,19 @@ pub(super) fn difference(
     let (exact, variables) = (guarantee == Guarantee::Exact, &problem.free);
     let claim = match claim.is_quantifier_free() {
         true => claim.clone(),
-        false => context.scoped("claim", |c| auto::solve(c, &problem.names, claim, exact))?.solution.formula,
+        false => {
+            context
+                .scoped("claim", |c| auto::solve(c, &problem.names, claim, exact))?
+                .solution
+                .formula
+        }
     };
     let differ = Formula::Not(Box::new(Formula::Iff(Box::new(answer.clone()), Box::new(claim))));
     let question = Question::existential(&differ, variables);
     context.begin("expect");
-    let Some(point) = full::find(context, &if exact { question } else { question.on_open_cells() })? else {
+    let Some(point) =
+        full::find(context, &if exact { question } else { question.on_open_cells() })?
+    else {
         return Ok(None);
     };
     if !differ.holds_at(variables, &point)? {

@@ -43,22 +43,30 @@ fn blank(request: &Request, problem: &Problem, kind: Kind, method: Method) -> An
     }
 }
 
-fn answer_formula(context: &mut Context, request: &Request, problem: &Problem, formula: &Formula) -> Flow<Answer> {
+fn answer_formula(
+    context: &mut Context,
+    request: &Request,
+    problem: &Problem,
+    formula: &Formula,
+) -> Flow<Answer> {
     let (is_decision, names) = (problem.free.is_empty(), &problem.names);
     let exact = request.exact || is_decision;
     let Solved { solution, method, notes } = solve(context, names, formula, request.method, exact)?;
     let kind = if is_decision { Kind::Decide } else { Kind::Eliminate };
-    let mut answer = Answer { certainty: solution.certainty, notes, ..blank(request, problem, kind, method) };
+    let mut answer =
+        Answer { certainty: solution.certainty, notes, ..blank(request, problem, kind, method) };
     if is_decision {
         answer.truth = Some(solution.formula == Formula::Const(true));
-        let checked = context.scoped("witness", |c| witness::checked(c, names, formula, &solution))?;
+        let checked =
+            context.scoped("witness", |c| witness::checked(c, names, formula, &solution))?;
         answer.witness = checked.map(|witness| witness.named(names)).transpose()?;
     } else {
         answer.guarantee = solution.guarantee;
         answer.formula = Some(syntax::print(&solution.formula, names));
     }
     if let Some(claim) = &problem.expect {
-        let difference = expect::difference(context, problem, &solution.formula, claim, answer.guarantee)?;
+        let difference =
+            expect::difference(context, problem, &solution.formula, claim, answer.guarantee)?;
         answer.verdict = Some(if difference.is_some() { Verdict::Fail } else { Verdict::Pass });
         if let Some(witness) = difference.filter(|_| !is_decision) {
             answer.witness = Some(witness.named(names)?);
@@ -89,11 +97,7 @@ pub(crate) fn solve(
 
 /// Every kind of task.
 pub(crate) fn runners() -> Vec<Runner> {
-    let lists = [
-        crate::cad::open::runners(),
-        crate::cad::full::runners(),
-        auto::runners(),
-        vqe::runners(),
-    ];
+    let lists =
+        [crate::cad::open::runners(), crate::cad::full::runners(), auto::runners(), vqe::runners()];
     lists.into_iter().flatten().collect()
 }

@@ -50,7 +50,8 @@ pub(super) fn checked(
     sentence: &Formula,
     solution: &Solution,
 ) -> Flow<Option<Witness>> {
-    let is_proved = |o: &Outermost| solution.formula == Formula::Const(o.quantifier == Quantifier::Exists);
+    let is_proved =
+        |o: &Outermost| solution.formula == Formula::Const(o.quantifier == Quantifier::Exists);
     let Some(Outermost { variables, goal, .. }) = Outermost::of(sentence).filter(is_proved) else {
         return Ok(None);
     };
@@ -73,7 +74,11 @@ pub(super) fn checked(
 
 /// One witness from witnesses in separate variables. If `last` is given, it gets a value too, at
 /// which the quantifier-free formula holds, as some value must.
-pub(super) fn joined(context: &mut Context, parts: &[Witness], last: Option<(Var, &Formula)>) -> Flow<Witness> {
+pub(super) fn joined(
+    context: &mut Context,
+    parts: &[Witness],
+    last: Option<(Var, &Formula)>,
+) -> Flow<Witness> {
     let (mut order, mut shown, mut conditions) = (Vec::new(), Vec::new(), Vec::new());
     let mut add = |part: &Witness, generator: Var| {
         order.extend([generator].iter().chain(&part.variables));
@@ -107,7 +112,8 @@ impl Witness {
     /// The same values for these variables, and 0 for those that had none.
     pub(super) fn restricted(&self, variables: &[Var]) -> Self {
         fn chosen<T: Clone + Default>(values: &[T], from: &[Var], to: &[Var]) -> Vec<T> {
-            let value = |v: &Var| from.iter().position(|known| known == v).map(|i| values[i].clone());
+            let value =
+                |v: &Var| from.iter().position(|known| known == v).map(|i| values[i].clone());
             to.iter().map(|v| value(v).unwrap_or_default()).collect()
         }
         let mut point = self.point.clone();
@@ -122,7 +128,8 @@ impl Witness {
 
     /// Conditions that hold at this point alone, with `generator` for its algebraic number.
     fn pins(&self, generator: Var) -> Vec<Formula> {
-        let offset = |v: Var, x: &BigRational| &Polynomial::variable(v) - &Polynomial::constant(x.clone());
+        let offset =
+            |v: Var, x: &BigRational| &Polynomial::variable(v) - &Polynomial::constant(x.clone());
         match &self.point {
             ExactPoint::Rational(values) => (self.variables.iter().zip(values))
                 .map(|(&v, x)| Formula::Atom(offset(v, x), Relation::Eq))
@@ -130,7 +137,8 @@ impl Witness {
             ExactPoint::Algebraic { polynomial, interval, numerators, denominator } => {
                 let t = Polynomial::variable(generator);
                 let in_t = |coefficients: &[BigInt]| {
-                    let terms = coefficients.iter().rev().map(|c| Polynomial::constant(c.clone().into()));
+                    let terms =
+                        coefficients.iter().rev().map(|c| Polynomial::constant(c.clone().into()));
                     terms.fold(Polynomial::integer(0), |sum, c| &(&sum * &t) + &c)
                 };
                 let coordinates = self.variables.iter().zip(numerators).map(|(&v, numerator)| {

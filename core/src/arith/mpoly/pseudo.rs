@@ -41,7 +41,8 @@ impl MPoly {
         let (degree, lead) = (divisor.degree(variable), divisor.leading_coefficient(variable));
         let (mut quotient, mut rest) = (self.blank(divisor), self.clone());
         for expected in (degree..=self.degree(variable)).rev() {
-            let part = (rest.degree(variable) == expected).then(|| rest.leading_part(variable, degree));
+            let part =
+                (rest.degree(variable) == expected).then(|| rest.leading_part(variable, degree));
             (quotient, rest) = (quotient * &lead, rest * &lead);
             if let Some(part) = part {
                 (rest, quotient) = (rest - &(&part * divisor), quotient + &part);

@@ -144,7 +144,8 @@ impl MPoly {
     /// A positive multiple of the polynomial with `values` for the variables from `first` on, in
     /// the same ring.
     pub fn specialised(&self, first: usize, values: &[Rat]) -> Self {
-        let values: Vec<_> = std::iter::repeat_n(None, first).chain(values.iter().map(Some)).collect();
+        let values: Vec<_> =
+            std::iter::repeat_n(None, first).chain(values.iter().map(Some)).collect();
         self.partly_specialised(&values)
     }
 
@@ -159,7 +160,8 @@ impl MPoly {
             return self.clone();
         }
         let terms = self.terms().map(|(mut exponents, c)| {
-            let factors = powers.iter().map(|(i, row)| &row[std::mem::take(&mut exponents[*i]) as usize]);
+            let factors =
+                powers.iter().map(|(i, row)| &row[std::mem::take(&mut exponents[*i]) as usize]);
             let coefficient = factors.fold(c.clone(), |product, factor| product * factor);
             (exponents, coefficient)
         });

@@ -127,7 +127,8 @@ impl Cylinders<'_> {
         let few = self.separating(&all);
         let first = search(self, &few);
         let is_small = all.len() * self.truth.len() <= MOST_FOR_FULL_SEARCH;
-        let wider = (few.len() < all.len() && is_small && first.atoms > 1).then(|| search(self, &all));
+        let wider =
+            (few.len() < all.len() && is_small && first.atoms > 1).then(|| search(self, &all));
         [first].into_iter().chain(wider).min_by_key(|found| found.cost)
     }
 
@@ -153,25 +154,33 @@ impl Cylinders<'_> {
     ) -> impl Iterator<Item = (usize, usize)> {
         // For each key, the latest cell of this depth and the latest deeper one of each truth.
         let mut latest: FxHashMap<K, [Option<usize>; 3]> = FxHashMap::default();
-        (0..self.truth.len()).filter(move |&cell| self.depths[cell] >= depth).filter_map(move |cell| {
-            let seen = latest.entry(key(cell)).or_default();
-            let slot = if self.depths[cell] == depth { 2 } else { usize::from(self.truth[cell]) };
-            let rivals = if slot == 2 { &seen[..] } else { &seen[2..] }.iter().flatten().copied();
-            let earlier = rivals.filter(|&other| self.truth[other] != self.truth[cell]).max();
-            seen[slot] = Some(cell);
-            Some((earlier?, cell))
-        })
+        (0..self.truth.len()).filter(move |&cell| self.depths[cell] >= depth).filter_map(
+            move |cell| {
+                let seen = latest.entry(key(cell)).or_default();
+                let slot =
+                    if self.depths[cell] == depth { 2 } else { usize::from(self.truth[cell]) };
+                let rivals =
+                    if slot == 2 { &seen[..] } else { &seen[2..] }.iter().flatten().copied();
+                let earlier = rivals.filter(|&other| self.truth[other] != self.truth[cell]).max();
+                seen[slot] = Some(cell);
+                Some((earlier?, cell))
+            },
+        )
     }
 
     /// Drops features, dearest first, for as long as the rest separate the cells. Cells are
     /// compared by a hash, whose collisions can only keep a feature too many.
     fn separating<'f>(self, features: &[&'f Feature]) -> Vec<&'f Feature> {
         let mut random = Random::new(0, "features");
-        let keys: Vec<[u64; 4]> = features.iter().map(|_| [(); 4].map(|()| random.word())).collect();
+        let keys: Vec<[u64; 4]> =
+            features.iter().map(|_| [(); 4].map(|()| random.word())).collect();
         let depths = self.distinct_depths();
         let toggle = |hashes: &mut [Vec<u64>], i: usize| {
-            let rows = hashes.iter_mut().zip(&depths).filter(|&(_, &depth)| features[i].level < depth);
-            for (hash, outcome) in rows.flat_map(|(row, _)| row.iter_mut().zip(&features[i].outcomes)) {
+            let rows =
+                hashes.iter_mut().zip(&depths).filter(|&(_, &depth)| features[i].level < depth);
+            for (hash, outcome) in
+                rows.flat_map(|(row, _)| row.iter_mut().zip(&features[i].outcomes))
+            {
                 *hash ^= keys[i][outcome.map_or(3, |sign| (sign as i8 + 1) as usize)];
             }
         };
@@ -194,7 +203,8 @@ impl Cylinders<'_> {
 fn search(Cylinders { truth, depths }: Cylinders, features: &[&Feature]) -> Minimised {
     let mut seen = std::collections::HashSet::new();
     let outcomes = |cell: usize| features.iter().map(|f| f.outcomes[cell]).collect::<Vec<_>>();
-    let cells: Vec<usize> = (0..truth.len()).filter(|&cell| seen.insert((outcomes(cell), depths[cell]))).collect();
+    let cells: Vec<usize> =
+        (0..truth.len()).filter(|&cell| seen.insert((outcomes(cell), depths[cell]))).collect();
     let set = |holds: &dyn Fn(usize) -> bool| {
         let mut set = FixedBitSet::with_capacity(cells.len());
         set.extend((0..cells.len()).filter(|&i| holds(cells[i])));
@@ -206,7 +216,8 @@ fn search(Cylinders { truth, depths }: Cylinders, features: &[&Feature]) -> Mini
         // Where a root is missing both of its atoms are false, and only a negation says so.
         let is_known = |cell: usize| feature.level < depths[cell];
         let is_missing = |&cell: &usize| is_known(cell) && feature.outcomes[cell].is_none();
-        let negations: &[bool] = if cells.iter().any(is_missing) { &[false, true] } else { &[false] };
+        let negations: &[bool] =
+            if cells.iter().any(is_missing) { &[false, true] } else { &[false] };
         for (&negated, &relation) in
             negations.iter().flat_map(|n| feature.relations().iter().map(move |r| (n, r)))
         {

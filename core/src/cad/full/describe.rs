@@ -65,7 +65,9 @@ impl Describe {
         random: &mut Random,
     ) -> Result<Minimised, Error> {
         for _ in 0..MOST_ROUNDS {
-            let Some(map) = self.map_of(&rooted.formula, &helpers, true, Effort::MODERATE, random)? else {
+            let Some(map) =
+                self.map_of(&rooted.formula, &helpers, true, Effort::MODERATE, random)?
+            else {
                 break;
             };
             let mut leaves = Leaves::new(&map);

@@ -154,7 +154,11 @@ impl<'a> Lifter<'a> {
                 let residue = stack::residue(&mut self.point, polynomial);
                 fibre = Fibre::new(&mut self.point, rationals.as_deref(), &residue);
                 if level.quantifier.is_none() && residue.degree(self.point.dimension()) > 0 {
-                    self.shared.residues.lock().unwrap_or_else(PoisonError::into_inner).insert(residue);
+                    self.shared
+                        .residues
+                        .lock()
+                        .unwrap_or_else(PoisonError::into_inner)
+                        .insert(residue);
                 }
             }
             Cutter { index, fibre, is_nullified }
@@ -164,13 +168,19 @@ impl<'a> Lifter<'a> {
 
     fn stack(&mut self, cutters: &[Cutter]) -> Result<Vec<Cell>, Halt> {
         let level = self.level();
-        let signed = if level.quantifier.is_some() { level.factor_count } else { level.polynomials.len() };
+        let signed =
+            if level.quantifier.is_some() { level.factor_count } else { level.polynomials.len() };
         // The polynomials of the base line come factored.
         let factor = level.sections && !self.is_last() && self.point.dimension() > 0;
         let cells = stack::cells(&mut self.point, cutters, signed, factor);
         let is_rational = cutters.iter().all(|c| !matches!(c.fibre, Some(Fibre::Tower(_))));
-        let cost = ((cells.len() + cutters.len()) * if is_rational { 1 } else { ALGEBRAIC_WEIGHT }) as i64;
-        if self.shared.allowance.fetch_sub(cost, Relaxed) < cost { Err(Halt::Exhausted) } else { Ok(cells) }
+        let cost =
+            ((cells.len() + cutters.len()) * if is_rational { 1 } else { ALGEBRAIC_WEIGHT }) as i64;
+        if self.shared.allowance.fetch_sub(cost, Relaxed) < cost {
+            Err(Halt::Exhausted)
+        } else {
+            Ok(cells)
+        }
     }
 
     /// Runs `body` at the sample of a cell of the stack.
@@ -185,7 +195,11 @@ impl<'a> Lifter<'a> {
 
     /// What remains of the tree at the sample, whose last coordinate gives these signs.
     fn rest(&mut self, tree: &Node, signs: &Signs) -> Node {
-        tree.given(&mut AtSample { projection: self.shared.projection, point: &mut self.point, signs })
+        tree.given(&mut AtSample {
+            projection: self.shared.projection,
+            point: &mut self.point,
+            signs,
+        })
     }
 
     /// The truth of the quantifiers that remain.
@@ -241,10 +255,17 @@ impl<'a> Lifter<'a> {
     }
 
     /// A point in each cell above these on which the tree holds.
-    pub fn points(&self, cells: &[Cell], tree: &Node, shown: &[Var]) -> Result<Vec<ExactPoint>, Halt> {
+    pub fn points(
+        &self,
+        cells: &[Cell],
+        tree: &Node,
+        shown: &[Var],
+    ) -> Result<Vec<ExactPoint>, Halt> {
         let above = |cell: &Cell| {
             self.clone().at(cell, |lifter| match lifter.rest(tree, &cell.signs) {
-                Node::Const(truth) => Ok(truth.then(|| lifter.witness(shown)).into_iter().collect()),
+                Node::Const(truth) => {
+                    Ok(truth.then(|| lifter.witness(shown)).into_iter().collect())
+                }
                 rest => lifter.cells(&rest).and_then(|cells| lifter.points(&cells, &rest, shown)),
             })
         };
@@ -260,8 +281,10 @@ impl<'a> Lifter<'a> {
             // The truth whose set is closed spreads from a sector to its ends.
             let level = self.point.dimension();
             let closed = [(Quantifier::Forall, true), (Quantifier::Exists, false)].into_iter();
-            let closed: Vec<bool> =
-                closed.filter(|&(q, _)| self.shared.projection.is_open(level, q)).map(|(_, t)| t).collect();
+            let closed: Vec<bool> = closed
+                .filter(|&(q, _)| self.shared.projection.is_open(level, q))
+                .map(|(_, t)| t)
+                .collect();
             let section = |i: usize| {
                 let mut beside = above[i.saturating_sub(1)..cells.len().min(i + 2)].iter();
                 let spread = beside.find(|a| matches!(a, Above::Truth(t) if closed.contains(t)));
@@ -272,7 +295,11 @@ impl<'a> Lifter<'a> {
                 above[i] = found;
             }
         }
-        Ok(cells.iter().zip(above).map(|(c, above)| Branch { signs: c.signs.clone(), above }).collect())
+        Ok(cells
+            .iter()
+            .zip(above)
+            .map(|(c, above)| Branch { signs: c.signs.clone(), above })
+            .collect())
     }
 
     fn above(&mut self, tree: &Node, signs: &Signs) -> Result<Above, Halt> {
@@ -309,7 +336,9 @@ impl Knowledge for AtSample<'_> {
         if level + 1 != self.point.dimension() {
             return None;
         }
-        self.signs.get(index).or_else(|| Some(self.point.sign(&self.projection.matrix.factors[factor])))
+        self.signs
+            .get(index)
+            .or_else(|| Some(self.point.sign(&self.projection.matrix.factors[factor])))
     }
 
     fn root(&mut self, atom: usize) -> Option<bool> {

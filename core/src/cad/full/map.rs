@@ -44,7 +44,11 @@ impl<'a> Leaves<'a> {
         let mut leaves = Self { map, paths, truth, depths, features };
         leaves.collect(&map.branches, &mut Vec::new());
         if leaves.constant().is_none() {
-            let ids = map.polynomials.iter().enumerate().flat_map(|(l, p)| (0..p.len()).map(move |i| (l, i)));
+            let ids = map
+                .polynomials
+                .iter()
+                .enumerate()
+                .flat_map(|(l, p)| (0..p.len()).map(move |i| (l, i)));
             leaves.features = ids.map(|id| leaves.sign_feature(id)).collect();
         }
         leaves
@@ -111,12 +115,14 @@ impl<'a> Leaves<'a> {
     fn parting(&self, level: usize, stack: &[Branch], from: usize, to: usize) -> Option<usize> {
         let polynomials = &self.map.polynomials[level];
         let simplest = |is_wanted: &dyn Fn(usize) -> bool| {
-            let sections: Vec<usize> = (from..=to).filter(|&at| at % 2 == 1 && is_wanted(at)).collect();
+            let sections: Vec<usize> =
+                (from..=to).filter(|&at| at % 2 == 1 && is_wanted(at)).collect();
             let vanishes = |&index: &usize| sections.iter().any(|&at| is_root(stack, at, index));
             (0..polynomials.len()).filter(vanishes).min_by_key(|&index| &polynomials[index])
         };
         let is_boundary = |at: usize| {
-            let outlines = stack[at - 1..=at + 1].iter().filter_map(|branch| outline(&branch.above));
+            let outlines =
+                stack[at - 1..=at + 1].iter().filter_map(|branch| outline(&branch.above));
             outlines.collect::<BTreeSet<String>>().len() > 1
         };
         simplest(&is_boundary).or_else(|| simplest(&|_| true))
@@ -134,19 +140,21 @@ impl<'a> Leaves<'a> {
     }
 
     fn sign_feature(&self, (level, index): Id) -> Feature {
-        let sign = |path: &Path| path.get(level).and_then(|&(stack, at)| stack[at].signs.get(index));
+        let sign =
+            |path: &Path| path.get(level).and_then(|&(stack, at)| stack[at].signs.get(index));
         let polynomial = &self.map.polynomials[level][index];
         Feature::sign(polynomial, &self.map.variables, self.paths.iter().map(sign).collect())
     }
 
     fn root_features(&self, (level, index): Id) -> Vec<Feature> {
         let stack_of = |path: &Path| path.get(level).map(|&(stack, _)| stack.as_ptr());
-        let groups: Vec<(&[Path], Vec<usize>)> = (self.paths.chunk_by(|a, b| stack_of(a) == stack_of(b)))
-            .map(|paths| {
-                let stack = paths[0].get(level).map_or(&[][..], |&(stack, _)| stack);
-                (paths, (0..stack.len()).filter(|&at| is_root(stack, at, index)).collect())
-            })
-            .collect();
+        let groups: Vec<(&[Path], Vec<usize>)> =
+            (self.paths.chunk_by(|a, b| stack_of(a) == stack_of(b)))
+                .map(|paths| {
+                    let stack = paths[0].get(level).map_or(&[][..], |&(stack, _)| stack);
+                    (paths, (0..stack.len()).filter(|&at| is_root(stack, at, index)).collect())
+                })
+                .collect();
         let feature = |number: usize| {
             let sides = groups.iter().flat_map(|(paths, roots)| {
                 paths.iter().map(move |path| roots.get(number).map(|root| path[level].1.cmp(root)))

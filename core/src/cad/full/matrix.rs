@@ -60,8 +60,10 @@ impl Matrix {
                     return Node::Const(relation.holds(Ordering::Equal));
                 };
                 let relation = if first.sign().is_lt() { relation.mirrored() } else { *relation };
-                let factors = polynomial.factors().into_iter().filter(|(f, _)| !is_plainly_positive(f));
-                let factors = factors.map(|(f, power)| (index_in(&mut self.factors, f), power % 2 == 1));
+                let factors =
+                    polynomial.factors().into_iter().filter(|(f, _)| !is_plainly_positive(f));
+                let factors =
+                    factors.map(|(f, power)| (index_in(&mut self.factors, f), power % 2 == 1));
                 Node::atom(factors.collect(), relation)
             }
             &Formula::Root { ref value, relation, ref polynomial, variable, index } => {
@@ -178,16 +180,18 @@ impl Node {
                 for &(factor, odd) in factors {
                     match known.sign(factor) {
                         None => rest.push((factor, odd)),
-                        Some(Ordering::Equal) => return Self::Const(relation.holds(Ordering::Equal)),
+                        Some(Ordering::Equal) => {
+                            return Self::Const(relation.holds(Ordering::Equal));
+                        }
                         Some(Ordering::Less) if odd => relation = relation.mirrored(),
                         Some(_) => {}
                     }
                 }
                 Self::atom(rest, relation)
             }
-            Self::Root(atom, wanted) => {
-                known.root(*atom).map_or_else(|| self.clone(), |truth| Self::Const(truth == *wanted))
-            }
+            Self::Root(atom, wanted) => known
+                .root(*atom)
+                .map_or_else(|| self.clone(), |truth| Self::Const(truth == *wanted)),
             Self::Join(all, parts) => Self::join(*all, parts.iter().map(|part| part.given(known))),
         }
     }
@@ -204,7 +208,8 @@ impl Node {
                 parts.iter().flat_map(|part| part.clauses(truth)).collect()
             }
             Self::Join(_, parts) => {
-                let shortest = |part: &Self| part.clauses(truth).into_iter().min_by_key(Clause::len);
+                let shortest =
+                    |part: &Self| part.clauses(truth).into_iter().min_by_key(Clause::len);
                 let each: Option<Vec<Clause>> = parts.iter().map(shortest).collect();
                 each.map(|each| each.into_iter().flatten().collect()).into_iter().collect()
             }

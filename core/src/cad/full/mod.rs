@@ -69,13 +69,21 @@ pub(crate) fn solve(context: &mut Context, question: &Question) -> Flow<Found> {
 }
 
 /// Answers a question in one task, unless that takes more than this effort.
-pub(crate) fn attempt(context: &mut Context, question: &Question, effort: Effort) -> Flow<Option<Found>> {
+pub(crate) fn attempt(
+    context: &mut Context,
+    question: &Question,
+    effort: Effort,
+) -> Flow<Option<Found>> {
     attempt_for(context, question, purpose(question), effort)
 }
 
 /// A point at which a quantifier-free formula holds, if there is one. `variables` lists the
 /// coordinates, and includes every variable of the formula.
-pub(crate) fn satisfy(context: &mut Context, formula: &Formula, variables: &[Var]) -> Flow<Option<ExactPoint>> {
+pub(crate) fn satisfy(
+    context: &mut Context,
+    formula: &Formula,
+    variables: &[Var],
+) -> Flow<Option<ExactPoint>> {
     find(context, &Question::existential(formula, variables))
 }
 
@@ -86,14 +94,20 @@ pub(crate) fn find(context: &mut Context, question: &Question) -> Flow<Option<Ex
 
 /// Distinct points at which a quantifier-free formula holds, one at least in each connected
 /// component of its set. `variables` is as in [`satisfy`].
-pub(crate) fn points(context: &mut Context, formula: &Formula, variables: &[Var]) -> Flow<Vec<ExactPoint>> {
+pub(crate) fn points(
+    context: &mut Context,
+    formula: &Formula,
+    variables: &[Var],
+) -> Flow<Vec<ExactPoint>> {
     search(context, &Question::existential(formula, variables), Purpose::Points)
 }
 
 fn search(context: &mut Context, question: &Question, purpose: Purpose) -> Flow<Vec<ExactPoint>> {
     Ok(match attempt_for(context, question, purpose, Effort::MODERATE)? {
         Some(found) => found.points,
-        None => finished(answer(context, question, purpose, Run::InTasks { staged: false }))?.points,
+        None => {
+            finished(answer(context, question, purpose, Run::InTasks { staged: false }))?.points
+        }
     })
 }
 
@@ -105,15 +119,27 @@ fn finished(found: Flow<Option<Found>>) -> Flow<Found> {
     Ok(found?.expect("only a bounded effort gives up"))
 }
 
-fn attempt_for(context: &mut Context, question: &Question, purpose: Purpose, effort: Effort) -> Flow<Option<Found>> {
-    let found = context.run("attempt", || Attempt { question: question.clone(), purpose, effort })?;
+fn attempt_for(
+    context: &mut Context,
+    question: &Question,
+    purpose: Purpose,
+    effort: Effort,
+) -> Flow<Option<Found>> {
+    let found =
+        context.run("attempt", || Attempt { question: question.clone(), purpose, effort })?;
     Ok(Option::clone(&found))
 }
 
-fn answer(context: &mut Context, question: &Question, purpose: Purpose, run: Run) -> Flow<Option<Found>> {
+fn answer(
+    context: &mut Context,
+    question: &Question,
+    purpose: Purpose,
+    run: Run,
+) -> Flow<Option<Found>> {
     let Some(outermost) = question.blocks.first() else {
         // A sentence without variables is the same over any line.
-        let blocks = vec![Block { quantifier: Some(Quantifier::Exists), variables: vec![Var::MAX - 1] }];
+        let blocks =
+            vec![Block { quantifier: Some(Quantifier::Exists), variables: vec![Var::MAX - 1] }];
         return answer(context, &Question { blocks, ..question.clone() }, purpose, run);
     };
     if purpose != Purpose::Map {
@@ -125,7 +151,8 @@ fn answer(context: &mut Context, question: &Question, purpose: Purpose, run: Run
     }
     let Some(map) = run.map(context, question)? else { return Ok(None) };
     run.begin(context, "formula");
-    let described = context.run("describe", || Describe { map: map.clone(), exact: question.exact })?;
+    let described =
+        context.run("describe", || Describe { map: map.clone(), exact: question.exact })?;
     if let Some(formula) = Option::clone(&described) {
         return Ok(Some(Found { formula, points: Vec::new() }));
     }

@@ -70,7 +70,11 @@ pub(super) struct Projector {
 
 impl Projection {
     /// `None` if the cost, in the units of [`Eliminant::cost`], would pass `allowance`.
-    pub fn new(context: &mut Context, question: &Question, mut allowance: f64) -> Flow<Option<Self>> {
+    pub fn new(
+        context: &mut Context,
+        question: &Question,
+        mut allowance: f64,
+    ) -> Flow<Option<Self>> {
         let variables = ring(question);
         let mut projector = Projector::clone(&*context.run("factor", || Factor(question.clone()))?);
         let (mut levels, mut order) = (Vec::new(), vec![variables.len() - 1]);
@@ -89,8 +93,10 @@ impl Projection {
                 let is_base = order.len() == variables.len();
                 let (mut level, constraint) = projector.take_level(variable, block.quantifier);
                 if !is_base && question.projected {
-                    let wanted = projector.for_level(&level.polynomials, variable, constraint.as_ref());
-                    let Some(found) = projector.eliminate(context, variable, &wanted, &mut allowance)?
+                    let wanted =
+                        projector.for_level(&level.polynomials, variable, constraint.as_ref());
+                    let Some(found) =
+                        projector.eliminate(context, variable, &wanted, &mut allowance)?
                     else {
                         return Ok(None);
                     };
@@ -106,7 +112,12 @@ impl Projection {
         Ok(Some(Self::ordered(levels, &projector.matrix, &order, question)))
     }
 
-    fn ordered(mut levels: Vec<Level>, matrix: &Matrix, order: &[usize], question: &Question) -> Self {
+    fn ordered(
+        mut levels: Vec<Level>,
+        matrix: &Matrix,
+        order: &[usize],
+        question: &Question,
+    ) -> Self {
         let place = |factor: &MPoly| {
             let index = |level: &Level| level.polynomials.iter().position(|p| p == factor);
             levels.iter().enumerate().find_map(|(i, level)| Some((i, index(level)?)))
@@ -118,7 +129,8 @@ impl Projection {
         let mut projection = Self { levels, matrix: matrix.reordered(order), places };
         for i in 0..projection.levels.len() {
             let quantifier = projection.levels[i].quantifier;
-            projection.levels[i].sections = quantifier.map_or(question.exact, |q| question.sections && !projection.is_open(i, q));
+            projection.levels[i].sections = quantifier
+                .map_or(question.exact, |q| question.sections && !projection.is_open(i, q));
         }
         projection
     }
@@ -176,7 +188,11 @@ impl Projector {
         (constraint.unwrap_or(usize::MAX), degrees(&self.pool), terms.count())
     }
 
-    fn take_level(&mut self, variable: usize, quantifier: Option<Quantifier>) -> (Level, Option<Constraint>) {
+    fn take_level(
+        &mut self,
+        variable: usize,
+        quantifier: Option<Quantifier>,
+    ) -> (Level, Option<Constraint>) {
         let constraint = self.constraint(variable, quantifier).cloned();
         let taken = self.pool.extract_if(.., |p| p.degree(variable) > 0);
         let (mut polynomials, others): (Vec<MPoly>, Vec<MPoly>) =
@@ -187,8 +203,14 @@ impl Projector {
             (0..polynomials.len()).filter(|&i| c.factors.contains(&polynomials[i])).collect()
         };
         let chosen = constraint.as_ref().map(indices);
-        let level =
-            Level { variable, quantifier, polynomials, factor_count, constraint: chosen, sections: true };
+        let level = Level {
+            variable,
+            quantifier,
+            polynomials,
+            factor_count,
+            constraint: chosen,
+            sections: true,
+        };
         (level, constraint)
     }
 
@@ -203,13 +225,19 @@ impl Projector {
         let is_safe = self.is_generic(lead)
             || coefficients.iter().any(|c| c.is_constant() || is_plainly_positive(&c.primitive()))
             || p.variables().count() <= 2;
-        let guard = coefficients.iter().filter(|c| self.is_generic(c)).min().unwrap_or(&coefficients[0]);
+        let guard =
+            coefficients.iter().filter(|c| self.is_generic(c)).min().unwrap_or(&coefficients[0]);
         let given = [lead].into_iter().chain((!is_safe).then_some(guard));
         let given = given.filter(|c| !c.is_constant()).cloned().map(Eliminant::Given);
         given.chain((p.degree(variable) > 1).then(|| Eliminant::Discriminant(p.clone()))).collect()
     }
 
-    fn for_level(&self, level: &[MPoly], variable: usize, constraint: Option<&Constraint>) -> Vec<Eliminant> {
+    fn for_level(
+        &self,
+        level: &[MPoly],
+        variable: usize,
+        constraint: Option<&Constraint>,
+    ) -> Vec<Eliminant> {
         let is_lifted = |p: &MPoly| constraint.is_none_or(|c| c.factors.contains(p));
         let mut wanted = Vec::new();
         for (i, p) in level.iter().enumerate().rev() {
@@ -228,7 +256,8 @@ impl Projector {
         let mut wanted = Vec::new();
         for atom in &self.matrix.roots {
             let factors = atom.polynomial.factors().into_iter().map(|(factor, _)| factor);
-            let (mut level, lower): (Vec<MPoly>, Vec<MPoly>) = factors.partition(|f| f.degree(hidden) > 0);
+            let (mut level, lower): (Vec<MPoly>, Vec<MPoly>) =
+                factors.partition(|f| f.degree(hidden) > 0);
             let line = atom.line.primitive();
             level.retain(|factor| *factor != line);
             level.push(line);
@@ -308,14 +337,18 @@ impl Work for Factor {
         let mut constraints = Vec::new();
         for quantifier in [Quantifier::Exists, Quantifier::Forall] {
             let clauses = matrix.tree.clauses(quantifier == Quantifier::Exists);
-            constraints.extend(clauses.into_iter().filter(|_| question.constraints).map(|clause| {
-                let factors = clause.into_iter().map(|i| matrix.factors[i].clone()).collect();
-                Constraint { quantifier, factors }
-            }));
+            constraints.extend(clauses.into_iter().filter(|_| question.constraints).map(
+                |clause| {
+                    let factors = clause.into_iter().map(|i| matrix.factors[i].clone()).collect();
+                    Constraint { quantifier, factors }
+                },
+            ));
         }
         let pool = matrix.factors.iter().cloned().collect();
-        let mut projector = Projector { matrix, generic, pool, derived: BTreeSet::new(), constraints };
-        let helpers = question.helpers.iter().flat_map(|p| MPoly::from_problem(p, &variables).factors());
+        let mut projector =
+            Projector { matrix, generic, pool, derived: BTreeSet::new(), constraints };
+        let helpers =
+            question.helpers.iter().flat_map(|p| MPoly::from_problem(p, &variables).factors());
         projector.insert(helpers.map(|(factor, _)| factor));
         Ok(projector)
     }

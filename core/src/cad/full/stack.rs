@@ -16,7 +16,8 @@ pub(super) struct Signs(String);
 
 impl Signs {
     fn new(signs: &[Option<Ordering>]) -> Self {
-        let symbol = |sign: &Option<Ordering>| sign.map_or('?', |s| ['-', '0', '+'][(s as i8 + 1) as usize]);
+        let symbol =
+            |sign: &Option<Ordering>| sign.map_or('?', |s| ['-', '0', '+'][(s as i8 + 1) as usize]);
         Self(signs.iter().map(symbol).collect())
     }
 
@@ -58,8 +59,14 @@ impl Cell {
     /// Simple samples are cheap to lift over, and make good witnesses.
     pub fn weight(&self) -> (u64, bool, bool) {
         match (self.root.as_rational(), &self.root) {
-            (Some(x), _) => (x.numerator().bits() + 2 * x.denominator().bits(), self.is_section, x.sign().is_lt()),
-            (_, Root::Plain(root)) => (u64::MAX / 2 + root.polynomial().degree() as u64, true, false),
+            (Some(x), _) => (
+                x.numerator().bits() + 2 * x.denominator().bits(),
+                self.is_section,
+                x.sign().is_lt(),
+            ),
+            (_, Root::Plain(root)) => {
+                (u64::MAX / 2 + root.polynomial().degree() as u64, true, false)
+            }
             (_, Root::Tower(_)) => (u64::MAX, true, false),
         }
     }
@@ -126,7 +133,12 @@ pub(super) struct Cutter {
 
 /// The cells from the bottom up, with the signs of those cutters whose index is below `signed`.
 /// `factor` is as in [`Root::all`].
-pub(super) fn cells(point: &mut Point, cutters: &[Cutter], signed: usize, factor: bool) -> Vec<Cell> {
+pub(super) fn cells(
+    point: &mut Point,
+    cutters: &[Cutter],
+    signed: usize,
+    factor: bool,
+) -> Vec<Cell> {
     let mut walls = walls(point, cutters, factor);
     let samples = sectors(point, &mut walls);
     let is_signed = |cutter: &Cutter| cutter.index < signed;
@@ -146,18 +158,32 @@ pub(super) fn cells(point: &mut Point, cutters: &[Cutter], signed: usize, factor
         cells.push(Cell { root, is_section: false, signs: Signs::new(&signs), zeros: Vec::new() });
         let Some((root, owners)) = walls.next() else { break };
         changed = owners;
-        changed.iter().filter(|c| is_signed(c)).for_each(|c| signs[c.index] = Some(Ordering::Equal));
+        changed
+            .iter()
+            .filter(|c| is_signed(c))
+            .for_each(|c| signs[c.index] = Some(Ordering::Equal));
         let zeros = changed.iter().filter_map(|cutter| match &cutter.fibre {
-            Some(Fibre::Tower(polynomial)) if root.as_rational().is_none() => Some(Arc::clone(polynomial)),
+            Some(Fibre::Tower(polynomial)) if root.as_rational().is_none() => {
+                Some(Arc::clone(polynomial))
+            }
             _ => None,
         });
-        cells.push(Cell { zeros: zeros.collect(), root, is_section: true, signs: Signs::new(&signs) });
+        cells.push(Cell {
+            zeros: zeros.collect(),
+            root,
+            is_section: true,
+            signs: Signs::new(&signs),
+        });
     }
     cells
 }
 
 /// The distinct roots, ascending, each with the cutters that vanish there.
-fn walls<'a>(point: &mut Point, cutters: &'a [Cutter], factor: bool) -> Vec<(Root, Vec<&'a Cutter>)> {
+fn walls<'a>(
+    point: &mut Point,
+    cutters: &'a [Cutter],
+    factor: bool,
+) -> Vec<(Root, Vec<&'a Cutter>)> {
     let plain = |cutter: &Cutter| match &cutter.fibre {
         Some(Fibre::Plain(polynomial)) => Root::all(polynomial, factor),
         _ => Vec::new(),

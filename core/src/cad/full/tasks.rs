@@ -88,7 +88,8 @@ impl Run {
         match self.project_and_lift(context, question, purpose)? {
             Err(Halt::Curtain) => {
                 let question = Question { constraints: false, ..question.clone() };
-                context.scoped("unconstrained", |context| self.decompose(context, &question, purpose))
+                context
+                    .scoped("unconstrained", |context| self.decompose(context, &question, purpose))
             }
             result => Ok(result.ok()),
         }
@@ -127,11 +128,13 @@ fn lift_in_tasks(
     purpose: Purpose,
     lift: impl Fn(&[Cell]) -> Lift,
 ) -> Flow<Result<Lifted, Halt>> {
-    let shares: Vec<&[Cell]> = line.chunks(line.len().div_ceil(MOST_LIFTING_TASKS).max(1)).collect();
+    let shares: Vec<&[Cell]> =
+        line.chunks(line.len().div_ceil(MOST_LIFTING_TASKS).max(1)).collect();
     let (mut all, mut done) = (Lifted::default(), 0);
     while done < shares.len() {
         // A search may end early, so it goes in waves that double.
-        let end = if purpose == Purpose::Witness { 2 * done + 2 } else { usize::MAX }.min(shares.len());
+        let end =
+            if purpose == Purpose::Witness { 2 * done + 2 } else { usize::MAX }.min(shares.len());
         for share in context.run_each("lift", done..end, |share| lift(shares[share]))? {
             let share = match &*share {
                 Ok(share) => share.clone(),

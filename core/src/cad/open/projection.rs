@@ -37,7 +37,8 @@ impl Projection {
                 if axes[variable].is_squared() {
                     wanted.push(Eliminant::Given(p.coefficient(variable, 0)));
                 }
-                wanted.extend(level[..i].iter().map(|&q| Eliminant::Resultant(p.clone(), q.clone())));
+                wanted
+                    .extend(level[..i].iter().map(|&q| Eliminant::Resultant(p.clone(), q.clone())));
             }
             let found = eliminant::factors(context, variable, &wanted)?;
             found.iter().for_each(|factors| insert(&mut levels, axes, factors));

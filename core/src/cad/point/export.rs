@@ -15,7 +15,8 @@ impl Point {
     /// one, or 0 beyond its dimension.
     pub fn export(&self, order: &[usize], width: usize) -> ExactPoint {
         let mut point = self.clone();
-        let mut field = Field { generator: RealRoot::rational(Rat::default()), elements: Vec::new() };
+        let mut field =
+            Field { generator: RealRoot::rational(Rat::default()), elements: Vec::new() };
         let mut weights: Vec<i64> = Vec::new();
         for variable in 0..self.dimension() {
             let weight = field.adjoin(&mut point, variable, width, &weights);
@@ -73,7 +74,8 @@ impl Field {
         let lift = |p: &UPoly| MPoly::from_univariate(p, 2, 1);
         let y = MPoly::variable(2, 0) - &MPoly::variable(2, 1).scaled(&weight.into());
         let (numerators, _) = cleared(coefficients.iter());
-        let relation = numerators.iter().rev().fold(MPoly::constant(2, 0), |p, c| p * &y + &lift(c));
+        let relation =
+            numerators.iter().rev().fold(MPoly::constant(2, 0), |p, c| p * &y + &lift(c));
         let modulus = lift(self.generator.polynomial());
         let chain = match relation.degree(1) {
             0 => vec![modulus, relation],
@@ -164,7 +166,8 @@ fn locate(point: &mut Point, weights: &[i64], mut candidates: Vec<RealRoot>) -> 
             point.ball(variable, bits);
             let root: &Root = &point.coordinates[variable].root;
             let ends = [root.low(), root.high()].map(|end| end * &Rat::from(weight));
-            (low, high) = (low + &ends[usize::from(weight < 0)], high + &ends[usize::from(weight >= 0)]);
+            (low, high) =
+                (low + &ends[usize::from(weight < 0)], high + &ends[usize::from(weight >= 0)]);
         }
         candidates.retain_mut(|root| {
             root.refine_to(bits as i64);

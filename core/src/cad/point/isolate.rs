@@ -11,9 +11,11 @@ pub(super) fn isolate(coefficients: &[Ball], precision: u64) -> Option<Vec<(Rat,
     let (lead, rest) = coefficients.split_last()?;
     lead.sign()?;
     // Fujiwara's bound. The interval is lopsided so that cuts miss 0 and other simple numbers.
-    let ratios = rest.iter().rev().zip(1..).map(|(c, i)| {
-        (c.bits_above().max(lead.bits_below()) - lead.bits_below() + i - 1) / i
-    });
+    let ratios = rest
+        .iter()
+        .rev()
+        .zip(1..)
+        .map(|(c, i)| (c.bits_above().max(lead.bits_below()) - lead.bits_below() + i - 1) / i);
     let bound = ratios.max()? + 1;
     let (low, high) = (Rat::dyadic(&(-64).into(), bound - 5), Rat::dyadic(&71.into(), bound - 5));
     // Around a double root the values lose two bits with each cut.

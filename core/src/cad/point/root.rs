@@ -69,7 +69,9 @@ impl Root {
     /// The polynomial of which this is a simple root, as `variable` in a ring of `width` variables.
     pub(super) fn polynomial(&self, width: usize, variable: usize) -> Arc<MPoly> {
         match self {
-            Self::Plain(root) => Arc::new(MPoly::from_univariate(root.polynomial(), width, variable)),
+            Self::Plain(root) => {
+                Arc::new(MPoly::from_univariate(root.polynomial(), width, variable))
+            }
             Self::Tower(root) => Arc::clone(&root.polynomial),
         }
     }
@@ -221,7 +223,13 @@ fn compare_plain(a: &mut RealRoot, b: &mut RealRoot) -> Ordering {
 impl Tower {
     /// Cuts off part of the interval, by an interval Newton step or else by a sign. False if the
     /// precision allows neither. `goal` only keeps the ends short.
-    fn narrow(&mut self, coefficients: &[Ball], slopes: &[Ball], precision: u64, goal: i64) -> bool {
+    fn narrow(
+        &mut self,
+        coefficients: &[Ball],
+        slopes: &[Ball],
+        precision: u64,
+        goal: i64,
+    ) -> bool {
         let width = &self.high - &self.low;
         let share = |eighths: i64| &width * &Rat::dyadic(&Int::from(eighths), -3);
         let value = |x: &Rat| Ball::rational(x, precision).horner(coefficients, precision);

@@ -16,7 +16,7 @@ mod variant;
 
 use super::{Solution, Solved, Witness, cad, witness, witness::Outermost};
 use crate::{
-    Error, Guarantee, Method,
+    Error, Method,
     cad::full::Effort,
     plan::{Context, Flow, Runner, Stop},
     problem::{Formula, Quantifier, Var},
@@ -24,10 +24,15 @@ use crate::{
 use candidates::{CANDIDATES, Goal};
 
 /// With `exact` the formula is right on boundaries too.
-pub(crate) fn solve(context: &mut Context, names: &[String], formula: &Formula, exact: bool) -> Flow<Solved> {
+pub(crate) fn solve(
+    context: &mut Context,
+    names: &[String],
+    formula: &Formula,
+    exact: bool,
+) -> Flow<Solved> {
     let mut chooser = Chooser { names, exact, method: Method::Cad, notes: Vec::new(), pieces: 0 };
     let mut solution = chooser.solve(context, &formula.nnf())?;
-    if chooser.pieces != 1 && !matches!(solution.formula, Formula::Const(_)) || !is_closed_off(&solution, formula) {
+    if chooser.pieces != 1 && !matches!(solution.formula, Formula::Const(_)) {
         solution = shortened(context, solution, exact)?;
     }
     if chooser.notes.is_empty() {
@@ -36,19 +41,16 @@ pub(crate) fn solve(context: &mut Context, names: &[String], formula: &Formula, 
     Ok(Solved { solution, method: chooser.method, notes: chooser.notes })
 }
 
-fn is_closed_off(_: &Solution, _: &Formula) -> bool {
-    true
-}
-
 /// One decomposition for a formula that was put together from pieces.
 fn shortened(context: &mut Context, solution: Solution, exact: bool) -> Flow<Solution> {
     let attempt = |c: &mut Context| cad::attempt(c, &solution.formula, exact, Effort::MODERATE);
-    let short = match solution.formula.free_variables().is_empty() {
-        true => Some(context.scoped("shorten", |c| cad::solve(c, &solution.formula, true))?),
-        false => context.scoped("shorten", attempt)?,
-    };
+    let short = context.scoped("shorten", attempt)?;
     Ok(match short.filter(|short| short.formula.atoms().len() <= solution.formula.atoms().len()) {
-        Some(short) => Solution { formula: short.formula, guarantee: short.guarantee.min(solution.guarantee), ..solution },
+        Some(short) => Solution {
+            formula: short.formula,
+            guarantee: short.guarantee.min(solution.guarantee),
+            ..solution
+        },
         None => solution,
     })
 }
@@ -74,6 +76,10 @@ impl Chooser<'_> {
     /// The formula is in negation normal form.
     fn solve(&mut self, context: &mut Context, formula: &Formula) -> Flow<Solution> {
         if formula.is_quantifier_free() {
+            if formula.free_variables().is_empty() {
+                let truth = formula.holds_at_rationals(&[], &[])?;
+                return Ok(Solution::exactly(Formula::Const(truth)));
+            }
             self.pieces += 2;
             return Ok(Solution::exactly(formula.clone()));
         }
@@ -92,13 +98,20 @@ impl Chooser<'_> {
     }
 
     fn each(&mut self, context: &mut Context, parts: Vec<Formula>) -> Flow<Vec<Solution>> {
-        let solve = |(i, part)| context.scoped(&format!("part{i}"), |context| self.solve(context, part));
+        let solve =
+            |(i, part)| context.scoped(&format!("part{i}"), |context| self.solve(context, part));
         // All are asked before any is waited for, so that their tasks run side by side.
         let solutions: Vec<Flow<Solution>> = parts.iter().enumerate().map(solve).collect();
         solutions.into_iter().collect()
     }
 
-    fn exists(&mut self, context: &mut Context, mut variables: Vec<Var>, mut body: Formula) -> Flow<Solution> {
+    fn exists(
+        &mut self,
+        context: &mut Context,
+        mut variables: Vec<Var>,
+        mut body: Formula,
+    ) -> Flow<Solution> {
+        let is_sentence = body.free_variables().iter().all(|v| variables.contains(v));
         let mut solved = Vec::new();
         while let Some((variable, equation, rest)) = split::linear_equation(&variables, &body) {
             self.note("linear equations were substituted");
@@ -111,11 +124,17 @@ impl Chooser<'_> {
             true => Solution { witness: None, ..self.solve(context, &body)? },
             false => self.block(context, variables, body)?,
         };
-        extended(context, solution, &solved)
+        if is_sentence { extended(context, solution, &solved) } else { Ok(solution) }
     }
 
-    fn block(&mut self, context: &mut Context, variables: Vec<Var>, body: Formula) -> Flow<Solution> {
-        let formula = Formula::Quantified(Quantifier::Exists, variables.clone(), Box::new(body.clone()));
+    fn block(
+        &mut self,
+        context: &mut Context,
+        variables: Vec<Var>,
+        body: Formula,
+    ) -> Flow<Solution> {
+        let formula =
+            Formula::Quantified(Quantifier::Exists, variables.clone(), Box::new(body.clone()));
         if let Some(solution) = self.decompose(context, &formula, Effort::SLIGHT)? {
             return Ok(solution);
         }
@@ -126,9 +145,11 @@ impl Chooser<'_> {
                 return Ok(Solution::any(parts));
             }
             let mut solution = Solution::joined(true, &parts);
-            if solution.formula == Formula::Const(true) {
-                let known: Vec<Witness> = parts.into_iter().filter_map(|part| part.witness).collect();
-                solution.witness = Some(context.scoped("join", |c| witness::joined(c, &known, None))?);
+            if solution.formula == Formula::Const(true) && formula.free_variables().is_empty() {
+                let known: Vec<Witness> =
+                    parts.into_iter().filter_map(|part| part.witness).collect();
+                solution.witness =
+                    Some(context.scoped("join", |c| witness::joined(c, &known, None))?);
             }
             return Ok(solution);
         }
@@ -140,9 +161,15 @@ impl Chooser<'_> {
         context.scoped("cad", |context| cad::solve(context, &formula, self.exact))
     }
 
-    fn decompose(&mut self, context: &mut Context, formula: &Formula, effort: Effort) -> Flow<Option<Solution>> {
+    fn decompose(
+        &mut self,
+        context: &mut Context,
+        formula: &Formula,
+        effort: Effort,
+    ) -> Flow<Option<Solution>> {
         context.begin("decomposition");
-        let found = context.scoped("small", |context| cad::attempt(context, formula, self.exact, effort))?;
+        let found = context
+            .scoped("small", |context| cad::attempt(context, formula, self.exact, effort))?;
         if found.is_some() {
             self.note("cad ran because its decomposition is small");
             self.pieces += 1;
@@ -172,8 +199,12 @@ impl Chooser<'_> {
 }
 
 /// Gives a witness values for eliminated variables, each with what it must satisfy, latest last.
-fn extended(context: &mut Context, mut solution: Solution, eliminated: &[(Var, Formula)]) -> Flow<Solution> {
-    if solution.formula == Formula::Const(true) && solution.guarantee == Guarantee::Exact {
+fn extended(
+    context: &mut Context,
+    mut solution: Solution,
+    eliminated: &[(Var, Formula)],
+) -> Flow<Solution> {
+    if solution.formula == Formula::Const(true) {
         for (variable, condition) in eliminated.iter().rev() {
             let known: Vec<Witness> = solution.witness.take().into_iter().collect();
             let extend = |c: &mut Context| witness::joined(c, &known, Some((*variable, condition)));

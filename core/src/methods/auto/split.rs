@@ -6,12 +6,16 @@ use crate::problem::{Formula, Polynomial, Quantifier, Relation, Var};
 
 /// A variable that an equation gives as a polynomial of degree at most 1 in the others, that
 /// equation, and the body with the value put in.
-pub(super) fn linear_equation(variables: &[Var], body: &Formula) -> Option<(Var, Formula, Formula)> {
+pub(super) fn linear_equation(
+    variables: &[Var],
+    body: &Formula,
+) -> Option<(Var, Formula, Formula)> {
     // A root atom binds a variable, which the value could mention.
     if body.atoms().iter().any(|atom| matches!(atom, Formula::Root { .. })) {
         return None;
     }
-    let conjuncts = if let Formula::And(parts) = body { &parts[..] } else { std::slice::from_ref(body) };
+    let conjuncts =
+        if let Formula::And(parts) = body { &parts[..] } else { std::slice::from_ref(body) };
     let solutions = conjuncts.iter().flat_map(|equation| {
         variables.iter().filter_map(move |&variable| {
             let Formula::Atom(p, Relation::Eq) = equation else { return None };
@@ -21,11 +25,13 @@ pub(super) fn linear_equation(variables: &[Var], body: &Formula) -> Option<(Var,
     });
     // A value of higher degree is put in only where the variable is linear, so degrees do not multiply.
     let is_tame = |(variable, _, value): &(Var, &Formula, Polynomial)| {
-        let is_linear = |atom: &&Formula| matches!(atom, Formula::Atom(p, _) if p.degree_in(*variable) <= 1);
+        let is_linear =
+            |atom: &&Formula| matches!(atom, Formula::Atom(p, _) if p.degree_in(*variable) <= 1);
         value.degree() <= 1 || body.atoms().iter().all(is_linear)
     };
-    let (variable, equation, value) =
-        solutions.filter(is_tame).min_by_key(|(_, _, value)| (value.degree(), value.terms().len()))?;
+    let (variable, equation, value) = solutions
+        .filter(is_tame)
+        .min_by_key(|(_, _, value)| (value.degree(), value.terms().len()))?;
     Some((variable, equation.clone(), substituted(body, variable, &value).nnf()))
 }
 
@@ -52,14 +58,19 @@ pub(super) fn independent(variables: &[Var], body: &Formula) -> Option<Vec<Formu
         Formula::And(parts) => {
             for part in parts {
                 let own = bound(part);
-                let linked: Vec<Formula> = groups.extract_if(.., |g| !bound(g).is_disjoint(&own)).collect();
+                let linked: Vec<Formula> =
+                    groups.extract_if(.., |g| !bound(g).is_disjoint(&own)).collect();
                 groups.push(Formula::all(linked.into_iter().chain([part.clone()])));
             }
         }
         _ => {}
     }
     let quantified = |group: Formula| {
-        Formula::Quantified(Quantifier::Exists, bound(&group).into_iter().collect(), Box::new(group))
+        Formula::Quantified(
+            Quantifier::Exists,
+            bound(&group).into_iter().collect(),
+            Box::new(group),
+        )
     };
     (groups.len() > 1).then(|| groups.into_iter().map(quantified).collect())
 }

@@ -15,13 +15,21 @@ use crate::{
 };
 
 pub(super) fn solve(context: &mut Context, goal: &Goal) -> Flow<Option<Solution>> {
-    let Some(shape) = Shape::of(goal.formula).filter(|_| goal.allows_almost()) else { return Ok(None) };
+    let Some(shape) = Shape::of(goal.formula).filter(|_| goal.allows_almost()) else {
+        return Ok(None);
+    };
     let slack = goal.names.len()..goal.names.len() + shape.bounds.len();
     let names: Vec<String> =
         goal.names.iter().cloned().chain((1..=slack.len()).map(|i| format!("slack{i}"))).collect();
-    let surfaces = shape.bounds.iter().zip(slack.clone()).map(|(h, s)| h - &Polynomial::variable(s).pow(2));
-    let equations: Vec<Formula> =
-        shape.equations.iter().cloned().chain(surfaces).map(|g| Formula::Atom(g, Relation::Eq)).collect();
+    let surfaces =
+        shape.bounds.iter().zip(slack.clone()).map(|(h, s)| h - &Polynomial::variable(s).pow(2));
+    let equations: Vec<Formula> = shape
+        .equations
+        .iter()
+        .cloned()
+        .chain(surfaces)
+        .map(|g| Formula::Atom(g, Relation::Eq))
+        .collect();
     let unknowns: Vec<Var> = shape.unknowns.iter().copied().chain(slack).collect();
     let solve = |(i, claim): (usize, &Formula)| {
         let body = Formula::all(equations.iter().chain([claim]).cloned());
@@ -59,17 +67,21 @@ impl Shape {
         }
         if rest.is_empty() {
             // Without parameters, the hardest inequality is the claim.
-            inequalities.sort_by_key(|(h, relation)| (is_strict(*relation), h.degree(), h.terms().len()));
+            inequalities
+                .sort_by_key(|(h, relation)| (is_strict(*relation), h.degree(), h.terms().len()));
             rest.extend(inequalities.pop().map(|(h, relation)| Formula::Atom(h, relation)));
         }
         let claims = match &rest[..] {
-            [Formula::Or(claims)] => claims.iter().map(inequalities_for).collect::<Option<Vec<_>>>()?.concat(),
+            [Formula::Or(claims)] => {
+                claims.iter().map(inequalities_for).collect::<Option<Vec<_>>>()?.concat()
+            }
             [claim] => inequalities_for(claim)?,
             _ => return None,
         };
         // Where the new equations are smooth, an open set is dense in its closure, and an open claim
         // holds on one if it does on the other. A witness, though, could lie on the boundary.
-        let is_open = |claim: &Formula| matches!(claim, Formula::Atom(_, relation) if is_strict(*relation));
+        let is_open =
+            |claim: &Formula| matches!(claim, Formula::Atom(_, relation) if is_strict(*relation));
         let may_close = claims.iter().all(is_open) && !formula.free_variables().is_empty();
         if !may_close && inequalities.iter().any(|&(_, relation)| is_strict(relation)) {
             return None;
@@ -79,8 +91,14 @@ impl Shape {
             _ => -&h,
         };
         let bounds = paired(inequalities.into_iter().map(from_below).collect());
-        let held: BTreeSet<Var> = equations.iter().chain(&bounds).flat_map(Polynomial::variables).collect();
-        unknowns.iter().all(|v| held.contains(v)).then_some(Self { unknowns, equations, bounds, claims })
+        let held: BTreeSet<Var> =
+            equations.iter().chain(&bounds).flat_map(Polynomial::variables).collect();
+        unknowns.iter().all(|v| held.contains(v)).then_some(Self {
+            unknowns,
+            equations,
+            bounds,
+            claims,
+        })
     }
 }
 
@@ -91,7 +109,9 @@ fn is_strict(relation: Relation) -> bool {
 /// Inequalities whose disjunction is the claim.
 fn inequalities_for(claim: &Formula) -> Option<Vec<Formula>> {
     match claim {
-        Formula::Atom(f, Relation::Ne) => Some([Relation::Lt, Relation::Gt].map(|r| Formula::Atom(f.clone(), r)).into()),
+        Formula::Atom(f, Relation::Ne) => {
+            Some([Relation::Lt, Relation::Gt].map(|r| Formula::Atom(f.clone(), r)).into())
+        }
         Formula::Atom(_, relation) if *relation != Relation::Eq => Some(vec![claim.clone()]),
         _ => None,
     }
