@@ -25,3 +25,4 @@ pub use error::{Error, Position};
 pub use plan::{Next, Output, Plan, Report, Step, Task, solve};
 pub use problem::{AlgebraicForm, Problem};
 pub use request::{Method, Request};
+pub use syntax::{Format, decode, evaluate};

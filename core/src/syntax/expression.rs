@@ -79,7 +79,7 @@ impl Parser<'_> {
     /// Whether the next token starts a factor with no `*` before it, as in `2x` and `2(x + 1)`.
     fn is_juxtaposed(&self, after_divisor: bool) -> Read<bool> {
         let (previous, next) = (self.previous, self.token);
-        if self.dialect == Dialect::Declared {
+        if self.dialect == Dialect::Qepcad {
             let number = next.kind == Kind::Number && previous.kind != Kind::Number;
             return Ok(number || matches!(next.kind, Kind::Name | Kind::Open('(')));
         }
@@ -87,6 +87,7 @@ impl Parser<'_> {
         if !matches!(previous.kind, Kind::Number | Kind::Superscript | Kind::Close(_))
             || !matches!(next.kind, Kind::Name | Kind::Open('('))
             || gap.contains(is_line_break)
+            || self.dialect == Dialect::Msolve
         {
             return Ok(false);
         }
@@ -181,8 +182,8 @@ impl Parser<'_> {
             Kind::Truth(truth) => self.advance().map(|_| Node::Truth(truth))?,
             Kind::Name => {
                 let symbol = self.name()?;
-                let trigonometric = matches!(spelling, "sin" | "cos" | "tan" | "exp" | "sqrt");
-                if trigonometric
+                let is_function = lexer::is_function_word(spelling);
+                if is_function
                     && matches!(self.token.kind, Kind::Caret | Kind::Superscript | Kind::Name)
                     && self.dialect == Dialect::Native
                 {

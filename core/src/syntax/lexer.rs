@@ -253,3 +253,8 @@ pub(super) fn token(text: &str, offset: usize) -> Read<Token> {
     };
     Ok(Token { kind, start, end: start + length })
 }
+
+/// Names so surely meant as functions that `sin^2(t)` and `sin t` are refused.
+pub(super) fn is_function_word(word: &str) -> bool {
+    matches!(word, "sin" | "cos" | "tan" | "exp" | "sqrt")
+}

@@ -28,7 +28,9 @@ pub(super) fn lower(source: &Source, text: &str) -> Read<Problem> {
 /// The problem with its quadrics unexpanded, if it has any and asks for points or an optimum.
 fn composed(source: &Source, work: u64) -> Option<Problem> {
     let applies = matches!(source.statement, Statement::Sample(_) | Statement::Optimize(..));
-    if !applies || source.tree.definitions.is_empty() {
+    // Under a binder, a definition is not one function of the free variables.
+    let binds = |id| matches!(source.tree.node(id), Node::Root { .. } | Node::Quantified(..));
+    if !applies || source.tree.definitions.is_empty() || (0..source.tree.len()).any(binds) {
         return None;
     }
     let mut expander = Expander::new(&source.tree, work, Unbound::Free);

@@ -1,6 +1,6 @@
 //! Statements and formulas of the problem language, by recursive descent.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::fault::{Read, fault, quoted};
 use super::lexer::{self, Kind, Token};
@@ -11,9 +11,13 @@ use crate::problem::Relation;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Dialect {
     Native,
-    /// Names are declared and none is reserved, and a space between factors multiplies.
-    Declared,
+    /// Names are declared, and none is reserved.
+    Msolve,
+    /// As msolve, and a space between factors multiplies.
+    Qepcad,
 }
+
+pub(super) type Declared<'a> = BTreeMap<&'a str, Symbol>;
 
 pub(super) struct Parser<'a> {
     pub tree: &'a mut Tree,
@@ -22,8 +26,8 @@ pub(super) struct Parser<'a> {
     /// The next token.
     pub token: Token,
     pub previous: Token,
-    /// In [`Dialect::Declared`], the symbol of each name as it is written.
-    pub declared: HashMap<&'a str, Symbol>,
+    /// In other dialects, the symbol of each name as it is written.
+    pub declared: &'a Declared<'a>,
     /// The definition that each name of a `let` stands for.
     pub defined: HashMap<Symbol, usize>,
     /// Numbers such as `2e-3`, which could also be a product with a variable `e`.
@@ -35,7 +39,7 @@ pub(super) struct Parser<'a> {
 /// Reads a whole text in the problem language.
 pub(super) fn read(text: &str) -> Read<Source> {
     let mut tree = Tree::default();
-    let mut parser = Parser::new(&mut tree, text, 0, Dialect::Native)?;
+    let mut parser = Parser::native(&mut tree, text)?;
     while parser.take(Kind::Let)? {
         parser.definition()?;
     }
@@ -53,7 +57,17 @@ pub(super) fn read(text: &str) -> Read<Source> {
 }
 
 impl<'a> Parser<'a> {
-    pub fn new(tree: &'a mut Tree, text: &'a str, offset: usize, dialect: Dialect) -> Read<Self> {
+    pub fn native(tree: &'a mut Tree, text: &'a str) -> Read<Self> {
+        Self::new(tree, text, 0, Dialect::Native, const { &Declared::new() })
+    }
+
+    pub fn new(
+        tree: &'a mut Tree,
+        text: &'a str,
+        offset: usize,
+        dialect: Dialect,
+        declared: &'a Declared<'a>,
+    ) -> Read<Self> {
         let token = Token { kind: Kind::End, start: offset, end: offset };
         let mut parser = Self {
             tree,
@@ -61,7 +75,7 @@ impl<'a> Parser<'a> {
             dialect,
             token,
             previous: token,
-            declared: HashMap::new(),
+            declared,
             defined: HashMap::new(),
             scientific: Vec::new(),
             bound: HashSet::new(),
@@ -79,9 +93,7 @@ impl<'a> Parser<'a> {
     pub fn advance(&mut self) -> Read<Token> {
         self.previous = self.token;
         self.token = lexer::token(self.text, self.token.end)?;
-        if self.dialect == Dialect::Declared
-            && self.declared.contains_key(self.spelling(self.token))
-        {
+        if self.declared.contains_key(self.spelling(self.token)) {
             self.token.kind = Kind::Name;
         }
         Ok(self.previous)
@@ -165,8 +177,8 @@ impl<'a> Parser<'a> {
         let token = self.need(Kind::Name, "a name")?;
         let name = self.spelling(token);
         match (self.dialect, self.declared.get(name)) {
-            (Dialect::Declared, Some(&symbol)) => Ok(symbol),
-            (Dialect::Declared, None) => {
+            (_, Some(&symbol)) => Ok(symbol),
+            (Dialect::Msolve | Dialect::Qepcad, None) => {
                 fault(token.start, format!("{} is not in the list of variables", quoted(name)))
             }
             _ if name.is_ascii() => Ok(self.tree.symbol(name)),
@@ -267,7 +279,7 @@ impl<'a> Parser<'a> {
     pub fn formula(&mut self) -> Read<Id> {
         let left = self.joined(Kind::Or)?;
         let connective = self.token.kind;
-        let reversed = connective == Kind::ImpliedBy && self.dialect == Dialect::Declared;
+        let reversed = connective == Kind::ImpliedBy && self.dialect == Dialect::Qepcad;
         if !(matches!(connective, Kind::Implies | Kind::Iff) || reversed) {
             return Ok(left);
         }

@@ -1,15 +1,15 @@
 //! A problem as it was written, with nothing expanded. Every reader builds one.
 //!
-//! Nodes live in one list, children before parents, so dropping a tree does not recurse. A node is
-//! shared only through a definition.
+//! Nodes live in one list, children before parents, so dropping a tree does not recurse. Only the
+//! value of a definition is worked out once for all its uses.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use num_bigint::BigInt;
 
 use super::fault::{Read, fault};
 use super::limits;
-use crate::problem::{Goal, Quantifier, Relation};
+use crate::problem::{Budget, Exhausted, Goal, Quantifier, Relation};
 
 /// An index into a tree's nodes.
 pub(super) type Id = usize;
@@ -155,6 +155,11 @@ impl Tree {
         self.entries[id].offset as usize
     }
 
+    /// Moves the nodes from `first` on, which were read from a part of the text, to its start.
+    pub fn relocate(&mut self, first: Id, start: usize) {
+        self.entries[first..].iter_mut().for_each(|entry| entry.offset += start as u32);
+    }
+
     pub fn is_formula(&self, id: Id) -> bool {
         self.entries[id].is_formula
     }
@@ -207,6 +212,52 @@ impl Tree {
     /// The only item, or else `join` of all of them.
     pub fn join(&mut self, join: fn(Vec<Id>) -> Node, items: Vec<Id>, offset: usize) -> Read<Id> {
         if let [only] = items[..] { Ok(only) } else { self.add(join(items), offset) }
+    }
+
+    /// The variables that are free in a node, and those of each definition.
+    pub fn free_symbols(&self, id: Id) -> Read<(BTreeSet<Symbol>, Vec<BTreeSet<Symbol>>)> {
+        let mut budget = Budget::new(10 * (self.len() as u64 + limits::FORMULA_SIZE));
+        let mut defined = Vec::new();
+        for body in self.definitions.iter().map(|definition| definition.1).chain([id]) {
+            let mut free = BTreeSet::new();
+            if self.collect_free(body, &defined, &mut free, &mut budget).is_err() {
+                return fault(self.offset(body), "the definitions hold too many variables");
+            }
+            defined.push(free);
+        }
+        let mut free = defined.pop().unwrap_or_default();
+        free.retain(|&symbol| Some(symbol) != self.imaginary);
+        Ok((free, defined))
+    }
+
+    fn collect_free(
+        &self,
+        id: Id,
+        defined: &[BTreeSet<Symbol>],
+        free: &mut BTreeSet<Symbol>,
+        budget: &mut Budget,
+    ) -> Result<(), Exhausted> {
+        let bound = match self.node(id) {
+            Node::Name(symbol) => {
+                free.insert(*symbol);
+                return Ok(());
+            }
+            Node::Defined(definition) => {
+                free.extend(&defined[*definition]);
+                return budget.spend(defined[*definition].len() as u64);
+            }
+            Node::Root { variable, .. } => std::slice::from_ref(variable),
+            Node::Quantified(_, variables, _) => variables,
+            _ => &[],
+        };
+        let hidden: Vec<_> = bound.iter().filter(|symbol| !free.contains(symbol)).collect();
+        for child in self.node(id).children() {
+            self.collect_free(child, defined, free, budget)?;
+        }
+        for symbol in hidden {
+            free.remove(symbol);
+        }
+        Ok(())
     }
 
     /// Checks that a node is a formula, or that it is an expression.

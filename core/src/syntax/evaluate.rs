@@ -1,0 +1,177 @@
+//! The exact truth of a formula at given values, with nothing expanded.
+
+use std::collections::{BTreeMap, HashMap};
+
+use num_bigint::BigInt;
+
+use super::expand::{Expander, Role, Unbound};
+use super::expansion::Expansion;
+use super::fault::{Read, fault, quoted};
+use super::lexer::canonical_name;
+use super::lower::{RootAtom, links};
+use super::parser::Parser;
+use super::tree::{Id, Node, Tree};
+use super::{check_length, formula_of, limits, read_formula};
+use crate::problem::{Budget, Relation, Var, compare_with_root};
+use crate::{Answer, Error};
+
+/// Whether a quantifier-free formula in the problem language holds at the given values, which are
+/// exact numbers such as `1/3` or `0.25`. Every variable needs a value, and every value a variable.
+/// The work is bounded, to a few seconds.
+pub fn evaluate(formula: &str, values: &BTreeMap<String, String>) -> Result<bool, Error> {
+    evaluate_with(formula, values, &[])
+}
+
+impl Answer {
+    /// [`evaluate`] for this answer's formula. A free variable of the problem that the formula
+    /// does not mention may be given a value too.
+    pub fn evaluate(&self, values: &BTreeMap<String, String>) -> Result<bool, Error> {
+        evaluate_with(formula_of(self)?, values, &self.free_variables)
+    }
+}
+
+fn evaluate_with(
+    text: &str,
+    values: &BTreeMap<String, String>,
+    optional: &[String],
+) -> Result<bool, Error> {
+    let (tree, formula) = read_formula(text).map_err(|fault| fault.located(text))?;
+    let needed = tree.free_symbols(formula).map_err(|fault| fault.located(text))?.0;
+    let list = |names: Vec<&String>| names.iter().map(|n| quoted(n)).collect::<Vec<_>>().join(", ");
+    let mut point = HashMap::new();
+    let mut work = Budget::new(limits::EXPANSION_WORK);
+    for (written, value) in values {
+        let name = canonical_name(written.trim());
+        let value = constant(value, &mut work).map_err(|fault| {
+            let (name, value) = (quoted(&name), quoted(value));
+            Error::refused(format!(
+                "the value {value} of {name} is not a number such as 1/3 or 0.25: {}",
+                fault.message
+            ))
+        })?;
+        match tree.find(&name).filter(|symbol| needed.contains(symbol)) {
+            Some(symbol) if point.insert(symbol, value).is_some() => {
+                return Err(Error::refused(format!("{} is given two values", quoted(&name))));
+            }
+            None if !optional.contains(&name) => {
+                let known = match list(needed.iter().map(|&symbol| &tree.names[symbol]).collect()) {
+                    known if known.is_empty() => "none".to_owned(),
+                    known => known,
+                };
+                return Err(Error::refused(format!(
+                    "{} is not a variable of the formula, which has {known}",
+                    quoted(&name)
+                )));
+            }
+            _ => {}
+        }
+    }
+    let missing: Vec<_> =
+        needed.iter().filter(|s| !point.contains_key(s)).map(|&s| &tree.names[s]).collect();
+    if !missing.is_empty() {
+        return Err(Error::refused(format!("no value is given for {}", list(missing))));
+    }
+    let work = limits::EVALUATION_WORK + limits::WORK_PER_BYTE * text.len() as u64;
+    let expander = Expander::new(&tree, work, Unbound::Values(point));
+    let mut evaluator = Evaluator { expander, truths: HashMap::new(), root_variable: None };
+    evaluator.truth(formula).map_err(|fault| fault.located(text))
+}
+
+/// Reads a value. All values are paid for from one budget.
+fn constant(text: &str, budget: &mut Budget) -> Read<Expansion> {
+    check_length(text, limits::PROBLEM_BYTES)?;
+    let mut tree = Tree::default();
+    let mut parser = Parser::native(&mut tree, text)?;
+    let id = parser.expression()?;
+    parser.finish("an operator or the end")?;
+    let mut expander = Expander::new(&tree, 0, Unbound::Values(HashMap::new()));
+    expander.ring.budget = budget.clone();
+    let value = expander.expand(id)?;
+    *budget = expander.ring.budget;
+    Ok(value)
+}
+
+struct Evaluator<'a> {
+    expander: Expander<'a>,
+    /// The truth of each defined formula.
+    truths: HashMap<usize, bool>,
+    root_variable: Option<Var>,
+}
+
+impl Evaluator<'_> {
+    fn truth(&mut self, id: Id) -> Read<bool> {
+        let tree = self.expander.tree;
+        Ok(match tree.node(id) {
+            Node::Truth(truth) => *truth,
+            Node::Not(inner) => !self.truth(*inner)?,
+            node @ (Node::And(parts) | Node::Or(parts)) => {
+                let decisive = matches!(node, Node::Or(_));
+                for &id in parts {
+                    if self.truth(id)? == decisive {
+                        return Ok(decisive);
+                    }
+                }
+                !decisive
+            }
+            Node::Implies(a, b) => !self.truth(*a)? || self.truth(*b)?,
+            Node::Iff(a, b) => self.truth(*a)? == self.truth(*b)?,
+            Node::Compare(first, rest) => {
+                for (left, relation, right) in links(*first, rest) {
+                    if !self.atom(left, relation, right)? {
+                        return Ok(false);
+                    }
+                }
+                true
+            }
+            Node::Defined(definition) => {
+                let truths = &self.truths;
+                for needed in
+                    self.expander.prerequisites(*definition, |_, d| truths.contains_key(&d))?
+                {
+                    let truth = self.truth(tree.definitions[needed].1)?;
+                    self.truths.insert(needed, truth);
+                }
+                self.truths[definition]
+            }
+            _ => {
+                return fault(
+                    tree.offset(id),
+                    "a formula with a quantifier cannot be evaluated: solve it first",
+                );
+            }
+        })
+    }
+
+    #[inline(never)]
+    fn atom(&mut self, left: Id, relation: Relation, right: Id) -> Read<bool> {
+        let expander = &mut self.expander;
+        let numerator =
+            |value: &Expansion| value.constant().expect("every name has a value").clone();
+        let Some(atom) = RootAtom::of(expander.tree, left, relation, right) else {
+            let difference = expander.difference(left, right)?;
+            return Ok(relation.holds(numerator(&difference).cmp(&BigInt::ZERO)));
+        };
+        let value = expander.expand(atom.value)?;
+        expander.require_real(&value, atom.value)?;
+        let variable = match self.root_variable {
+            Some(variable) => variable,
+            None => *self.root_variable.insert(expander.new_variable(
+                atom.variable,
+                Role::Other,
+                left,
+            )?),
+        };
+        let fibre = expander
+            .binding(&[(atom.variable, variable)], |inner| inner.expand(atom.polynomial))?;
+        expander.require_real(&fibre, atom.polynomial)?;
+        let mut coefficients = Vec::new();
+        for (monomial, coefficient) in fibre.terms {
+            let power = monomial.first().map_or(0, |factor| factor.1 as usize);
+            coefficients.resize(coefficients.len().max(power + 1), BigInt::ZERO);
+            coefficients[power] = coefficient;
+        }
+        let value = (&numerator(&value), &value.denominator);
+        let order = compare_with_root(value, coefficients, atom.index, &mut expander.ring.budget);
+        Ok(expander.within(atom.polynomial, order)?.is_some_and(|order| atom.relation.holds(order)))
+    }
+}

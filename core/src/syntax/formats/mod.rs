@@ -1,0 +1,134 @@
+//! The readers of other formats, and the choice of a reader from the content.
+
+mod json;
+mod msolve;
+mod qepcad;
+mod sexpr;
+mod smtlib;
+mod smtlib_terms;
+
+use std::collections::{HashMap, HashSet};
+
+use super::fault::{Read, fault, quoted};
+use super::lexer::{self, Kind};
+use super::parser::{self, Declared};
+use super::tree::{Id, Node, Source, Statement, Symbol, Tree};
+use crate::problem::{Quantifier, Relation};
+
+/// Each format has an opening that no valid text in the problem language has.
+pub(super) fn read(text: &str) -> Read<Source> {
+    if smtlib::detect(text) {
+        smtlib::read(text)
+    } else if json::detect(text) {
+        json::read(text)
+    } else if let Some(header) = qepcad::header(text) {
+        qepcad::read(text, &header)
+    } else if let Some(header) = msolve::header(text) {
+        msolve::read(text, &header)
+    } else {
+        parser::read(text)
+    }
+}
+
+/// Where `part` starts, if it is a slice of `text`.
+fn offset_in(text: &str, part: &str) -> usize {
+    part.as_ptr()
+        .addr()
+        .checked_sub(text.as_ptr().addr())
+        .filter(|&at| at <= text.len())
+        .unwrap_or(0)
+}
+
+fn is_word(name: &str) -> bool {
+    matches!(lexer::token(name, 0), Ok(token) if token.start == 0 && token.end == name.len()
+        && (token.kind == Kind::Name || lexer::keyword(name).is_some()))
+}
+
+/// The words of a list such as `x, y`, unless it is something else.
+fn words(list: &str) -> Option<Vec<&str>> {
+    let list = list.trim_matches(lexer::is_blank).trim_end_matches(',');
+    let word = |word| Some(str::trim_matches(word, lexer::is_blank)).filter(|word| is_word(word));
+    list.split(',').map(word).collect()
+}
+
+/// Gives the names of another format names of the problem language, so that answers can be
+/// submitted again. A name that is valid already keeps its spelling, and no other takes it.
+struct Renamer<'a> {
+    written: HashSet<&'a str>,
+    given: HashSet<String>,
+    renamed: HashMap<&'a str, String>,
+}
+
+impl<'a> Renamer<'a> {
+    fn new(written: impl IntoIterator<Item = &'a str>) -> Self {
+        Self {
+            written: written.into_iter().collect(),
+            given: HashSet::new(),
+            renamed: HashMap::new(),
+        }
+    }
+
+    fn name(&mut self, foreign: &'a str) -> &str {
+        self.renamed.entry(foreign).or_insert_with(|| {
+            let mut name =
+                lexer::canonical_name(foreign).replace(|c| !lexer::continues_name(c), "_");
+            if !is_word(&name) {
+                name.insert(0, 'v');
+            }
+            if lexer::keyword(&name).is_some() || name == "I" || lexer::is_function_word(&name) {
+                name.push('_');
+            }
+            while name != foreign
+                && (self.written.contains(name.as_str()) || self.given.contains(&name))
+            {
+                name += &format!("_{}", self.given.len());
+            }
+            self.given.insert(name.clone());
+            name
+        })
+    }
+}
+
+/// Declares a list of variables, which are slices of `text`.
+fn declare<'a>(
+    tree: &mut Tree,
+    text: &str,
+    names: &[&'a str],
+) -> Read<(Declared<'a>, Vec<Symbol>)> {
+    let mut renamer = Renamer::new(names.iter().copied());
+    let mut declared = Declared::new();
+    let mut symbols = Vec::new();
+    for &name in names {
+        let symbol = tree.symbol(renamer.name(name));
+        if declared.insert(name, symbol).is_some() {
+            return fault(offset_in(text, name), format!("{} is declared twice", quoted(name)));
+        }
+        symbols.push(symbol);
+    }
+    Ok((declared, symbols))
+}
+
+/// `polynomial = 0`.
+fn vanishes(tree: &mut Tree, polynomial: Id) -> Read<Id> {
+    let offset = tree.offset(polynomial);
+    let zero = tree.add(Node::integer(0), offset)?;
+    tree.add(Node::Compare(polynomial, vec![(Relation::Eq, zero)]), offset)
+}
+
+fn conjunction(tree: &mut Tree, parts: Vec<Id>) -> Read<Id> {
+    match parts.first() {
+        Some(&first) => tree.join(Node::And, parts, tree.offset(first)),
+        None => tree.add(Node::Truth(true), 0),
+    }
+}
+
+fn quantify(tree: &mut Tree, quantifier: Quantifier, variables: Vec<Symbol>, body: Id) -> Read<Id> {
+    if variables.is_empty() {
+        return Ok(body);
+    }
+    tree.add(Node::Quantified(quantifier, variables, body), tree.offset(body))
+}
+
+fn source(tree: Tree, formula: Id) -> Source {
+    Source { tree, statement: Statement::Formula(formula), expect: None }
+}

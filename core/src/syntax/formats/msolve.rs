@@ -1,0 +1,50 @@
+//! msolve's input: a line of variables, a line with the characteristic, and polynomials.
+
+use super::{conjunction, declare, offset_in, quantify, source, vanishes, words};
+use crate::problem::Quantifier;
+use crate::syntax::fault::{Read, fault, is_line_break, quoted};
+use crate::syntax::lexer::{Kind, is_blank, keyword, skip_blanks};
+use crate::syntax::parser::{Dialect, Parser};
+use crate::syntax::tree::{Source, Tree};
+
+pub(super) struct Header<'a> {
+    variables: Vec<&'a str>,
+    characteristic: &'a str,
+}
+
+pub(super) fn header(text: &str) -> Option<Header<'_>> {
+    let line = |offset| {
+        let line =
+            text[skip_blanks(text, offset, '#')..].split(|c| is_line_break(c) || c == '#').next();
+        line.map(|line| line.trim_end_matches(is_blank)).filter(|line| !line.is_empty())
+    };
+    let first = line(0)?;
+    let characteristic = line(offset_in(text, first) + first.len())?;
+    let variables = words(first)?;
+    // `minimize` alone on a line, and then a number, is the problem language.
+    let is_command = !first.contains(',') && keyword(first).is_some();
+    (characteristic.bytes().all(|byte| byte.is_ascii_digit()) && !is_command)
+        .then_some(Header { variables, characteristic })
+}
+
+pub(super) fn read(text: &str, header: &Header) -> Read<Source> {
+    let start = offset_in(text, header.characteristic);
+    if header.characteristic.bytes().any(|digit| digit != b'0') {
+        let found = quoted(header.characteristic);
+        return fault(start, format!("the characteristic is {found}: only 0 has real solutions"));
+    }
+    let mut tree = Tree::default();
+    let (declared, variables) = declare(&mut tree, text, &header.variables)?;
+    let body = start + header.characteristic.len();
+    let mut parser = Parser::new(&mut tree, text, body, Dialect::Msolve, &declared)?;
+    let mut equations = Vec::new();
+    while equations.is_empty() || parser.take(Kind::Comma)? && parser.token.kind != Kind::End {
+        let polynomial = parser.expression()?;
+        equations.push(vanishes(parser.tree, polynomial)?);
+    }
+    parser.finish("`,` before the next polynomial, or the end")?;
+    let system = conjunction(&mut tree, equations)?;
+    // The format has no command: the question is whether the system has a real solution.
+    let formula = quantify(&mut tree, Quantifier::Exists, variables, system)?;
+    Ok(source(tree, formula))
+}
