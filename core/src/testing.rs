@@ -41,3 +41,40 @@ pub(crate) fn polynomial(text: &str, names: &[&str]) -> MPoly {
         names.iter().map(|name| index(name).unwrap_or(usize::MAX)).collect();
     MPoly::from_problem(polynomial, &variables)
 }
+
+/// A quantifier-free formula in the first variables, with small coefficients.
+pub(crate) fn random_formula(
+    random: &mut Random,
+    variables: usize,
+    degree: u32,
+    atoms: usize,
+) -> Formula {
+    use crate::problem::Relation::{Eq, Ge, Gt, Le, Lt, Ne};
+    if atoms > 1 {
+        let left = random.within(1..=atoms as i64 - 1) as usize;
+        let parts =
+            [left, atoms - left].map(|atoms| random_formula(random, variables, degree, atoms));
+        return Formula::joined(random.below(3) > 0, parts);
+    }
+    let polynomial = random_polynomial(random, variables, degree, 3, 2);
+    let relation = [Lt, Le, Eq, Eq, Ne, Ge, Gt][random.below(7) as usize];
+    Formula::Atom(polynomial.to_problem(&Vec::from_iter(0..variables)), relation)
+}
+
+/// Small numbers, which often lie on the boundaries of a [`random_formula`].
+pub(crate) fn small_point(random: &mut Random, dimension: usize) -> Vec<num_rational::BigRational> {
+    let number = |_| {
+        num_rational::BigRational::new(random.within(-3..=3).into(), random.within(1..=2).into())
+    };
+    (0..dimension).map(number).collect()
+}
+
+/// The formula with these values for its first variables.
+pub(crate) fn specialised(formula: &Formula, values: &[num_rational::BigRational]) -> Formula {
+    match formula {
+        Formula::Atom(p, relation) => {
+            Formula::Atom(p.specialize(&Vec::from_iter(0..values.len()), values), *relation)
+        }
+        _ => formula.map_parts(|part| specialised(part, values)),
+    }
+}

@@ -158,6 +158,11 @@ impl Formula {
         }
     }
 
+    /// The parts of a conjunction, or else the formula alone.
+    pub fn conjuncts(&self) -> &[Self] {
+        if let Self::And(parts) = self { parts } else { std::slice::from_ref(self) }
+    }
+
     /// Every [`Self::Atom`] and [`Self::Root`], from left to right.
     pub fn atoms(&self) -> Vec<&Self> {
         match self {

@@ -124,7 +124,7 @@ impl<'a> Lifter<'a> {
         Ok(Some(self.stack(&cutters)?.into_iter().filter(|cell| cell.is_section).collect()))
     }
 
-    fn is_last(&self) -> bool {
+    pub fn is_last(&self) -> bool {
         self.point.dimension() + 1 == self.shared.projection.levels.len()
     }
 
@@ -184,7 +184,7 @@ impl<'a> Lifter<'a> {
     }
 
     /// Runs `body` at the sample of a cell of the stack.
-    fn at<T>(&mut self, cell: &Cell, body: impl FnOnce(&mut Self) -> T) -> T {
+    pub fn at<T>(&mut self, cell: &Cell, body: impl FnOnce(&mut Self) -> T) -> T {
         self.point.push(cell.root.clone(), cell.zeros.clone());
         self.sectors += usize::from(!cell.is_section);
         let value = body(self);
@@ -194,7 +194,7 @@ impl<'a> Lifter<'a> {
     }
 
     /// What remains of the tree at the sample, whose last coordinate gives these signs.
-    fn rest(&mut self, tree: &Node, signs: &Signs) -> Node {
+    pub fn rest(&mut self, tree: &Node, signs: &Signs) -> Node {
         tree.given(&mut AtSample {
             projection: self.shared.projection,
             point: &mut self.point,

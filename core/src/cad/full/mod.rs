@@ -8,6 +8,7 @@
 //! Every function here names its tasks alike: call each within a scope of its own.
 
 mod describe;
+mod guess;
 mod lifting;
 mod map;
 mod matrix;
@@ -178,8 +179,22 @@ impl Work for Attempt {
     type Output = Option<Found>;
 
     fn run(self, random: &mut Random) -> Result<Option<Found>, Error> {
-        let run = Run::Within(self.effort);
-        Context::inline(random, |context| answer(context, &self.question, self.purpose, run))
+        let Self { question, purpose, effort } = self;
+        Context::inline(random, |context| {
+            let found = answer(context, &question, purpose, Run::Within(effort))?;
+            let is_irrational = |f: &Found| matches!(f.points[..], [ExactPoint::Algebraic { .. }]);
+            let (Some(quantifier), Purpose::Witness) = (question.sole_quantifier(), purpose) else {
+                return Ok(found);
+            };
+            if found.as_ref().is_some_and(|found| !is_irrational(found)) {
+                return Ok(found);
+            }
+            let guessed = guess::guess(context, &question)?;
+            let better =
+                guessed.filter(|p| found.is_none() || matches!(p, ExactPoint::Rational(_)));
+            let formula = Formula::Const(quantifier == Quantifier::Exists);
+            Ok(better.map(|point| Found { formula, points: vec![point] }).or(found))
+        })
     }
 }
 

@@ -84,6 +84,12 @@ impl Question {
         Self { sections: false, constraints: false, ..self }
     }
 
+    /// The quantifier of all variables, if any point of the matrix's set would settle the question.
+    pub(super) fn sole_quantifier(&self) -> Option<Quantifier> {
+        let [block] = &self.blocks[..] else { return None };
+        block.quantifier.filter(|_| self.sections && self.projected)
+    }
+
     pub fn has_parameters(&self) -> bool {
         self.blocks.first().is_some_and(|block| block.quantifier.is_none())
     }

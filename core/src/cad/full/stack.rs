@@ -56,6 +56,11 @@ impl From<(RealRoot, bool, Signs)> for Cell {
 }
 
 impl Cell {
+    /// A sample that belongs to no stack, so that no sign is known.
+    pub fn at(value: Rat) -> Self {
+        (RealRoot::rational(value), false, Signs::default()).into()
+    }
+
     /// Simple samples are cheap to lift over, and make good witnesses.
     pub fn weight(&self) -> (u64, bool, bool) {
         match (self.root.as_rational(), &self.root) {

@@ -1,1 +1,73 @@
+use std::collections::BTreeSet;
 
+use super::*;
+use crate::{
+    Problem,
+    problem::Command,
+    testing::{cases, random_formula, small_point},
+};
+
+fn inline<T>(body: impl FnOnce(&mut Context) -> Flow<T>) -> T {
+    Context::inline(&mut Random::new(0, "full"), body).unwrap()
+}
+
+fn points_of(text: &str) -> Vec<ExactPoint> {
+    let problem = Problem::parse(text).unwrap();
+    let Command::Formula(formula) = &problem.command else { panic!("not a formula") };
+    let found = inline(|context| points(context, formula, &problem.free));
+    assert!(found.iter().all(|point| formula.holds_at(&problem.free, point).unwrap()));
+    found
+}
+
+#[test]
+fn finite_sets_give_each_point_once() {
+    assert_eq!(points_of("x^2 = 2 and y^2 = x + 2 and z^2 = 3").len(), 8);
+    assert_eq!(points_of("(x^2 - 2)^2 + (y^3 - x)^2 <= 0").len(), 2);
+    assert_eq!(points_of("x^2 + y^2 < 0").len(), 0);
+}
+
+#[test]
+fn every_truth_assignment_seen_at_a_random_point_has_a_sample() {
+    for mut random in cases("points", 40) {
+        let formula = random_formula(&mut random, 3, 2, 3);
+        let found = inline(|context| points(context, &formula, &[0, 1, 2]));
+        assert!(found.iter().all(|point| formula.holds_at(&[0, 1, 2], point).unwrap()));
+        for _ in 0..10 {
+            let point = small_point(&mut random, 3);
+            let as_there =
+                |atom: &Formula| match atom.holds_at_rationals(&[0, 1, 2], &point).unwrap() {
+                    true => atom.clone(),
+                    false => atom.negated(),
+                };
+            let condition = Formula::all(formula.atoms().into_iter().map(as_there));
+            let witness = inline(|context| satisfy(context, &condition, &[0, 1, 2])).unwrap();
+            assert!(condition.holds_at(&[0, 1, 2], &witness).unwrap());
+            assert!(!found.is_empty() || !formula.holds_at_rationals(&[0, 1, 2], &point).unwrap());
+        }
+    }
+}
+
+#[test]
+fn tasks_and_a_plain_projection_give_the_same_set_as_one_constrained_piece() {
+    let mut sizes = BTreeSet::new();
+    for mut random in cases("runs", 60) {
+        let matrix = random_formula(&mut random, 4, 2, 2);
+        let prefix =
+            [2, 3].map(|v| ([Quantifier::Exists, Quantifier::Forall][random.below(2) as usize], v));
+        let question = Question::new(prefix, &matrix, true, &[]);
+        let plain = Question { constraints: false, partial: false, ..question.clone() };
+        let Some(first) = inline(|context| attempt(context, &question, Effort::MODERATE)) else {
+            continue;
+        };
+        let in_tasks = Run::InTasks { staged: false };
+        let second = inline(|context| answer(context, &plain, purpose(&plain), in_tasks)).unwrap();
+        sizes.insert(first.formula.atoms().len());
+        let same = Formula::Iff(Box::new(first.formula), Box::new(second.formula));
+        assert_eq!(
+            inline(|context| satisfy(context, &same.negated(), &[0, 1])),
+            None,
+            "{matrix:?}"
+        );
+    }
+    assert!(sizes.len() > 2);
+}

@@ -1,1 +1,92 @@
+use super::*;
+use crate::{
+    problem::{Formula, Relation},
+    random::Random,
+    testing::{cases, polynomial, random_polynomial},
+};
 
+const WIDTH: usize = 4;
+
+/// A point of three coordinates, each a root of a polynomial over the earlier ones.
+fn random_tower(random: &mut Random) -> (Point, Vec<MPoly>) {
+    let (mut point, mut defining) = (Point::default(), Vec::new());
+    while point.dimension() < 3 {
+        let next = point.dimension();
+        let p = random_polynomial(random, next + 1, 2, 4, 2).resized(WIDTH);
+        let p = if random.below(3) == 0 { &p * &p } else { p };
+        let fibre = point.trimmed(point.specialised(&p), next);
+        let mut roots = point.roots(&fibre, true);
+        if !roots.is_empty() {
+            point.push(roots.swap_remove(random.below(roots.len() as u64) as usize), Vec::new());
+            defining.push(p);
+        }
+    }
+    (point, defining)
+}
+
+#[test]
+fn signs_at_a_tower_agree_with_the_check_of_its_exported_form() {
+    let mut zeros = 0;
+    for mut random in cases("tower", 60) {
+        let (mut point, defining) = random_tower(&mut random);
+        let exported = point.export(&[0, 1, 2], WIDTH);
+        for p in &defining {
+            let mut draw = || random_polynomial(&mut random, 3, 2, 3, 3).resized(WIDTH);
+            for q in [p * &draw() + &(draw() * &defining[0]), draw(), draw()] {
+                let relation = match point.sign(&q) {
+                    Ordering::Less => Relation::Lt,
+                    Ordering::Equal => Relation::Eq,
+                    Ordering::Greater => Relation::Gt,
+                };
+                zeros += usize::from(relation == Relation::Eq);
+                let atom = Formula::Atom(q.to_problem(&[0, 1, 2]), relation);
+                assert!(atom.holds_at(&[0, 1, 2], &exported).unwrap(), "{q:?} at {exported:?}");
+            }
+        }
+    }
+    assert!(zeros >= 180);
+}
+
+#[test]
+fn a_zero_that_holds_for_only_one_conjugate_is_found() {
+    let p = |text| polynomial(text, &["x", "y", "z"]);
+    let mut signs = Vec::new();
+    for choice in 0..2 {
+        let mut point = Point::default();
+        let x = point.roots(&p("x^2 - 2"), true).remove(1);
+        point.push(x, Vec::new());
+        let y = point.roots(&p("y^2 - 3 - 2*x"), true).remove(choice);
+        point.push(y, Vec::new());
+        signs.push(point.sign(&p("y - x - 1")));
+    }
+    assert_eq!(signs, [Ordering::Less, Ordering::Equal]);
+}
+
+#[test]
+fn roots_closer_than_the_first_precision_stay_apart() {
+    let p = |text| polynomial(text, &["x", "y", "z"]);
+    let mut point = Point::default();
+    let x = point.roots(&p("x^3 - 2"), true).remove(0);
+    point.push(x, Vec::new());
+    let mut close = point.roots(&p("(y - x)^2 - 1/10^100"), true);
+    let mut double = point.roots(&p("(y - x)^2*(y^2 + x)"), true);
+    assert_eq!((close.len(), double.len()), (2, 1));
+    let sides: Vec<Ordering> = close.iter_mut().map(|r| point.compare(r, &mut double[0])).collect();
+    assert_eq!(sides, [Ordering::Less, Ordering::Greater]);
+}
+
+#[test]
+fn the_last_subresultant_is_the_resultant() {
+    for mut random in cases("subresultants", 100) {
+        let double = |mut e: Vec<u32>| (e[1] *= 2, e).1;
+        let [mut a, b] = [5, 4].map(|degree| random_polynomial(&mut random, 2, degree, 4, 4));
+        if random.below(2) == 0 {
+            a = a.map_exponents(2, double);
+        }
+        let resultant = a.resultant(&b, 1);
+        if a.degree(1) > 0 && b.degree(1) > 0 && !resultant.is_zero() {
+            let last = a.subresultants(&b, 1).pop().unwrap();
+            assert!(last == resultant || last == -&resultant, "{a:?} {b:?}");
+        }
+    }
+}

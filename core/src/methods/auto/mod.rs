@@ -7,21 +7,25 @@
 //! 3. Split off disjuncts and independent conjuncts.
 //! 4. Try the special methods.
 //! 5. Decompose with moderate effort.
-//! 6. Substitute virtually for variables of degree 1 or 2.
+//! 6. Substitute virtually for variables of degree 1 or 2, or eliminate inner quantifiers first.
 //! 7. Decompose to the end.
 
 mod candidates;
-mod split;
+mod substitute;
+#[cfg(test)]
+mod tests;
 mod variant;
 
 use super::{Solution, Solved, Witness, cad, witness, witness::Outermost};
 use crate::{
-    Error, Method,
+    Error, Guarantee, Method,
     cad::full::Effort,
-    plan::{Context, Flow, Runner, Stop},
+    plan::{Context, Flow, Runner, Stop, runner},
     problem::{Formula, Quantifier, Var},
+    simplify,
 };
 use candidates::{CANDIDATES, Goal};
+use substitute::Substitute;
 
 /// With `exact` the formula is right on boundaries too.
 pub(crate) fn solve(
@@ -30,34 +34,40 @@ pub(crate) fn solve(
     formula: &Formula,
     exact: bool,
 ) -> Flow<Solved> {
-    let mut chooser = Chooser { names, exact, method: Method::Cad, notes: Vec::new(), pieces: 0 };
-    let mut solution = chooser.solve(context, &formula.nnf())?;
-    if chooser.pieces != 1 && !matches!(solution.formula, Formula::Const(_)) {
-        solution = shortened(context, solution, exact)?;
-    }
+    // Without a quantifier there is nothing to gain by dropping boundaries.
+    let exact = exact || formula.is_quantifier_free();
+    let mut chooser = Chooser::new(names, exact, false);
+    let solution = chooser.whole(context, &simplify::pruned(&formula.nnf()))?;
     if chooser.notes.is_empty() {
         chooser.note("cad ran because no quantifier was left to eliminate");
+    }
+    if matches!(solution.formula, Formula::Const(_)) && solution.guarantee != Guarantee::Exact {
+        chooser.note("exceptions of measure zero are left out; the option `exact` shows them");
     }
     Ok(Solved { solution, method: chooser.method, notes: chooser.notes })
 }
 
-/// One decomposition for a formula that was put together from pieces.
+/// One decomposition for a formula that was put together from pieces, if it is small enough.
 fn shortened(context: &mut Context, solution: Solution, exact: bool) -> Flow<Solution> {
-    let attempt = |c: &mut Context| cad::attempt(c, &solution.formula, exact, Effort::MODERATE);
-    let short = context.scoped("shorten", attempt)?;
-    Ok(match short.filter(|short| short.formula.atoms().len() <= solution.formula.atoms().len()) {
-        Some(short) => Solution {
-            formula: short.formula,
-            guarantee: short.guarantee.min(solution.guarantee),
-            ..solution
-        },
-        None => solution,
+    if matches!(solution.formula, Formula::Const(_)) {
+        return Ok(solution);
+    }
+    let formula = simplify::pruned(&solution.formula);
+    let short =
+        context.scoped("shorten", |c| cad::attempt(c, &formula, exact, Effort::MODERATE))?;
+    Ok(match short.filter(|short| short.formula.atoms().len() <= formula.atoms().len()) {
+        Some(Solution { formula, guarantee, .. }) => {
+            Solution { formula, guarantee: guarantee.min(solution.guarantee), ..solution }
+        }
+        None => Solution { formula, ..solution },
     })
 }
 
 struct Chooser<'a> {
     names: &'a [String],
     exact: bool,
+    /// Whether to refuse what only a decomposition of unbounded effort can answer.
+    is_bounded: bool,
     /// The last special method that answered a part, if any did.
     method: Method,
     notes: Vec<String>,
@@ -65,7 +75,16 @@ struct Chooser<'a> {
     pieces: usize,
 }
 
-impl Chooser<'_> {
+impl<'a> Chooser<'a> {
+    fn new(names: &'a [String], exact: bool, is_bounded: bool) -> Self {
+        Self { names, exact, is_bounded, method: Method::Cad, notes: Vec::new(), pieces: 0 }
+    }
+
+    fn whole(&mut self, context: &mut Context, formula: &Formula) -> Flow<Solution> {
+        let solution = self.solve(context, formula)?;
+        if self.pieces == 1 { Ok(solution) } else { shortened(context, solution, self.exact) }
+    }
+
     fn note(&mut self, note: impl Into<String>) {
         let note = note.into();
         if !self.notes.contains(&note) {
@@ -113,7 +132,7 @@ impl Chooser<'_> {
     ) -> Flow<Solution> {
         let is_sentence = body.free_variables().iter().all(|v| variables.contains(v));
         let mut solved = Vec::new();
-        while let Some((variable, equation, rest)) = split::linear_equation(&variables, &body) {
+        while let Some((variable, equation, rest)) = simplify::linear_equation(&variables, &body) {
             self.note("linear equations were substituted");
             solved.push((variable, equation));
             body = rest;
@@ -138,7 +157,7 @@ impl Chooser<'_> {
         if let Some(solution) = self.decompose(context, &formula, Effort::SLIGHT)? {
             return Ok(solution);
         }
-        if let Some(parts) = split::independent(&variables, &body) {
+        if let Some(parts) = simplify::independent(&variables, &body) {
             self.note("independent parts were answered separately");
             let parts = self.each(context, parts)?;
             if matches!(body, Formula::Or(_)) {
@@ -156,9 +175,44 @@ impl Chooser<'_> {
         if let Some(solution) = self.special(context, &formula)? {
             return Ok(solution);
         }
-        self.note("cad ran because no special method applies");
+        if let Some(solution) =
+            context.scoped("again", |c| self.decompose(c, &formula, Effort::MODERATE))?
+        {
+            return Ok(solution);
+        }
+        if body.is_quantifier_free() {
+            if let Some(solution) =
+                &*context.run("substitute", || Substitute { variables, body })?
+            {
+                self.note("virtual substitution eliminated the variables, whose degrees are low");
+                self.pieces += 2;
+                return Ok(solution.clone());
+            }
+        } else if let Some(inner) = context.scoped("inner", |c| self.inner(c, &body))? {
+            let outer =
+                context.scoped("outer", |c| self.exists(c, variables, inner.formula.clone()))?;
+            return Ok(Solution { certainty: outer.certainty.min(inner.certainty), ..outer });
+        }
+        if self.is_bounded {
+            return Err(Error::refused("the effort does not suffice").into());
+        }
+        self.note("cad ran because no faster method applies");
         self.pieces += 1;
         context.scoped("cad", |context| cad::solve(context, &formula, self.exact))
+    }
+
+    /// Eliminates the quantifiers within a body, if that is easy. Otherwise one decomposition of
+    /// the whole does better, since it lifts only where the outer quantifiers need it.
+    fn inner(&mut self, context: &mut Context, body: &Formula) -> Flow<Option<Solution>> {
+        let mut inner = Self::new(self.names, true, true);
+        match inner.whole(context, body) {
+            Err(Stop::Error(Error::Refused { .. })) => Ok(None),
+            result => {
+                self.note("the inner quantifiers were eliminated first");
+                inner.notes.into_iter().for_each(|note| self.note(note));
+                result.map(Some)
+            }
+        }
     }
 
     fn decompose(
@@ -215,5 +269,5 @@ fn extended(
 }
 
 pub(crate) fn runners() -> Vec<Runner> {
-    Vec::new()
+    vec![runner::<Substitute>()]
 }

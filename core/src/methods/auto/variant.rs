@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 
 use num_traits::Signed;
 
-use super::candidates::Goal;
+use super::{candidates::Goal, shortened};
 use crate::{
     methods::{Solution, vqe, witness},
     plan::{Context, Flow},
@@ -39,7 +39,7 @@ pub(super) fn solve(context: &mut Context, goal: &Goal) -> Flow<Option<Solution>
     let parts: Vec<Flow<Solution>> = shape.claims.iter().enumerate().map(solve).collect();
     let mut solution = Solution::any(parts.into_iter().collect::<Flow<_>>()?);
     solution.witness = solution.witness.map(|found| found.restricted(&shape.unknowns));
-    Ok(Some(solution))
+    Ok(Some(if shape.claims.len() > 1 { shortened(context, solution, false)? } else { solution }))
 }
 
 /// `exists unknowns: equations = 0 and bounds >= 0 and (one of the claims)`.

@@ -2,11 +2,12 @@
 
 use std::collections::BTreeSet;
 
+use super::pruned;
 use crate::problem::{Formula, Polynomial, Quantifier, Relation, Var};
 
 /// A variable that an equation gives as a polynomial of degree at most 1 in the others, that
 /// equation, and the body with the value put in.
-pub(super) fn linear_equation(
+pub(crate) fn linear_equation(
     variables: &[Var],
     body: &Formula,
 ) -> Option<(Var, Formula, Formula)> {
@@ -14,9 +15,7 @@ pub(super) fn linear_equation(
     if body.atoms().iter().any(|atom| matches!(atom, Formula::Root { .. })) {
         return None;
     }
-    let conjuncts =
-        if let Formula::And(parts) = body { &parts[..] } else { std::slice::from_ref(body) };
-    let solutions = conjuncts.iter().flat_map(|equation| {
+    let solutions = body.conjuncts().iter().flat_map(|equation| {
         variables.iter().filter_map(move |&variable| {
             let Formula::Atom(p, Relation::Eq) = equation else { return None };
             let [constant, slope] = &p.coefficients_in(variable)[..] else { return None };
@@ -32,23 +31,19 @@ pub(super) fn linear_equation(
     let (variable, equation, value) = solutions
         .filter(is_tame)
         .min_by_key(|(_, _, value)| (value.degree(), value.terms().len()))?;
-    Some((variable, equation.clone(), substituted(body, variable, &value).nnf()))
+    Some((variable, equation.clone(), pruned(&substituted(body, variable, &value))))
 }
 
 fn substituted(formula: &Formula, variable: Var, value: &Polynomial) -> Formula {
     let Formula::Atom(polynomial, relation) = formula else {
         return formula.map_parts(|part| substituted(part, variable, value));
     };
-    let polynomial = polynomial.substitute(variable, value);
-    match polynomial.as_constant() {
-        Some(constant) => Formula::Const(relation.holds(constant.numer().cmp(&0.into()))),
-        None => Formula::Atom(polynomial, *relation),
-    }
+    Formula::Atom(polynomial.substitute(variable, value), *relation)
 }
 
 /// Formulas that the connective of the body joins to the same effect: one for each disjunct, or one
 /// for each group of conjuncts that shares no quantified variable with the others.
-pub(super) fn independent(variables: &[Var], body: &Formula) -> Option<Vec<Formula>> {
+pub(crate) fn independent(variables: &[Var], body: &Formula) -> Option<Vec<Formula>> {
     let bound = |part: &Formula| -> BTreeSet<Var> {
         part.free_variables().into_iter().filter(|v| variables.contains(v)).collect()
     };
