@@ -9,6 +9,7 @@ points, many of them on boundaries, and QEPCAD's answer goes to vqe as an `expec
 
 import argparse
 import json
+import os
 import random
 import re
 import resource
@@ -116,15 +117,15 @@ def as_smt(case: Case, point: Point) -> str:
 
 
 def run(command: list[str], text: str, limit: float) -> tuple[str | None, float]:
-    """The output, or None at the time limit, and the CPU seconds."""
+    """The output, or None at the time limit, and the CPU seconds on one thread."""
 
     def used() -> float:
         usage = resource.getrusage(resource.RUSAGE_CHILDREN)
         return usage.ru_utime + usage.ru_stime
 
-    before = used()
+    before, one_thread = used(), os.environ | {"RAYON_NUM_THREADS": "1"}
     try:
-        done = subprocess.run(command, input=text, capture_output=True, text=True, timeout=limit)
+        done = subprocess.run(command, input=text, capture_output=True, text=True, timeout=limit, env=one_thread)
     except subprocess.TimeoutExpired:
         return None, limit
     return done.stdout + done.stderr * (not done.stdout), used() - before

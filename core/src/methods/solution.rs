@@ -23,6 +23,11 @@ impl Solution {
         Self { formula, witness: None, guarantee: Guarantee::Exact, certainty: Certainty::Proved }
     }
 
+    /// A witness of a true `exists` is one of the false `forall` that negates it.
+    pub fn negated_if(self, negate: bool) -> Self {
+        if negate { Self { formula: self.formula.negated(), ..self } } else { self }
+    }
+
     /// The disjunction, with the witness of the first part that is true.
     pub fn any(parts: Vec<Self>) -> Self {
         let found = parts.iter().find(|part| part.formula == Formula::Const(true));

@@ -60,12 +60,9 @@ pub(crate) fn independent(variables: &[Var], body: &Formula) -> Option<Vec<Formu
         }
         _ => {}
     }
-    let quantified = |group: Formula| {
-        Formula::Quantified(
-            Quantifier::Exists,
-            bound(&group).into_iter().collect(),
-            Box::new(group),
-        )
+    let quantified = |group: Formula| match Vec::from_iter(bound(&group)) {
+        own if own.is_empty() => group,
+        own => Formula::Quantified(Quantifier::Exists, own, Box::new(group)),
     };
     (groups.len() > 1).then(|| groups.into_iter().map(quantified).collect())
 }

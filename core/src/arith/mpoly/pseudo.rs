@@ -35,20 +35,16 @@ impl MPoly {
         self.leading_coefficient(variable) * &power.pow(self.degree(variable) - drop)
     }
 
-    /// The quotient and remainder of `l^(m - n + 1)` times this, where `l` is the divisor's leading
-    /// coefficient and the degrees are `m >= n > 0`.
-    pub fn pseudo_division(&self, divisor: &Self, variable: usize) -> (Self, Self) {
+    /// The remainder of `l^(m - n + 1)` times this, where `l` is the divisor's leading coefficient
+    /// and the degrees are `m >= n > 0`.
+    fn pseudo_remainder(&self, divisor: &Self, variable: usize) -> Self {
         let (degree, lead) = (divisor.degree(variable), divisor.leading_coefficient(variable));
-        let (mut quotient, mut rest) = (self.blank(divisor), self.clone());
-        for expected in (degree..=self.degree(variable)).rev() {
-            let part =
-                (rest.degree(variable) == expected).then(|| rest.leading_part(variable, degree));
-            (quotient, rest) = (quotient * &lead, rest * &lead);
-            if let Some(part) = part {
-                (rest, quotient) = (rest - &(&part * divisor), quotient + &part);
+        (degree..=self.degree(variable)).rev().fold(self.clone(), |rest, expected| {
+            match rest.degree(variable) == expected {
+                true => &rest * &lead - &(rest.leading_part(variable, degree) * divisor),
+                false => rest * &lead,
             }
-        }
-        (quotient, rest)
+        })
     }
 
     /// Up to sign, the polynomial of lower degree and then the subresultants whose degree equals
@@ -61,7 +57,7 @@ impl MPoly {
         let exactly = |p: Self, divisor: &Self| p.divided_by(divisor).expect("Collins's theorem");
         let lead = |p: &Self| p.leading_coefficient(variable);
         let mut principal = lead(other).pow(self.degree(variable) - other.degree(variable));
-        let mut next = self.pseudo_division(other, variable).1;
+        let mut next = self.pseudo_remainder(other, variable);
         let mut chain = vec![other.clone()];
         while !next.is_zero() {
             let previous = &chain[chain.len() - 1];
@@ -70,7 +66,7 @@ impl MPoly {
             next = match next.degree(variable) {
                 0 => self.blank(other),
                 _ => exactly(
-                    previous.pseudo_division(&next, variable).1,
+                    previous.pseudo_remainder(&next, variable),
                     &(principal.pow(gap) * &lead(previous)),
                 ),
             };

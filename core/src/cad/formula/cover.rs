@@ -8,7 +8,8 @@ const MOST_BRANCHES: usize = 400;
 /// The indices of cheap sets, given with their costs, whose union contains `universe`, as that of
 /// all of them must. None of the chosen sets is redundant.
 pub(super) fn cover(universe: &FixedBitSet, sets: &[(&FixedBitSet, usize)]) -> Vec<usize> {
-    let mut search = Search { sets, best: greedy(universe, sets), branches: 0 };
+    let least_cost = sets.iter().map(|&(_, cost)| cost).min().unwrap_or(0);
+    let mut search = Search { sets, best: greedy(universe, sets), least_cost, branches: 0 };
     search.extend(universe, &mut Vec::new());
     let mut chosen = search.best;
     chosen.sort_by_key(|&i| sets[i].1);
@@ -43,6 +44,7 @@ fn greedy(universe: &FixedBitSet, sets: &[(&FixedBitSet, usize)]) -> Vec<usize> 
 struct Search<'a> {
     sets: &'a [(&'a FixedBitSet, usize)],
     best: Vec<usize>,
+    least_cost: usize,
     branches: usize,
 }
 
@@ -54,9 +56,18 @@ impl Search<'_> {
     /// Some set must hold the first missed element, so it is enough to branch on those.
     fn extend(&mut self, missed: &FixedBitSet, chosen: &mut Vec<usize>) {
         let Some(element) = missed.minimum() else { return self.best.clone_from(chosen) };
-        let holding = (0..self.sets.len()).filter(|&i| self.sets[i].0.contains(element));
-        let mut options: Vec<(usize, f64)> =
-            holding.map(|i| (i, gain(missed, self.sets[i]))).collect();
+        let room = self.cost(&self.best).saturating_sub(self.cost(chosen));
+        // A set that leaves no room for another has to finish the cover.
+        let may_help = |&i: &usize| {
+            let (set, cost) = self.sets[i];
+            cost < room
+                && set.contains(element)
+                && (cost + self.least_cost < room || missed.is_subset(set))
+        };
+        let mut options: Vec<(usize, f64)> = (0..self.sets.len())
+            .filter(may_help)
+            .map(|i| (i, gain(missed, self.sets[i])))
+            .collect();
         options.sort_by(|a, b| b.1.total_cmp(&a.1));
         for (i, _) in options {
             if self.branches < MOST_BRANCHES

@@ -22,6 +22,9 @@ use crate::{
 /// Rounds of adding derivatives before `root` atoms win.
 const MOST_ROUNDS: usize = 5;
 
+/// Up to this many atoms, a formula of signs is preferred to any with `root`.
+const MOST_PLAIN_ATOMS: usize = 10;
+
 #[derive(Serialize, Deserialize)]
 pub(super) struct Describe {
     pub map: Map,
@@ -72,9 +75,15 @@ impl Describe {
             };
             let mut leaves = Leaves::new(&map);
             if let Some(plain) = leaves.formula() {
-                return Ok(shorter(rooted, Some(plain)));
+                let is_short = plain.atoms <= MOST_PLAIN_ATOMS;
+                return Ok(if is_short { plain } else { shorter(rooted, Some(plain)) });
             }
-            helpers.extend(leaves.add_roots());
+            let more: Vec<Polynomial> =
+                leaves.add_roots().into_iter().filter(|p| !helpers.contains(p)).collect();
+            if more.is_empty() {
+                break;
+            }
+            helpers.extend(more);
         }
         Ok(rooted)
     }

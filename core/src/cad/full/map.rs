@@ -1,6 +1,6 @@
 //! The cells of the parameter space with their truth, and what tells them apart.
 
-use std::{cmp::Ordering, collections::BTreeSet};
+use std::{cmp::Ordering, collections::BTreeSet, iter::successors};
 
 use serde::{Deserialize, Serialize};
 
@@ -128,11 +128,19 @@ impl<'a> Leaves<'a> {
         simplest(&is_boundary).or_else(|| simplest(&|_| true))
     }
 
-    /// What may tell two positions apart: a rational cut on the base line, a derivative above it.
+    /// What may tell two positions apart: a rational cut on the base line, and above it the
+    /// first derivative that is new (Thom's lemma).
     fn helper(&self, (level, index): Id, from: usize, to: usize) -> Option<MPoly> {
         let polynomial = &self.map.polynomials[level][index];
         if level > 0 {
-            return Some(polynomial.derivative(level));
+            let is_new = |p: &MPoly| {
+                let known =
+                    |f: &MPoly| self.map.polynomials[level].iter().any(|q| q.primitive() == *f);
+                p.factors().iter().any(|(f, _)| f.degree(level) > 0 && !known(f))
+            };
+            let derivatives =
+                successors(Some(polynomial.derivative(level)), |p| Some(p.derivative(level)));
+            return derivatives.take(polynomial.degree(level) - 1).find(is_new);
         }
         let cuts = self.map.base.get(from / 2 + 1..to.div_ceil(2))?.iter();
         let cut = cuts.min_by_key(|x| (x.denominator().clone(), x.numerator().abs()))?;

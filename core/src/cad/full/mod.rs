@@ -43,9 +43,11 @@ pub(crate) struct Effort {
 
 impl Effort {
     /// Some milliseconds.
-    pub const SLIGHT: Self = Self { projection: 5e5, cells: 4_000 };
+    pub const SLIGHT: Self = Self { projection: 5e5, cells: 10_000 };
     /// Some tenths of a second.
     pub const MODERATE: Self = Self { projection: 2e7, cells: 100_000 };
+    /// Some seconds.
+    pub const GREAT: Self = Self { projection: 4e8, cells: 1_500_000 };
     const ANY: Self = Self { projection: f64::INFINITY, cells: i64::MAX };
 }
 
@@ -61,7 +63,7 @@ pub(crate) struct Found {
 pub(crate) fn solve(context: &mut Context, question: &Question) -> Flow<Found> {
     context.begin("decomposition");
     let purpose = purpose(question);
-    if let Some(found) = attempt_for(context, question, purpose, Effort::MODERATE)? {
+    if let Some(found) = attempt_for(context, question, purpose, Effort::SLIGHT)? {
         return Ok(found);
     }
     context.announce(&["projection", "lifting"]);
@@ -104,7 +106,7 @@ pub(crate) fn points(
 }
 
 fn search(context: &mut Context, question: &Question, purpose: Purpose) -> Flow<Vec<ExactPoint>> {
-    Ok(match attempt_for(context, question, purpose, Effort::MODERATE)? {
+    Ok(match attempt_for(context, question, purpose, Effort::SLIGHT)? {
         Some(found) => found.points,
         None => {
             finished(answer(context, question, purpose, Run::InTasks { staged: false }))?.points

@@ -42,6 +42,19 @@ pub(super) fn isolate(coefficients: &[Ball], precision: u64) -> Option<Vec<(Rat,
     Some(intervals)
 }
 
+/// The quotient of polynomials that divide exactly, unless the divisor's leading ball holds zero.
+pub(super) fn quotient(mut rest: Vec<Ball>, divisor: &[Ball], precision: u64) -> Option<Vec<Ball>> {
+    let (lead, lower) = divisor.split_last()?;
+    lead.sign()?;
+    for top in (lower.len()..rest.len()).rev() {
+        rest[top] = rest[top].over(lead, precision);
+        for (i, c) in (top - lower.len()..top).zip(lower) {
+            rest[i] = rest[i].minus(&rest[top].times(c, precision), precision);
+        }
+    }
+    Some(rest.split_off(lower.len()))
+}
+
 fn bernstein(coefficients: &[Ball], low: &Rat, high: &Rat, precision: u64) -> Vec<Ball> {
     let (mut c, degree) = (coefficients.to_vec(), coefficients.len() - 1);
     let start = Ball::rational(low, precision);

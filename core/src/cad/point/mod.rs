@@ -102,7 +102,12 @@ impl Point {
         }
         let root = self.coordinates[variable].root.clone();
         let defining = root.polynomial(polynomial.variable_count(), variable);
-        let rest = self.trimmed(self.remainder(polynomial, &defining, variable), variable);
+        let is_far_above = polynomial.degree(variable) > 2 * defining.degree(variable) + 2;
+        let rest = match is_far_above || self.is_light(variable) {
+            true => self.remainder(polynomial, &self.shrunk(&defining, variable), variable),
+            false => polynomial.clone(),
+        };
+        let rest = self.trimmed(rest, variable);
         if rest.degree(variable) == 0 {
             return rest.is_zero();
         }
@@ -144,11 +149,27 @@ impl Point {
         rest
     }
 
+    /// Shrinks a polynomial only where that is cheap. Reducing by a polynomial of high degree swells
+    /// the coefficients, and hides that a resultant is a multiple of a known zero.
+    fn lightened(&self, polynomial: &MPoly, variable: usize) -> MPoly {
+        if self.is_light(variable) {
+            self.shrunk(polynomial, variable)
+        } else {
+            polynomial.primitive()
+        }
+    }
+
+    fn is_light(&self, variable: usize) -> bool {
+        const MOST_DEGREE: usize = 6;
+        let is_heavy = |c: &Coordinate| matches!(&c.root, Root::Plain(r) if r.polynomial().degree() > MOST_DEGREE);
+        !self.coordinates[..variable].iter().any(is_heavy)
+    }
+
     /// The gcd, over the earlier coordinates, of trimmed polynomials of positive degree.
     fn gcd(&mut self, a: &MPoly, b: &MPoly, variable: usize) -> MPoly {
         let mut chain = a.subresultants(b, variable).into_iter().rev();
         let common = chain.find(|s| !self.vanishes(&s.leading_coefficient(variable)));
-        self.shrunk(&common.expect("the chain starts with a trimmed polynomial"), variable)
+        self.lightened(&common.expect("the chain starts with a trimmed polynomial"), variable)
     }
 
     /// Whether the signs differ at two values of `variable` that are not roots.

@@ -2,7 +2,11 @@
 
 use std::{cmp::Ordering, sync::Arc};
 
-use super::{FIRST_PRECISION, Point, isolate::isolate, precisions};
+use super::{
+    FIRST_PRECISION, Point,
+    isolate::{isolate, quotient},
+    precisions,
+};
 use crate::arith::{Ball, Int, MPoly, Place, Rat, RealRoot, UPoly};
 
 /// Roots that agree to this many bits are tested for equality. Distinct ones seldom do.
@@ -84,43 +88,43 @@ impl Point {
         if polynomial.degree(variable) == 0 {
             return Vec::new();
         }
-        let small = self.shrunk(polynomial, variable);
+        let small = self.lightened(polynomial, variable);
         if small.sole_variable().is_some() {
             return Root::all(&small.to_univariate(variable), factor);
         }
-        if let Some(roots) = self.simple_roots(polynomial, 2 * FIRST_PRECISION) {
+        let one = MPoly::constant(polynomial.variable_count(), 1);
+        if let Some(roots) = self.isolated(polynomial, &one, 2 * FIRST_PRECISION) {
             return roots;
         }
         let repeated = match polynomial.degree(variable) {
-            1 => MPoly::constant(polynomial.variable_count(), 1),
+            1 => one,
             _ => self.gcd(polynomial, &polynomial.derivative(variable), variable),
         };
-        let simple = match repeated.degree(variable) {
-            0 => small,
-            _ => self.shrunk(&polynomial.pseudo_division(&repeated, variable).0, variable),
-        };
-        if simple.sole_variable().is_some() {
-            return Root::all(&simple.to_univariate(variable), factor);
-        }
-        let found = precisions().find_map(|bits| self.simple_roots(&simple, bits));
+        let found = precisions().find_map(|bits| self.isolated(polynomial, &repeated, bits));
         let mut roots = found.expect("it is endless");
-        if repeated.degree(variable) < simple.degree(variable) {
-            // The multiple roots have a polynomial of lower degree, which is most often linear.
-            for mut better in self.roots(&repeated, factor) {
-                let place = (0..).find_map(|round| {
-                    self.refine(&mut better, 8 << round);
-                    roots.iter().position(|r| r.low() <= better.low() && better.high() <= r.high())
-                });
-                roots[place.expect("it is endless")] = better;
-            }
+        // A multiple root needs a polynomial of which it is a simple one.
+        for mut multiple in self.roots(&repeated, factor) {
+            let place = (0..).find_map(|round| {
+                self.refine(&mut multiple, 8 << round);
+                roots.iter().position(|r| r.low() <= multiple.low() && multiple.high() <= r.high())
+            });
+            roots[place.expect("it is endless")] = multiple;
         }
         roots
     }
 
-    /// Fails if a real root is multiple, or the precision is too low to tell.
-    fn simple_roots(&mut self, polynomial: &MPoly, precision: u64) -> Option<Vec<Root>> {
+    /// The roots of the quotient by a divisor, as roots of the polynomial. Fails if a real one is
+    /// multiple, or the precision is too low to tell.
+    fn isolated(
+        &mut self,
+        polynomial: &MPoly,
+        divisor: &MPoly,
+        precision: u64,
+    ) -> Option<Vec<Root>> {
         let variable = self.dimension();
-        let intervals = isolate(&self.coefficients(polynomial, variable, precision), precision)?;
+        let [top, bottom] =
+            [polynomial, divisor].map(|p| self.coefficients(p, variable, precision));
+        let intervals = isolate(&quotient(top, &bottom, precision)?, precision)?;
         let shared = Arc::new(polynomial.clone());
         let root = |(low, high)| Tower { polynomial: Arc::clone(&shared), variable, low, high };
         Some(intervals.into_iter().map(root).map(Root::Tower).collect())

@@ -10,14 +10,28 @@ use crate::{
 
 /// `exists X: body`, with the body in negation normal form and every variable of `X` in use.
 /// A universal formula arrives negated. No linear equation is left to substitute.
+#[derive(Clone, Copy)]
 pub(super) struct Goal<'a> {
     pub names: &'a [String],
     pub formula: &'a Formula,
     /// Whether an almost equivalent answer will not do. Without free variables every answer is exact.
     pub exact: bool,
+    /// Whether it was posed as a `forall`.
+    pub negated: bool,
 }
 
 impl Goal<'_> {
+    /// Solves a formula with the polarity that the goal was posed in. A short formula may have no
+    /// short negation, since `not` cannot enter a root atom.
+    pub fn as_posed(
+        &self,
+        formula: &Formula,
+        solve: impl FnOnce(&Formula) -> Flow<Solution>,
+    ) -> Flow<Solution> {
+        let posed = if self.negated { &formula.negated() } else { formula };
+        Ok(solve(posed)?.negated_if(self.negated))
+    }
+
     pub fn allows_almost(&self) -> bool {
         !self.exact || self.formula.free_variables().is_empty()
     }

@@ -1,8 +1,9 @@
-use super::*;
+use super::{candidates::Goal, *};
 use crate::{
-    Problem, Request, Verdict,
+    Method, Problem, Request, Verdict,
+    methods::witness::Outermost,
     plan::Work,
-    problem::Command,
+    problem::{Command, Quantifier, Var},
     random::Random,
     testing::{cases, random_formula, small_point, specialised},
 };
@@ -77,7 +78,7 @@ fn intervals_boxes_and_balls_take_the_shape_of_variant_qe() {
         let Command::Formula(formula) = &problem.command else { panic!("not a formula") };
         let outermost = Outermost::of(formula).unwrap();
         let formula = exists(&outermost.variables, &outermost.goal.nnf());
-        let goal = Goal { names: &problem.names, formula: &formula, exact: false };
+        let goal = Goal { names: &problem.names, formula: &formula, exact: false, negated: false };
         let found = inline(|context| variant::solve(context, &goal)).expect(text).formula;
         let expected = inline(|context| cad::solve(context, &formula, false)).formula;
         let almost = Guarantee::AlmostEquivalent;

@@ -34,12 +34,18 @@ pub(super) fn solve(context: &mut Context, goal: &Goal) -> Flow<Option<Solution>
     let solve = |(i, claim): (usize, &Formula)| {
         let body = Formula::all(equations.iter().chain([claim]).cloned());
         let formula = Formula::Quantified(Quantifier::Exists, unknowns.clone(), Box::new(body));
-        context.scoped(&i.to_string(), |context| vqe::solve(context, &names, &formula))
+        goal.as_posed(&formula, |f| {
+            context.scoped(&i.to_string(), |context| vqe::solve(context, &names, f))
+        })
     };
     let parts: Vec<Flow<Solution>> = shape.claims.iter().enumerate().map(solve).collect();
     let mut solution = Solution::any(parts.into_iter().collect::<Flow<_>>()?);
     solution.witness = solution.witness.map(|found| found.restricted(&shape.unknowns));
-    Ok(Some(if shape.claims.len() > 1 { shortened(context, solution, false)? } else { solution }))
+    Ok(Some(if shape.claims.len() > 1 {
+        shortened(context, solution.negated_if(goal.negated), false)?.negated_if(goal.negated)
+    } else {
+        solution
+    }))
 }
 
 /// `exists unknowns: equations = 0 and bounds >= 0 and (one of the claims)`.
