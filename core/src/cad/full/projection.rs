@@ -101,6 +101,8 @@ impl Projection {
                         return Ok(None);
                     };
                     projector.propagate(variable, constraint.as_ref(), &wanted, &found);
+                } else {
+                    projector.propagate(variable, None, &[], &[]);
                 }
                 level.variable = variables[variable];
                 levels.push(level);
@@ -285,7 +287,8 @@ impl Projector {
         Ok(Some(found))
     }
 
-    /// Two polynomials vanish together only where their resultant does.
+    /// Replaces the constraints of a level: two polynomials vanish together only where their
+    /// resultant does.
     fn propagate(
         &mut self,
         variable: usize,
