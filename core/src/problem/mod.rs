@@ -8,6 +8,8 @@ mod number;
 mod point;
 mod polynomial;
 mod roots;
+#[cfg(test)]
+mod tests;
 mod univariate;
 
 pub(crate) use budget::{Budget, Exhausted, words};

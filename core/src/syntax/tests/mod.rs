@@ -1,1 +1,27 @@
+mod fuzz;
+mod language;
+mod other_formats;
 
+use std::collections::BTreeMap;
+
+use crate::Problem;
+use crate::problem::Command;
+
+/// A problem, expanded and printed.
+fn read(text: &str) -> String {
+    let problem = Problem::parse(text).unwrap_or_else(|error| panic!("{text}: {error}"));
+    let Command::Formula(formula) = &problem.command else { panic!("{text} is not a formula") };
+    super::print(formula, &problem.names)
+}
+
+fn assert_refused(cases: &[(&str, &str)]) {
+    for (text, cause) in cases {
+        let start: String = text.chars().take(80).collect();
+        let Err(error) = Problem::parse(text) else { panic!("{start} was accepted") };
+        assert!(error.is_refusal() && error.to_string().contains(cause), "{start}: {error}");
+    }
+}
+
+fn values(pairs: &[(&str, &str)]) -> BTreeMap<String, String> {
+    pairs.iter().map(|&(name, value)| (name.to_owned(), value.to_owned())).collect()
+}
