@@ -1,42 +1,64 @@
 //! Compares an answer with what the problem expects.
 
-use super::{Witness, auto};
+use super::{Solution, Witness, auto};
 use crate::{
     Error, Guarantee, Problem,
     cad::full::{self, Question},
     plan::{Context, Flow},
-    problem::Formula,
+    problem::{Formula, Quantifier, Relation},
+    simplify::pruned,
 };
 
-/// A point at which the answer and the claim differ. Under the weaker guarantee they must differ
-/// all around it, so that a boundary alone makes no difference.
+/// Whether the answer and the claim differ, and where. Under the weaker guarantee they must differ
+/// on an open set, so that a boundary alone makes no difference.
 pub(super) fn difference(
     context: &mut Context,
     problem: &Problem,
     answer: &Formula,
     claim: &Formula,
     guarantee: Guarantee,
-) -> Flow<Option<Witness>> {
+) -> Flow<Solution> {
     let (exact, variables) = (guarantee == Guarantee::Exact, &problem.free);
     let claim = match claim.is_quantifier_free() {
-        true => claim.clone(),
+        true => Solution::exactly(claim.clone()),
         false => {
-            context
-                .scoped("claim", |c| auto::solve(c, &problem.names, claim, exact))?
-                .solution
-                .formula
+            context.scoped("claim", |c| auto::solve(c, &problem.names, claim, exact))?.solution
         }
     };
-    let differ = Formula::Not(Box::new(Formula::Iff(Box::new(answer.clone()), Box::new(claim))));
-    let question = Question::existential(&differ, variables);
-    context.begin("expect");
-    let Some(point) =
-        full::find(context, &if exact { question } else { question.on_open_cells() })?
-    else {
-        return Ok(None);
-    };
-    if !differ.holds_at(variables, &point)? {
-        return Err(Error::failed("the point that refutes `expect` failed its check").into());
+    let same = Formula::Iff(Box::new(answer.clone()), Box::new(claim.formula));
+    let differ = pruned(&same.negated());
+    let mut found = context.scoped("expect", |context| {
+        let Some(sought) = (if exact { Some(differ.clone()) } else { interior(&differ) }) else {
+            let point =
+                full::find(context, &Question::existential(&differ, variables).on_open_cells())?;
+            return Ok(Solution::decided(
+                point.map(|point| Witness { variables: variables.clone(), point }),
+            ));
+        };
+        let sentence = Formula::Quantified(Quantifier::Exists, variables.clone(), Box::new(sought));
+        auto::solve(context, &problem.names, &sentence, true).map(|solved| solved.solution)
+    })?;
+    if found.formula == Formula::Const(true) {
+        let witness = found.witness.take().unwrap_or_else(Witness::empty).restricted(variables);
+        if same.holds_at(variables, &witness.point)? {
+            return Err(Error::failed("the point that refutes `expect` failed its check").into());
+        }
+        found.witness = Some(witness);
     }
-    Ok(Some(Witness { variables: variables.clone(), point }))
+    Ok(Solution { certainty: found.certainty.min(claim.certainty), ..found })
+}
+
+/// An open subset that lacks only a set of measure zero. Root atoms have no such form.
+fn interior(formula: &Formula) -> Option<Formula> {
+    Some(match formula {
+        Formula::Atom(_, Relation::Eq) => Formula::Const(false),
+        Formula::Atom(p, Relation::Le) => Formula::Atom(p.clone(), Relation::Lt),
+        Formula::Atom(p, Relation::Ge) => Formula::Atom(p.clone(), Relation::Gt),
+        Formula::Atom(..) | Formula::Const(_) => formula.clone(),
+        Formula::And(parts) | Formula::Or(parts) => Formula::joined(
+            matches!(formula, Formula::And(_)),
+            parts.iter().map(interior).collect::<Option<Vec<_>>>()?,
+        ),
+        _ => return None,
+    })
 }

@@ -67,8 +67,13 @@ fn answer_formula(
     if let Some(claim) = &problem.expect {
         let difference =
             expect::difference(context, problem, &solution.formula, claim, answer.guarantee)?;
-        answer.verdict = Some(if difference.is_some() { Verdict::Fail } else { Verdict::Pass });
-        if let Some(witness) = difference.filter(|_| !is_decision) {
+        answer.certainty = answer.certainty.min(difference.certainty);
+        answer.verdict = Some(if difference.formula == Formula::Const(true) {
+            Verdict::Fail
+        } else {
+            Verdict::Pass
+        });
+        if let Some(witness) = difference.witness.filter(|_| !is_decision) {
             answer.witness = Some(witness.named(names)?);
         }
     }

@@ -23,6 +23,12 @@ impl Solution {
         Self { formula, witness: None, guarantee: Guarantee::Exact, certainty: Certainty::Proved }
     }
 
+    /// An existential sentence, which is true if it has a witness.
+    pub fn decided(witness: Option<Witness>) -> Self {
+        let truth = Self::exactly(Formula::Const(witness.is_some()));
+        Self { witness, ..truth }
+    }
+
     /// A witness of a true `exists` is one of the false `forall` that negates it.
     pub fn negated_if(self, negate: bool) -> Self {
         if negate { Self { formula: self.formula.negated(), ..self } } else { self }

@@ -117,8 +117,10 @@ pub(crate) struct Cylinders<'a> {
 impl Cylinders<'_> {
     /// As [`minimise`].
     pub fn minimise(self, features: &[Feature]) -> Option<Minimised> {
-        // Beyond this many pairs of a feature and a cell, only the smallest set of features is searched.
-        const MOST_FOR_FULL_SEARCH: usize = 400_000;
+        // A second search also gets the cheapest of the features that the first did without. Its
+        // time grows with the pairs of a feature and a cell, and more features seldom help.
+        const MOST_SPARE_FEATURES: usize = 20;
+        const MOST_PAIRS: usize = 400_000;
         if !self.conflicts(features).is_empty() {
             return None;
         }
@@ -126,9 +128,13 @@ impl Cylinders<'_> {
         all.sort_by_key(|feature| feature.cost);
         let few = self.separating(&all);
         let first = search(self, &few);
-        let is_small = all.len() * self.truth.len() <= MOST_FOR_FULL_SEARCH;
+        let spare = all.iter().filter(|f| !few.iter().any(|kept| std::ptr::eq(*kept, **f)));
+        let mut more: Vec<&Feature> =
+            spare.take(MOST_SPARE_FEATURES).chain(&few).copied().collect();
+        more.sort_by_key(|feature| feature.cost);
+        let is_small = more.len() * self.truth.len() <= MOST_PAIRS;
         let wider =
-            (few.len() < all.len() && is_small && first.atoms > 1).then(|| search(self, &all));
+            (few.len() < more.len() && is_small && first.atoms > 1).then(|| search(self, &more));
         [first].into_iter().chain(wider).min_by_key(|found| found.cost)
     }
 

@@ -75,7 +75,7 @@ impl Walk<'_> {
             );
         }
         let (cell, rest) = cells.iter().find_map(|cell| {
-            let rest = lifter.at(cell, |lifter| lifter.rest(tree, &cell.signs));
+            let rest = lifter.at(cell, |lifter| lifter.rest(tree, cell));
             (rest != Node::Const(!self.goal)).then_some((cell, rest))
         })?;
         // One irrational coordinate is cheap, whereas a tower of them is not.

@@ -1,6 +1,6 @@
 //! The cells of the parameter space with their truth, and what tells them apart.
 
-use std::{cmp::Ordering, collections::BTreeSet, iter::successors};
+use std::{collections::BTreeSet, iter::successors};
 
 use serde::{Deserialize, Serialize};
 
@@ -174,10 +174,8 @@ impl<'a> Leaves<'a> {
     }
 }
 
-/// A polynomial that vanishes on a sector vanishes on the whole stack, and has no roots.
 fn is_root(stack: &[Branch], position: usize, index: usize) -> bool {
-    let vanishes = |at: usize| stack[at].signs.get(index) == Some(Ordering::Equal);
-    vanishes(position) && !vanishes(0)
+    stack[position].signs.is_root(&stack[0].signs, index)
 }
 
 /// The changes of truth above a cell, without the cuts that change nothing.

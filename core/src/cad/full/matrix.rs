@@ -225,6 +225,30 @@ pub(super) trait Knowledge {
 }
 
 impl RootAtom {
+    /// The polynomial in the compared variable, if the atom compares a variable with a root over
+    /// the earlier ones. A stack then shows its truth.
+    pub fn along_level(&self) -> Option<(usize, MPoly)> {
+        let (width, hidden) = (self.line.variable_count(), self.line.variable_count() - 1);
+        let level = self.line.variables().next()?;
+        let is_variable =
+            self.line == MPoly::variable(width, hidden) - &MPoly::variable(width, level);
+        let is_over_earlier = self.polynomial.variables().all(|v| v < level || v == hidden);
+        (is_variable && is_over_earlier)
+            .then(|| (level, self.in_variable(&self.polynomial, level).primitive()))
+    }
+
+    fn in_variable(&self, polynomial: &MPoly, variable: usize) -> MPoly {
+        let mut order: Vec<usize> = (0..self.line.variable_count()).collect();
+        order.swap(variable, self.line.variable_count() - 1);
+        polynomial.reordered(&order)
+    }
+
+    /// The truth on a cell of a stack, given the positions of the polynomial's roots.
+    pub fn holds_in_stack(&self, position: usize, roots: &[usize]) -> bool {
+        let root = self.index.checked_sub(1).and_then(|i| roots.get(i));
+        root.is_some_and(|root| self.relation.holds(position.cmp(root)))
+    }
+
     /// The truth, if the point has a value for each variable.
     pub fn holds_at(&self, point: &mut Point) -> Option<bool> {
         let (next, hidden) = (point.dimension(), self.line.variable_count() - 1);
@@ -232,10 +256,8 @@ impl RootAtom {
         if both.iter().any(|p| (next..hidden).any(|variable| p.degree(variable) > 0)) {
             return None;
         }
-        let mut order: Vec<usize> = (0..=hidden).collect();
-        order.swap(next, hidden);
         let [mut value, mut roots] = both.map(|p| {
-            let fibre = point.trimmed(point.specialised(&p.reordered(&order)), next);
+            let fibre = point.trimmed(point.specialised(&self.in_variable(p, next)), next);
             point.roots(&fibre, false)
         });
         if !(1..=roots.len()).contains(&self.index) {

@@ -45,6 +45,8 @@ pub(super) struct Level {
     pub factor_count: usize,
     /// Only the sections of these can hold what the quantifier looks for.
     pub constraint: Option<Vec<usize>>,
+    /// Root atoms that compare this variable with a root of one of the polynomials, with its index.
+    pub root_atoms: Vec<(usize, usize)>,
     /// Whether the sections have to be lifted.
     pub sections: bool,
 }
@@ -128,7 +130,13 @@ impl Projection {
         for polynomial in levels.iter_mut().flat_map(|level| &mut level.polynomials) {
             *polynomial = polynomial.reordered(order);
         }
-        let mut projection = Self { levels, matrix: matrix.reordered(order), places };
+        let matrix = matrix.reordered(order);
+        for (atom, root) in matrix.roots.iter().enumerate() {
+            let Some((level, polynomial)) = root.along_level() else { continue };
+            let index = levels[level].polynomials.iter().position(|p| p.primitive() == polynomial);
+            levels[level].root_atoms.extend(index.map(|index| (atom, index)));
+        }
+        let mut projection = Self { levels, matrix, places };
         for i in 0..projection.levels.len() {
             let quantifier = projection.levels[i].quantifier;
             projection.levels[i].sections = quantifier
@@ -186,8 +194,9 @@ impl Projector {
     fn weight(&self, variable: usize, quantifier: Option<Quantifier>) -> (usize, usize, usize) {
         let degrees = |set: &BTreeSet<MPoly>| set.iter().map(|p| p.degree(variable)).sum();
         let constraint = self.constraint(variable, quantifier).map(|c| degrees(&c.factors));
-        let terms = self.pool.iter().flat_map(MPoly::terms).filter(|(e, _)| e[variable] > 0);
-        (constraint.unwrap_or(usize::MAX), degrees(&self.pool), terms.count())
+        let involved = self.pool.iter().filter(|p| p.degree(variable) > 0);
+        let terms = involved.map(|p| p.derivative(variable).coefficients().len()).sum();
+        (constraint.unwrap_or(usize::MAX), degrees(&self.pool), terms)
     }
 
     fn take_level(
@@ -211,6 +220,7 @@ impl Projector {
             polynomials,
             factor_count,
             constraint: chosen,
+            root_atoms: Vec::new(),
             sections: true,
         };
         (level, constraint)
@@ -299,10 +309,14 @@ impl Projector {
         let at_level = |c: &mut Constraint| c.factors.iter().any(|f| f.degree(variable) > 0);
         let spent: Vec<Constraint> = self.constraints.extract_if(.., at_level).collect();
         let Some(used) = used else { return };
-        let is_new = |c: &&Constraint| {
-            c.quantifier == used.quantifier
-                && c.factors.iter().all(|f| f.degree(variable) == 0 || !used.factors.contains(f))
+        // A common factor makes a resultant zero. One may hide in polynomials in one variable.
+        let is_univariate = |f: &MPoly| f.sole_variable() == Some(variable);
+        let may_share = |f: &MPoly| {
+            f.degree(variable) > 0 && used.factors.contains(f)
+                || is_univariate(f) && used.factors.iter().any(is_univariate)
         };
+        let is_new =
+            |c: &&Constraint| c.quantifier == used.quantifier && !c.factors.iter().any(may_share);
         for other in spent.iter().filter(is_new) {
             let joins = |p, q| used.factors.contains(p) && other.factors.contains(q);
             let resultants = wanted.iter().zip(found).filter(|(eliminant, _)| {

@@ -21,6 +21,12 @@ impl Signs {
         Self(signs.iter().map(symbol).collect())
     }
 
+    /// Whether a polynomial has a root at a cell with these signs. One that vanishes on the lowest
+    /// sector vanishes on the whole stack, and has no roots.
+    pub fn is_root(&self, lowest: &Self, index: usize) -> bool {
+        self.get(index) == Some(Ordering::Equal) && lowest.get(index) != Some(Ordering::Equal)
+    }
+
     pub fn get(&self, index: usize) -> Option<Ordering> {
         match self.0.as_bytes().get(index)? {
             b'-' => Some(Ordering::Less),
@@ -33,32 +39,36 @@ impl Signs {
 
 /// A cell of a stack, with the last coordinate of its sample. Only cells of the base line are stored.
 #[derive(Clone, Serialize, Deserialize)]
-#[serde(into = "(RealRoot, bool, Signs)", from = "(RealRoot, bool, Signs)")]
+#[serde(into = "Stored", from = "Stored")]
 pub(super) struct Cell {
     pub root: Root,
     pub is_section: bool,
     pub signs: Signs,
+    /// The root atoms whose truth the stack shows.
+    pub root_atoms: Vec<(usize, bool)>,
     /// The polynomials that make it a section, where the base point is not rational.
     pub zeros: Vec<Arc<MPoly>>,
 }
 
-impl From<Cell> for (RealRoot, bool, Signs) {
+type Stored = (RealRoot, bool, Signs, Vec<(usize, bool)>);
+
+impl From<Cell> for Stored {
     fn from(cell: Cell) -> Self {
         let Root::Plain(root) = cell.root else { unreachable!("the base line lies over no point") };
-        (root, cell.is_section, cell.signs)
+        (root, cell.is_section, cell.signs, cell.root_atoms)
     }
 }
 
-impl From<(RealRoot, bool, Signs)> for Cell {
-    fn from((root, is_section, signs): (RealRoot, bool, Signs)) -> Self {
-        Self { root: Root::Plain(root), is_section, signs, zeros: Vec::new() }
+impl From<Stored> for Cell {
+    fn from((root, is_section, signs, root_atoms): Stored) -> Self {
+        Self { root: Root::Plain(root), is_section, signs, root_atoms, zeros: Vec::new() }
     }
 }
 
 impl Cell {
-    /// A sample that belongs to no stack, so that no sign is known.
+    /// A sample in a sector, at which no sign is known.
     pub fn at(value: Rat) -> Self {
-        (RealRoot::rational(value), false, Signs::default()).into()
+        (RealRoot::rational(value), false, Signs::default(), Vec::new()).into()
     }
 
     /// Simple samples are cheap to lift over, and make good witnesses.
@@ -159,8 +169,7 @@ pub(super) fn cells(
         for cutter in changed.iter().filter(|cutter| is_signed(cutter)) {
             signs[cutter.index] = Some(sign(point, cutter, &sample));
         }
-        let root = Root::rational(sample);
-        cells.push(Cell { root, is_section: false, signs: Signs::new(&signs), zeros: Vec::new() });
+        cells.push(Cell { signs: Signs::new(&signs), ..Cell::at(sample) });
         let Some((root, owners)) = walls.next() else { break };
         changed = owners;
         changed
@@ -177,6 +186,7 @@ pub(super) fn cells(
             zeros: zeros.collect(),
             root,
             is_section: true,
+            root_atoms: Vec::new(),
             signs: Signs::new(&signs),
         });
     }

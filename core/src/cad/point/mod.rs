@@ -48,6 +48,15 @@ impl Point {
         self.coordinates.pop();
     }
 
+    /// 1 for a rational point, and otherwise a rough measure of its degree.
+    pub fn degree(&self) -> usize {
+        let degree = |c: &Coordinate| match &c.root {
+            Root::Plain(root) => root.polynomial().degree(),
+            Root::Tower(_) => 2,
+        };
+        self.coordinates.iter().map(degree).fold(1, usize::saturating_mul).min(1 << 16)
+    }
+
     /// The coordinates, if all are known to be rational.
     pub fn rationals(&self) -> Option<Vec<Rat>> {
         self.coordinates.iter().map(|c| c.root.as_rational().cloned()).collect()
@@ -73,12 +82,12 @@ impl Point {
     }
 
     /// The sign of a polynomial that is known not to vanish.
-    pub fn nonzero_sign(&mut self, polynomial: &MPoly) -> Ordering {
+    fn nonzero_sign(&mut self, polynomial: &MPoly) -> Ordering {
         precisions().find_map(|bits| self.enclose(polynomial, bits).sign()).expect("it is endless")
     }
 
     /// Whether a specialised polynomial in the point's variables vanishes.
-    pub fn vanishes(&mut self, polynomial: &MPoly) -> bool {
+    fn vanishes(&mut self, polynomial: &MPoly) -> bool {
         if polynomial.is_constant() {
             return polynomial.is_zero();
         }

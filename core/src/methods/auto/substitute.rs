@@ -54,11 +54,9 @@ impl Search<'_> {
         if self.is_sentence && left.len() <= 1 && *body != Formula::Const(false) {
             // On a line the degree does not matter.
             let point = full::satisfy(context, body, &left)?;
-            let solution = Solution::exactly(Formula::Const(point.is_some()));
-            return Ok(Some(Solution {
-                witness: point.map(|point| Witness { variables: left, point }),
-                ..solution
-            }));
+            return Ok(Some(Solution::decided(
+                point.map(|point| Witness { variables: left, point }),
+            )));
         }
         if left.is_empty() {
             return Ok(Some(Solution::exactly(body.clone())));

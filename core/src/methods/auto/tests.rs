@@ -84,7 +84,7 @@ fn intervals_boxes_and_balls_take_the_shape_of_variant_qe() {
         let almost = Guarantee::AlmostEquivalent;
         let differ =
             inline(|c| crate::methods::expect::difference(c, &problem, &found, &expected, almost));
-        assert!(differ.is_none(), "{text}");
+        assert_eq!(differ.formula, Formula::Const(false), "{text}");
     }
 }
 

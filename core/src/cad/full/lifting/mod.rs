@@ -1,5 +1,7 @@
 //! Partial lifting: a stack is built only while the truth above its base is still open.
 
+mod branches;
+
 use std::{
     cmp::Ordering,
     collections::BTreeSet,
@@ -12,10 +14,12 @@ use std::{
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+pub(super) use branches::{Above, Branch};
+
 use super::{
     matrix::{Knowledge, Node},
     projection::{Level, Projection},
-    stack::{self, Cell, Cutter, Fibre, Signs},
+    stack::{self, Cell, Cutter, Fibre},
 };
 use crate::{
     arith::MPoly,
@@ -23,7 +27,7 @@ use crate::{
     problem::{ExactPoint, Quantifier, Var},
 };
 
-/// A cell over an irrational point takes about as long as this many over rational ones.
+/// A cell over an irrational point of low degree takes about as long as this many over rational ones.
 const ALGEBRAIC_WEIGHT: usize = 8;
 
 /// Why lifting gave up.
@@ -33,22 +37,6 @@ pub(super) enum Halt {
     Curtain,
     /// The allowance is spent.
     Exhausted,
-}
-
-/// A cell of the parameter space.
-#[derive(Clone, Serialize, Deserialize)]
-pub(super) struct Branch {
-    pub signs: Signs,
-    pub above: Above,
-}
-
-#[derive(Clone, Serialize, Deserialize)]
-pub(super) enum Above {
-    Truth(bool),
-    /// Sectors and sections in turn.
-    Stack(Vec<Branch>),
-    /// A section, where only open cells are wanted.
-    Skipped,
 }
 
 /// What all branches of one lifting share.
@@ -172,10 +160,22 @@ impl<'a> Lifter<'a> {
             if level.quantifier.is_some() { level.factor_count } else { level.polynomials.len() };
         // The polynomials of the base line come factored.
         let factor = level.sections && !self.is_last() && self.point.dimension() > 0;
-        let cells = stack::cells(&mut self.point, cutters, signed, factor);
-        let is_rational = cutters.iter().all(|c| !matches!(c.fibre, Some(Fibre::Tower(_))));
-        let cost =
-            ((cells.len() + cutters.len()) * if is_rational { 1 } else { ALGEBRAIC_WEIGHT }) as i64;
+        let mut cells = stack::cells(&mut self.point, cutters, signed, factor);
+        for &(atom, index) in level.root_atoms.iter().filter(|_| level.quantifier.is_none()) {
+            let roots: Vec<usize> = (0..cells.len())
+                .filter(|&i| cells[i].signs.is_root(&cells[0].signs, index))
+                .collect();
+            for (position, cell) in cells.iter_mut().enumerate() {
+                let truth =
+                    self.shared.projection.matrix.roots[atom].holds_in_stack(position, &roots);
+                cell.root_atoms.push((atom, truth));
+            }
+        }
+        let weight = match self.point.degree() {
+            1 => 1,
+            degree => ALGEBRAIC_WEIGHT + degree * degree / 8,
+        };
+        let cost = ((cells.len() + cutters.len()) * weight) as i64;
         if self.shared.allowance.fetch_sub(cost, Relaxed) < cost {
             Err(Halt::Exhausted)
         } else {
@@ -193,12 +193,12 @@ impl<'a> Lifter<'a> {
         value
     }
 
-    /// What remains of the tree at the sample, whose last coordinate gives these signs.
-    pub fn rest(&mut self, tree: &Node, signs: &Signs) -> Node {
+    /// What remains of the tree at the sample, which is that of this cell.
+    pub fn rest(&mut self, tree: &Node, cell: &Cell) -> Node {
         tree.given(&mut AtSample {
             projection: self.shared.projection,
             point: &mut self.point,
-            signs,
+            cell,
         })
     }
 
@@ -227,7 +227,7 @@ impl<'a> Lifter<'a> {
         // A cell that settles the matter without lifting goes before all that need it.
         let mut open = Vec::new();
         for cell in cells {
-            let found = self.at(cell, |lifter| match lifter.rest(tree, &cell.signs) {
+            let found = self.at(cell, |lifter| match lifter.rest(tree, cell) {
                 known @ Node::Const(_) => settles(lifter, &known),
                 rest => {
                     open.push((cell, rest));
@@ -262,7 +262,7 @@ impl<'a> Lifter<'a> {
         shown: &[Var],
     ) -> Result<Vec<ExactPoint>, Halt> {
         let above = |cell: &Cell| {
-            self.clone().at(cell, |lifter| match lifter.rest(tree, &cell.signs) {
+            self.clone().at(cell, |lifter| match lifter.rest(tree, cell) {
                 Node::Const(truth) => {
                     Ok(truth.then(|| lifter.witness(shown)).into_iter().collect())
                 }
@@ -270,48 +270,6 @@ impl<'a> Lifter<'a> {
             })
         };
         Ok(settled(cells.par_iter().map(above).collect())?.into_iter().flatten().collect())
-    }
-
-    /// The parameter space above consecutive cells of the stack.
-    pub fn branches(&self, cells: &[Cell], tree: &Node) -> Result<Vec<Branch>, Halt> {
-        let grow = |cell: &Cell| self.clone().at(cell, |lifter| lifter.above(tree, &cell.signs));
-        let sector = |cell: &Cell| if cell.is_section { Ok(Above::Skipped) } else { grow(cell) };
-        let mut above = settled(cells.par_iter().map(sector).collect())?;
-        if self.level().sections {
-            // The truth whose set is closed spreads from a sector to its ends.
-            let level = self.point.dimension();
-            let closed = [(Quantifier::Forall, true), (Quantifier::Exists, false)].into_iter();
-            let closed: Vec<bool> = closed
-                .filter(|&(q, _)| self.shared.projection.is_open(level, q))
-                .map(|(_, t)| t)
-                .collect();
-            let section = |i: usize| {
-                let mut beside = above[i.saturating_sub(1)..cells.len().min(i + 2)].iter();
-                let spread = beside.find(|a| matches!(a, Above::Truth(t) if closed.contains(t)));
-                Ok((i, spread.cloned().map_or_else(|| grow(&cells[i]), Ok)?))
-            };
-            let sections = (0..cells.len()).into_par_iter().filter(|&i| cells[i].is_section);
-            for (i, found) in settled(sections.map(section).collect())? {
-                above[i] = found;
-            }
-        }
-        Ok(cells
-            .iter()
-            .zip(above)
-            .map(|(c, above)| Branch { signs: c.signs.clone(), above })
-            .collect())
-    }
-
-    fn above(&mut self, tree: &Node, signs: &Signs) -> Result<Above, Halt> {
-        let next = self.shared.projection.levels.get(self.point.dimension());
-        match self.rest(tree, signs) {
-            Node::Const(truth) if self.shared.partial => Ok(Above::Truth(truth)),
-            rest if next.is_some_and(|level| level.quantifier.is_none()) => {
-                let cells = self.cells(&rest)?;
-                self.branches(&cells, &rest).map(Above::Stack)
-            }
-            rest => self.holds(&rest).map(Above::Truth),
-        }
     }
 }
 
@@ -327,7 +285,7 @@ fn settled<T>(results: Vec<Result<T, Halt>>) -> Result<Vec<T>, Halt> {
 struct AtSample<'a> {
     projection: &'a Projection,
     point: &'a mut Point,
-    signs: &'a Signs,
+    cell: &'a Cell,
 }
 
 impl Knowledge for AtSample<'_> {
@@ -336,12 +294,14 @@ impl Knowledge for AtSample<'_> {
         if level + 1 != self.point.dimension() {
             return None;
         }
-        self.signs
+        self.cell
+            .signs
             .get(index)
             .or_else(|| Some(self.point.sign(&self.projection.matrix.factors[factor])))
     }
 
     fn root(&mut self, atom: usize) -> Option<bool> {
-        self.projection.matrix.roots[atom].holds_at(self.point)
+        let shown = self.cell.root_atoms.iter().find(|known| known.0 == atom).map(|known| known.1);
+        shown.or_else(|| self.projection.matrix.roots[atom].holds_at(self.point))
     }
 }
