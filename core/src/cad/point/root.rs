@@ -30,10 +30,6 @@ pub(crate) struct Tower {
 }
 
 impl Root {
-    pub fn rational(value: Rat) -> Self {
-        Self::Plain(RealRoot::rational(value))
-    }
-
     /// The distinct real roots, in no order. `factor` pays where they become coordinates: it finds
     /// the rational ones, and gives the others their least degree.
     pub fn all(polynomial: &UPoly, factor: bool) -> Vec<Self> {
