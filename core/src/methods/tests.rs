@@ -172,6 +172,29 @@ fn algebraic_witnesses_of_independent_parts_are_joined() {
 }
 
 #[test]
+fn a_method_that_locates_no_witness_still_comes_with_one() {
+    let sentence = "forall x, y, z: x^2 + y^2 + z^2 = 7 implies -(z^2 - 2)^2 < 0";
+    let answer = ask(sentence, Method::Vqe, false);
+    assert!(answer.witness.unwrap()["z"].decimal.contains("1.41421356"));
+}
+
+#[test]
+fn a_wrong_witness_is_caught() {
+    for text in ["exists x: x^2 = 4", "exists x: forall y: x*y = 2*y"] {
+        let problem = Problem::parse(text).unwrap();
+        let Command::Formula(sentence) = &problem.command else { panic!("not a formula") };
+        let accepts = |x: i64| {
+            let point =
+                crate::problem::ExactPoint::Rational(vec![BigRational::from_integer(x.into())]);
+            let solution = Solution::decided(Some(Witness { variables: vec![0], point }));
+            let check = |c: &mut Context| witness::checked(c, &problem.names, sentence, &solution);
+            Context::inline(&mut Random::new(0, "check"), check).is_ok()
+        };
+        assert!(accepts(2) && !accepts(3), "{text}");
+    }
+}
+
+#[test]
 fn a_verdict_follows_the_guarantee() {
     let problem = "exists x: x^2 <= a; expect a > 0";
     assert_eq!(ask(problem, Method::Cad, false).verdict, Some(Verdict::Pass));

@@ -55,8 +55,15 @@ pub(super) fn checked(
     let Some(Outermost { variables, goal, .. }) = Outermost::of(sentence).filter(is_proved) else {
         return Ok(None);
     };
+    // Some methods can prove that a point exists without locating it.
+    let found = match &solution.witness {
+        Some(witness) => Some(witness.clone()),
+        None => {
+            context.scoped("locate", |c| auto::solve(c, names, sentence, true))?.solution.witness
+        }
+    };
     // Simplification drops the variables that do not matter.
-    let found = solution.witness.clone().unwrap_or_else(Witness::empty).restricted(&variables);
+    let found = found.unwrap_or_else(Witness::empty).restricted(&variables);
     let holds = if goal.is_quantifier_free() {
         goal.holds_at(&variables, &found.point)?
     } else {

@@ -10,6 +10,10 @@ use crate::arith::{Ball, Int, Rat};
 pub(super) fn isolate(coefficients: &[Ball], precision: u64) -> Option<Vec<(Rat, Rat)>> {
     let (lead, rest) = coefficients.split_last()?;
     lead.sign()?;
+    if let [constant] = rest {
+        let (low, high) = constant.over(lead, precision).outer_bounds(precision as i64 / 3)?;
+        return Some(vec![(-&high, -&low)]);
+    }
     // Fujiwara's bound. The interval is lopsided so that cuts miss 0 and other simple numbers.
     let ratios = rest
         .iter()

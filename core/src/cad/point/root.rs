@@ -151,7 +151,7 @@ impl Point {
             (Root::Plain(a), Root::Plain(b)) => return compare_plain(a, b),
             (Root::Tower(root), _) | (_, Root::Tower(root)) => root.polynomial.variable_count(),
         };
-        let mut bits = 2;
+        let mut bits = EXACT_TEST_AT / 4;
         loop {
             if a.high() <= b.low() {
                 return Ordering::Less;

@@ -42,7 +42,7 @@ pub(super) struct Candidate {
     /// Why it is chosen, to follow "because".
     pub reason: &'static str,
     /// `None` if the goal is not of the method's shape. After a refusal or a failure, which the
-    /// answer's notes report, the next candidate is tried. A true sentence needs a witness.
+    /// answer's notes report, the next candidate is tried. So it is after a true sentence without a witness.
     pub solve: fn(&mut Context, &Goal) -> Flow<Option<Solution>>,
 }
 

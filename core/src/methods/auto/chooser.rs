@@ -249,6 +249,11 @@ impl<'a> Chooser<'a> {
             let name = candidate.method.name();
             match context.scoped(name, |context| (candidate.solve)(context, goal)) {
                 Ok(None) => {}
+                Ok(Some(Solution { formula: Formula::Const(true), witness: None, .. }))
+                    if goal.formula.free_variables().is_empty() =>
+                {
+                    self.note(format!("{name} gave way to another method: it located no witness"));
+                }
                 Ok(Some(solution)) => {
                     self.note(format!("{name} ran because {}", candidate.reason));
                     (self.method, self.pieces) = (candidate.method, self.pieces + 1);
