@@ -104,6 +104,11 @@ fn classic_problems_get_short_exact_formulas() {
     assert_exactly("exists x: a*x^2 + b*x + c = 0", "b^2 >= 4*a*c and (a != 0 or b != 0 or c = 0)");
     assert_exactly("exists u, v: x = u*v and y = v and z = u^2", "x^2 = y^2*z and z >= 0");
     assert_exactly("forall w: k = w iff w = 1", "k = 1");
+    assert_exactly("exists x: a*x = b and x > 0 and a != 0", "a*b > 0");
+    assert_exactly(
+        "forall x, y: x^2 + 2*y^2 = 2 and 2*x >= -1 implies b*y < 2*y + 3*x + b",
+        "2*b > 3 and b^2 + 4*b > 10",
+    );
     assert_exactly(
         "exists c: forall b, a: (a = d and b = c) or (a = c and b = 1) implies a^2 = b",
         "d = 1 or d = -1",

@@ -41,8 +41,9 @@ impl Work for Describe {
         if let Some(truth) = leaves.constant() {
             return Ok(Some(Formula::Const(truth)));
         }
-        let mut best = match leaves.formula() {
-            Some(plain) if !leaves.has_whole_cylinders() => return Ok(Some(plain.formula)),
+        let plain = leaves.formula();
+        let is_direct = plain.is_some() && !leaves.has_whole_cylinders();
+        let mut best = match plain {
             Some(plain) => plain,
             None => {
                 let helpers = leaves.add_roots();
@@ -50,11 +51,21 @@ impl Work for Describe {
                 self.without_roots(rooted, helpers, random)?
             }
         };
-        // Once the cylinders are cut too, an atom may turn out to imply another.
-        if best.atoms > 1
-            && let Some(map) = self.map_of(&best.formula, &[], false, Effort::SLIGHT, random)?
-        {
-            best = shorter(best, Leaves::new(&map).formula());
+        // Once whole cylinders are cut too, an atom may turn out to imply another.
+        let cuts = if best.atoms > 2 { leaves.cuts(&best.formula) } else { Vec::new() };
+        let finer = match best.atoms > 1 && !(is_direct && cuts.is_empty()) {
+            true => self.map_of(&best.formula, &cuts, false, Effort::SLIGHT, random)?,
+            false => None,
+        };
+        if let Some(map) = &finer {
+            leaves = Leaves::new(map);
+            best = shorter(best, leaves.formula());
+        }
+        // A product is harder to read than its factors, so it has to save more than one atom.
+        if best.atoms > 3 {
+            let other =
+                leaves.with_products(&best.formula).filter(|other| other.atoms + 1 < best.atoms);
+            best = shorter(best, other);
         }
         Ok(Some(best.formula))
     }

@@ -1,6 +1,6 @@
 //! The cells of the parameter space with their truth, and what tells them apart.
 
-use std::{collections::BTreeSet, iter::successors};
+use std::{cmp::Ordering, collections::BTreeSet, iter::successors};
 
 use serde::{Deserialize, Serialize};
 
@@ -8,7 +8,7 @@ use super::lifting::{Above, Branch};
 use crate::{
     arith::{MPoly, Rat, UPoly},
     cad::formula::{Cylinders, Feature, Minimised},
-    problem::{Polynomial, Var},
+    problem::{Formula, Polynomial, Var},
 };
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -21,6 +21,12 @@ pub(super) struct Map {
     pub branches: Vec<Branch>,
     /// As in [`super::stack::residue`].
     pub residues: Vec<MPoly>,
+}
+
+impl Map {
+    fn ids(&self) -> impl Iterator<Item = Id> {
+        self.polynomials.iter().enumerate().flat_map(|(l, p)| (0..p.len()).map(move |i| (l, i)))
+    }
 }
 
 /// The stack at each level on the way to a cell, and the position in it.
@@ -44,12 +50,7 @@ impl<'a> Leaves<'a> {
         let mut leaves = Self { map, paths, truth, depths, features };
         leaves.collect(&map.branches, &mut Vec::new());
         if leaves.constant().is_none() {
-            let ids = map
-                .polynomials
-                .iter()
-                .enumerate()
-                .flat_map(|(l, p)| (0..p.len()).map(move |i| (l, i)));
-            leaves.features = ids.map(|id| leaves.sign_feature(id)).collect();
+            leaves.features = map.ids().map(|id| leaves.sign_feature(id)).collect();
         }
         leaves
     }
@@ -86,6 +87,48 @@ impl<'a> Leaves<'a> {
     /// A formula in the features so far, which are the signs until [`Self::add_roots`].
     pub fn formula(&self) -> Option<Minimised> {
         self.cylinders().minimise(&self.features)
+    }
+
+    /// The polynomials whose signs a formula reads.
+    fn used_by(&self, formula: &Formula) -> Vec<Id> {
+        let atoms = formula.atoms();
+        let is_used = |&(level, index): &Id| {
+            let polynomial = self.map.polynomials[level][index].to_problem(&self.map.variables);
+            atoms.iter().any(|atom| matches!(atom, Formula::Atom(p, _) if *p == polynomial))
+        };
+        self.map.ids().filter(is_used).collect()
+    }
+
+    /// Rational cuts between the roots of a formula's polynomials on the base line.
+    pub fn cuts(&self, formula: &Formula) -> Vec<Polynomial> {
+        let (line, mut cuts) = (&self.map.branches, Vec::new());
+        for id in self.used_by(formula).into_iter().filter(|id| id.0 == 0) {
+            let roots: Vec<usize> = (0..line.len()).filter(|&at| is_root(line, at, id.1)).collect();
+            cuts.extend(roots.windows(2).filter_map(|pair| self.helper(id, pair[0], pair[1])));
+        }
+        cuts.iter().map(|cut| cut.to_problem(&self.map.variables)).collect()
+    }
+
+    /// Another formula in the same polynomials and their short products, whose signs are known.
+    pub fn with_products(&self, formula: &Formula) -> Option<Minimised> {
+        const MOST_TERMS: usize = 6;
+        let (used, map) = (self.used_by(formula), self.map);
+        let mut features: Vec<Feature> = used.iter().map(|&id| self.sign_feature(id)).collect();
+        for (&a, &b) in
+            used.iter().enumerate().flat_map(|(i, a)| used[..i].iter().map(move |b| (a, b)))
+        {
+            let product = &map.polynomials[a.0][a.1] * &map.polynomials[b.0][b.1];
+            if product.coefficients().len() <= MOST_TERMS {
+                let sign =
+                    |path: &Path| Some((sign(path, a)? as i8 * sign(path, b)? as i8).cmp(&0));
+                features.push(Feature::sign(
+                    &product,
+                    &map.variables,
+                    self.paths.iter().map(sign).collect(),
+                ));
+            }
+        }
+        self.cylinders().minimise(&features)
     }
 
     /// Adds `root` atoms until they tell the cells apart, if they can. Returns polynomials whose
@@ -148,8 +191,7 @@ impl<'a> Leaves<'a> {
     }
 
     fn sign_feature(&self, (level, index): Id) -> Feature {
-        let sign =
-            |path: &Path| path.get(level).and_then(|&(stack, at)| stack[at].signs.get(index));
+        let sign = |path: &Path| sign(path, (level, index));
         let polynomial = &self.map.polynomials[level][index];
         Feature::sign(polynomial, &self.map.variables, self.paths.iter().map(sign).collect())
     }
@@ -172,6 +214,11 @@ impl<'a> Leaves<'a> {
         };
         (0..groups.iter().map(|(_, roots)| roots.len()).max().unwrap_or(0)).map(feature).collect()
     }
+}
+
+/// `None` on a whole cylinder below the polynomial's level.
+fn sign(path: &Path, (level, index): Id) -> Option<Ordering> {
+    path.get(level).and_then(|&(stack, at)| stack[at].signs.get(index))
 }
 
 fn is_root(stack: &[Branch], position: usize, index: usize) -> bool {

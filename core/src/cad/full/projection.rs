@@ -45,6 +45,8 @@ pub(super) struct Level {
     pub factor_count: usize,
     /// Only the sections of these can hold what the quantifier looks for.
     pub constraint: Option<Vec<usize>>,
+    /// Whether the projection serves those sections only.
+    pub is_reduced: bool,
     /// Root atoms that compare this variable with a root of one of the polynomials, with its index.
     pub root_atoms: Vec<(usize, usize)>,
     /// Whether the sections have to be lifted.
@@ -95,8 +97,12 @@ impl Projection {
                 let is_base = order.len() == variables.len();
                 let (mut level, constraint) = projector.take_level(variable, block.quantifier);
                 if !is_base && question.projected {
-                    let wanted =
-                        projector.for_level(&level.polynomials, variable, constraint.as_ref());
+                    let reducing = constraint
+                        .as_ref()
+                        .filter(|_| !question.unreduced.contains(&variables[variable]));
+                    level.is_reduced = reducing
+                        .is_some_and(|c| level.polynomials.iter().any(|p| !c.factors.contains(p)));
+                    let wanted = projector.for_level(&level.polynomials, variable, reducing);
                     let Some(found) =
                         projector.eliminate(context, variable, &wanted, &mut allowance)?
                     else {
@@ -220,6 +226,7 @@ impl Projector {
             polynomials,
             factor_count,
             constraint: chosen,
+            is_reduced: false,
             root_atoms: Vec::new(),
             sections: true,
         };
@@ -354,12 +361,10 @@ impl Work for Factor {
         let mut constraints = Vec::new();
         for quantifier in [Quantifier::Exists, Quantifier::Forall] {
             let clauses = matrix.tree.clauses(quantifier == Quantifier::Exists);
-            constraints.extend(clauses.into_iter().filter(|_| question.constraints).map(
-                |clause| {
-                    let factors = clause.into_iter().map(|i| matrix.factors[i].clone()).collect();
-                    Constraint { quantifier, factors }
-                },
-            ));
+            constraints.extend(clauses.into_iter().filter(|_| question.sections).map(|clause| {
+                let factors = clause.into_iter().map(|i| matrix.factors[i].clone()).collect();
+                Constraint { quantifier, factors }
+            }));
         }
         let pool = matrix.factors.iter().cloned().collect();
         let mut projector =

@@ -27,8 +27,8 @@ pub(crate) struct Question {
     pub(super) shown: Vec<Var>,
     /// More polynomials in the parameters, whose signs may describe the answer.
     pub(super) helpers: Vec<Polynomial>,
-    /// Whether equations may shrink the projection.
-    pub(super) constraints: bool,
+    /// The variables along which an equation may not shrink the projection.
+    pub(super) unreduced: Vec<Var>,
     /// Whether to leave a cylinder of the parameter space whole once its truth is known.
     pub(super) partial: bool,
     /// Without a projection the samples are mere guesses, unless equations pin them down.
@@ -60,7 +60,7 @@ impl Question {
             sections: true,
             shown: shown.to_vec(),
             helpers: Vec::new(),
-            constraints: true,
+            unreduced: Vec::new(),
             partial: true,
             projected: true,
         }
@@ -81,7 +81,7 @@ impl Question {
 
     /// Searches the cells of full dimension only.
     pub fn on_open_cells(self) -> Self {
-        Self { sections: false, constraints: false, ..self }
+        Self { sections: false, ..self }
     }
 
     /// The quantifier of all variables, if any point of the matrix's set would settle the question.

@@ -86,10 +86,10 @@ impl Run {
         purpose: Purpose,
     ) -> Flow<Option<Decomposition>> {
         match self.project_and_lift(context, question, purpose)? {
-            Err(Halt::Curtain) => {
-                let question = Question { constraints: false, ..question.clone() };
-                context
-                    .scoped("unconstrained", |context| self.decompose(context, &question, purpose))
+            Err(Halt::Curtain(variable)) => {
+                let mut question = question.clone();
+                question.unreduced.push(variable);
+                context.scoped("unreduced", |context| self.decompose(context, &question, purpose))
             }
             result => Ok(result.ok()),
         }

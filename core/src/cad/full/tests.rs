@@ -55,7 +55,7 @@ fn tasks_and_a_plain_projection_give_the_same_set_as_one_constrained_piece() {
         let prefix =
             [2, 3].map(|v| ([Quantifier::Exists, Quantifier::Forall][random.below(2) as usize], v));
         let question = Question::new(prefix, &matrix, true, &[]);
-        let plain = Question { constraints: false, partial: false, ..question.clone() };
+        let plain = Question { unreduced: vec![2, 3], partial: false, ..question.clone() };
         let Some(first) = inline(|context| attempt(context, &question, Effort::MODERATE)) else {
             continue;
         };

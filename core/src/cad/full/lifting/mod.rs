@@ -33,8 +33,8 @@ const ALGEBRAIC_WEIGHT: usize = 8;
 /// Why lifting gave up.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) enum Halt {
-    /// A constraint vanishes on all fibres over a cell, so the projection is too small.
-    Curtain,
+    /// The constraint along this variable vanishes on all fibres over a cell, so the projection is too small.
+    Curtain(Var),
     /// The allowance is spent.
     Exhausted,
 }
@@ -106,8 +106,8 @@ impl<'a> Lifter<'a> {
         let cutters = self.cutters(constraint.clone());
         if cutters.iter().any(|cutter| cutter.is_nullified) {
             // Over a single point everything is delineable.
-            let is_sound = self.sectors == 0 || constraint.len() == level.polynomials.len();
-            return if is_sound { Ok(None) } else { Err(Halt::Curtain) };
+            let is_sound = self.sectors == 0 || !level.is_reduced;
+            return if is_sound { Ok(None) } else { Err(Halt::Curtain(level.variable)) };
         }
         Ok(Some(self.stack(&cutters)?.into_iter().filter(|cell| cell.is_section).collect()))
     }
