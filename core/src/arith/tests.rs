@@ -44,7 +44,7 @@ fn merged_roots_are_the_planted_ones_in_order() {
         let mut merged = RealRoot::merge(tagged.collect());
         assert!(merged.windows(2).all(|pair| pair[0].0.high() < pair[1].0.low()));
         let squares: BTreeSet<&Rat> = lists.iter().flatten().collect();
-        assert_eq!(merged.len(), squares.len());
+        assert_eq!(merged.len(), squares.len(), "{lists:?}");
         for ((root, tags), &square) in merged.iter_mut().zip(&squares) {
             assert_eq!(tags.len(), lists.iter().filter(|list| list.contains(square)).count());
             for &other in &squares {
@@ -77,5 +77,35 @@ fn every_way_of_substituting_gives_the_same_sign() {
         assert_eq!(p.sign_at(&x), value.sign());
         assert_eq!(p.specialised(1, &x[1..]).sign_at(&x[..1]), value.sign());
         assert_eq!(p.on_segment(&from, &to).sign_at(&t), value.sign());
+    }
+}
+
+#[test]
+fn planted_roots_of_high_degree_are_isolated() {
+    for mut random in cases("high degree", 6) {
+        // Clusters, dyadic roots, roots of very different sizes, and complex ones near the axis.
+        let root = |_| {
+            let near = Rat::dyadic(
+                &random.within(-8..=8).into(),
+                [-70, -2, 0, 40][random.below(4) as usize],
+            );
+            let offset = Rat::new(
+                random.within(-2..=2).into(),
+                Int::from(3).pow([1, 5, 150][random.below(3) as usize]),
+            );
+            near + &offset
+        };
+        let roots: BTreeSet<Rat> = (0..110).map(root).collect();
+        let square = |x: &Rat| UPoly::with_root(x) * &UPoly::with_root(x);
+        let complex = roots
+            .iter()
+            .step_by(4)
+            .map(|x| square(x).scaled(&Int::from(1 << 50)) + &UPoly::new([1.into()]));
+        let product =
+            roots.iter().map(UPoly::with_root).chain(complex).reduce(|p, q| p * &q).unwrap();
+        assert!(product.degree() > 100);
+        let found = RealRoot::all(&product);
+        assert_eq!(found.len(), roots.len());
+        assert!(found.iter().zip(&roots).all(|(root, x)| root.cmp_rational(x).is_eq()));
     }
 }

@@ -102,6 +102,13 @@ impl UPoly {
         Self::new(terms.map(|(i, c)| if i % 2 == 1 { -c } else { c.clone() }))
     }
 
+    /// Among the coefficients. The number of positive roots is this, less an even number.
+    pub fn sign_changes(&self) -> usize {
+        let signs: Vec<Ordering> =
+            self.coefficients().iter().map(Int::sign).filter(|sign| sign.is_ne()).collect();
+        signs.windows(2).filter(|pair| pair[0] != pair[1]).count()
+    }
+
     pub fn gcd(&self, other: &Self) -> Self {
         let mut gcd = Self::default();
         // SAFETY: live.

@@ -120,9 +120,7 @@ fn are_joined(boundary: &Arrangement, a: &[Rat], b: &[Rat]) -> bool {
 fn has_root_in_unit_interval(polynomial: &UPoly) -> bool {
     // t = 1 / (1 + s) takes the positive numbers to the interval.
     let opened = polynomial.reversed().shifted(&Int::from(1));
-    let signs: Vec<_> =
-        opened.coefficients().iter().map(Int::sign).filter(|sign| sign.is_ne()).collect();
-    match signs.windows(2).filter(|pair| pair[0] != pair[1]).count() {
+    match opened.sign_changes() {
         0 => false,
         changes => changes % 2 == 1 || !RealRoot::positive(&opened.square_free_part()).is_empty(),
     }

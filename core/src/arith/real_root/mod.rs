@@ -1,11 +1,14 @@
 //! Real algebraic numbers, as isolated roots of square-free polynomials.
 
+mod descartes;
+mod isolate;
+
 use std::{cmp::Ordering, sync::Arc};
 
-use flint3_sys as flint;
 use serde::{Deserialize, Serialize};
 
 use super::{Int, Rat, UPoly, ball::Ball};
+use isolate::positive_places;
 
 /// Where a root lies.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -19,6 +22,15 @@ pub(crate) enum Place {
 }
 
 impl Place {
+    fn mirrored(&self) -> Self {
+        match self {
+            Self::Exact(value) => Self::Exact(-value),
+            Self::Between { start, exponent } => {
+                Self::Between { start: Int::from(-1) - start, exponent: *exponent }
+            }
+        }
+    }
+
     pub fn low(&self) -> Rat {
         match self {
             Self::Exact(value) => value.clone(),
@@ -54,15 +66,6 @@ impl From<(UPoly, Place)> for RealRoot {
     }
 }
 
-type Isolation = unsafe extern "C" fn(
-    *mut flint::fmpq,
-    *mut flint::slong,
-    *mut flint::fmpz,
-    *mut flint::slong,
-    *mut flint::slong,
-    *const flint::fmpz_poly_struct,
-);
-
 impl RealRoot {
     pub fn rational(value: Rat) -> Self {
         Self { polynomial: Arc::new(UPoly::with_root(&value)), place: Place::Exact(value) }
@@ -73,16 +76,20 @@ impl RealRoot {
         if let [constant, slope] = polynomial.coefficients() {
             return vec![Self::rational(Rat::new(-constant, slope.clone()))];
         }
-        Self::at_places(polynomial, isolate(polynomial, flint::fmpz_poly_isolate_real_roots))
+        let negative = positive_places(&polynomial.mirrored());
+        let mut places = positive_places(polynomial);
+        places.extend(negative.iter().map(Place::mirrored));
+        places.extend(polynomial.coefficients()[0].is_zero().then(|| Place::Exact(Rat::default())));
+        Self::at_places(polynomial, places)
     }
 
     /// The positive roots of a square-free polynomial, ascending.
     pub fn positive(polynomial: &UPoly) -> Vec<Self> {
-        if polynomial.degree() <= 1 {
+        if polynomial.degree() == 1 {
             let roots = Self::all(polynomial).into_iter();
             return roots.filter(|root| root.low().sign().is_gt()).collect();
         }
-        Self::at_places(polynomial, isolate(polynomial, flint::fmpz_poly_isolate_positive_roots))
+        Self::at_places(polynomial, positive_places(polynomial))
     }
 
     /// The roots of a square-free polynomial at these places, ascending. Any root other than 0 at
@@ -316,28 +323,4 @@ impl RealRoot {
         }
         merged
     }
-}
-
-fn isolate(polynomial: &UPoly, algorithm: Isolation) -> Vec<Place> {
-    assert!(!polynomial.is_zero(), "zero has no isolated roots");
-    let room = polynomial.degree();
-    if room == 0 {
-        return Vec::new();
-    }
-    let (mut exact, mut starts) = (vec![Rat::default(); room], vec![Int::default(); room]);
-    let (mut exponents, mut exact_count, mut interval_count) = (vec![0; room], 0, 0);
-    // SAFETY: the polynomial is not zero, and each list has an initialised entry for every root.
-    unsafe {
-        algorithm(
-            exact.as_mut_ptr().cast(),
-            &mut exact_count,
-            starts.as_mut_ptr().cast(),
-            exponents.as_mut_ptr(),
-            &mut interval_count,
-            &polynomial.raw,
-        );
-    }
-    let intervals = starts.into_iter().zip(exponents).take(interval_count as usize);
-    let intervals = intervals.map(|(start, exponent)| Place::Between { start, exponent });
-    exact.into_iter().take(exact_count as usize).map(Place::Exact).chain(intervals).collect()
 }
