@@ -1,0 +1,89 @@
+//! What a job was asked, and what it found.
+
+use std::collections::BTreeMap;
+
+use axum::{
+    Json,
+    body::Body,
+    extract,
+    http::{StatusCode, header},
+    response::{IntoResponse, Response},
+};
+use serde::Deserialize;
+use serde_json::{json, value::RawValue};
+use vqe_core::{Answer, Format};
+
+use super::{
+    App, Problem, State,
+    access::{Named, no_such_job},
+    jobs,
+    query::{self, Query},
+};
+use crate::store::{Job, Scope, Status};
+
+fn json_text(text: String) -> Response {
+    ([(header::CONTENT_TYPE, "application/json")], text).into_response()
+}
+
+async fn stored_result(app: &App, job: &Job) -> Result<String, Problem> {
+    if job.status != Status::Succeeded {
+        let problem = jobs::conflict("the job has no result", job);
+        return Err(if job.status.is_active() { problem.temporary() } else { problem });
+    }
+    app.store.result(job.id).await?.ok_or_else(no_such_job)
+}
+
+/// Runs `work` on the job's answer, off the threads that answer requests.
+async fn with_answer<T: Send + 'static>(
+    app: &App,
+    job: &Job,
+    work: impl FnOnce(Answer) -> Result<T, vqe_core::Error> + Send + 'static,
+) -> Result<T, Problem> {
+    let text = stored_result(app, job).await?;
+    app.read(move || serde_json::from_str(&text).map_or_else(|error| Ok(Err(error)), |answer| work(answer).map(Ok))).await?.map_err(Problem::internal)
+}
+
+pub async fn result(extract::State(app): State, named: Named, mut query: Query) -> Result<Response, Problem> {
+    let (job, format) = (named.job_for(Scope::Read)?, query.optional::<Format>("format")?);
+    query.finish()?;
+    Ok(match format {
+        None => json_text(stored_result(&app, &job).await?),
+        Some(format) => with_answer(&app, &job, move |answer| answer.render(format)).await?.into_response(),
+    })
+}
+
+pub async fn problem(extract::State(app): State, named: Named) -> Result<String, Problem> {
+    let job = named.job_for(Scope::Read)?;
+    Ok(app.store.request(job.id).await?.ok_or_else(no_such_job)?.problem)
+}
+
+pub async fn stage(extract::State(app): State, mut named: Named) -> Result<Response, Problem> {
+    let name = std::mem::take(&mut named.part);
+    let job = named.job_for(Scope::Read)?;
+    let stage = job.stages.iter().find(|stage| stage.name == name).ok_or_else(|| Problem::not_found("the job has no such stage"))?;
+    let outputs = match app.store.report(job.id, &name).await? {
+        Some(outputs) => outputs,
+        None if stage.status == Status::Succeeded => "[]".to_owned(),
+        None => {
+            let problem = Problem::new(StatusCode::CONFLICT, "wrong_status", "the stage has not finished");
+            return Err(if job.status.is_active() { problem.temporary() } else { problem });
+        }
+    };
+    Ok(json_text(format!("{{\"stage\":{},\"outputs\":{outputs}}}", json!(name))))
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Point {
+    /// Numbers stay as they were written, so that 0.1 is one tenth.
+    values: BTreeMap<String, Box<RawValue>>,
+}
+
+pub async fn evaluate(extract::State(app): State, named: Named, body: Body) -> Result<Response, Problem> {
+    let job = named.job_for(Scope::Read)?;
+    let Point { values } = query::object(&query::bytes(body).await?)?;
+    let text = |json: &RawValue| serde_json::from_str(json.get()).unwrap_or_else(|_| json.get().to_owned());
+    let values: BTreeMap<String, String> = values.into_iter().map(|(name, json)| (name, text(&json))).collect();
+    let truth = with_answer(&app, &job, move |answer| answer.evaluate(&values)).await?;
+    Ok(Json(json!({ "truth": truth })).into_response())
+}

@@ -1,0 +1,197 @@
+//! `vqe solve`: drives a plan in this process, while the main thread shows progress and keeps the
+//! limits.
+
+use std::{
+    collections::HashSet,
+    num::NonZeroUsize,
+    path::PathBuf,
+    sync::{
+        Arc,
+        atomic::AtomicBool,
+        mpsc::{self, RecvTimeoutError, Sender},
+    },
+    thread,
+    time::{Duration, Instant},
+};
+
+use anyhow::{anyhow, bail};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use rayon::prelude::*;
+use vqe_core::{Answer, Error, Format, Method, Next, Plan, Request, Verdict};
+
+use super::{
+    Exit, input, output,
+    progress::{Progress, Stage},
+};
+use crate::{compute, units};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The problem, or - for standard input
+    file: PathBuf,
+    /// Print the result as JSON
+    #[arg(long)]
+    json: bool,
+    /// Print only the formula, in this notation
+    #[arg(long, conflicts_with = "json", value_parser = format_parser())]
+    format: Option<Format>,
+    /// Force a method; it refuses a problem outside its assumptions
+    #[arg(long, default_value_t, value_parser = method_parser())]
+    method: Method,
+    /// Demand a formula that is right on boundaries too
+    #[arg(long)]
+    exact: bool,
+    /// The source of every random choice
+    #[arg(long, default_value_t = 0, value_name = "N")]
+    seed: u64,
+    /// How many threads compute [default: one for each core]
+    #[arg(long, value_name = "N")]
+    threads: Option<NonZeroUsize>,
+    /// Give up after this long, such as 90, 10m or 2h
+    #[arg(long, value_name = "TIME", value_parser = units::duration)]
+    time_limit: Option<Duration>,
+    /// Give up beyond this much resident memory, such as 512M or 4G
+    #[arg(long, value_name = "SIZE", value_parser = units::mebibytes)]
+    memory_limit: Option<u32>,
+    /// Show no progress
+    #[arg(long, short)]
+    quiet: bool,
+}
+
+fn method_parser() -> impl TypedValueParser<Value = Method> {
+    PossibleValuesParser::new(Method::ALL.iter().map(|method| method.name()))
+        .try_map(|name| name.parse::<Method>())
+}
+
+fn format_parser() -> impl TypedValueParser<Value = Format> {
+    PossibleValuesParser::new(Format::ALL.iter().map(|format| format.name()))
+        .try_map(|name| name.parse::<Format>())
+}
+
+/// What the computing threads tell the main thread.
+enum Event {
+    /// The known stages, and the stage of each task that is about to run.
+    Round { stages: Vec<String>, tasks: Vec<String> },
+    TaskDone { stage: String },
+    End(anyhow::Result<Box<Answer>>),
+}
+
+pub fn run(arguments: Arguments) -> anyhow::Result<Exit> {
+    let text = input::read(&arguments.file)?;
+    let mut request = Request::new(text);
+    (request.method, request.exact) = (arguments.method, arguments.exact);
+    request.seed = arguments.seed;
+
+    // FLINT aborts when it fails, as Rust does without memory. Both have said why by then.
+    let always = Arc::new(AtomicBool::new(true));
+    let abort = signal_hook::consts::SIGABRT;
+    signal_hook::flag::register_conditional_shutdown(abort, Exit::Failed as i32, always)?;
+    compute::start_pool(arguments.threads.unwrap_or_else(compute::all_cores))?;
+    let (events, inbox) = mpsc::channel();
+    thread::Builder::new().stack_size(compute::STACK_BYTES).spawn(move || {
+        _ = events.send(Event::End(drive(request, &events)));
+    })?;
+
+    let answer = watch(&inbox, &arguments)?;
+    output::print(&if arguments.json {
+        serde_json::to_string(&answer)?
+    } else if let Some(format) = arguments.format {
+        answer.render(format).map_err(|error| input::explain(error, ""))?
+    } else {
+        output::describe(&serde_json::to_value(&answer)?)
+    })?;
+    Ok(if answer.verdict == Some(Verdict::Fail) { Exit::ExpectationFailed } else { Exit::Success })
+}
+
+fn drive(request: Request, events: &Sender<Event>) -> anyhow::Result<Box<Answer>> {
+    let explain = |error: Error| input::explain(error, &request.problem);
+    let mut plan = Plan::new(request.clone()).map_err(explain)?;
+    let mut finished = HashSet::new();
+    loop {
+        let step = plan.advance().map_err(explain)?;
+        let tasks = match step.next {
+            Next::Tasks(tasks) => tasks,
+            Next::Answer(answer) => {
+                _ = events.send(Event::Round { stages: step.stages, tasks: Vec::new() });
+                return Ok(answer);
+            }
+        };
+        if let Some(task) = tasks.iter().find(|task| finished.contains(task.key())) {
+            bail!("the output of the task {} cannot be read back", task.key());
+        }
+        let stages = tasks.iter().map(|task| task.stage().to_owned()).collect();
+        _ = events.send(Event::Round { stages: step.stages, tasks: stages });
+        let outputs = tasks.par_iter().with_max_len(1).map(|task| {
+            let output = task.run();
+            _ = events.send(Event::TaskDone { stage: task.stage().to_owned() });
+            output
+        });
+        for (task, output) in tasks.iter().zip(outputs.collect::<Result<Vec<_>, _>>()?) {
+            plan.record(task.key(), output);
+            finished.insert(task.key().to_owned());
+        }
+    }
+}
+
+fn watch(inbox: &mpsc::Receiver<Event>, arguments: &Arguments) -> anyhow::Result<Box<Answer>> {
+    let mut progress = Progress::new(arguments.quiet);
+    let mut tally = Tally::default();
+    let start = Instant::now();
+    let mut counted = start;
+    loop {
+        let event = inbox.recv_timeout(compute::WATCH_INTERVAL);
+        let now = Instant::now();
+        tally.add_time(now - std::mem::replace(&mut counted, now));
+        if let Some(limit) = arguments.time_limit.filter(|&limit| now - start > limit) {
+            bail!("the time limit of {} s was reached", limit.as_secs_f64());
+        }
+        if let Some(limit) = arguments.memory_limit.filter(|&m| compute::resident_mebibytes() > m) {
+            bail!("the memory limit of {limit} MiB was reached");
+        }
+        match event {
+            Ok(Event::Round { stages, tasks }) => tally.begin_round(&stages, &tasks),
+            Ok(Event::TaskDone { stage }) => tally.stage(&stage).done += 1,
+            Ok(Event::End(answer)) => return answer,
+            Err(RecvTimeoutError::Timeout) => {}
+            Err(RecvTimeoutError::Disconnected) => return Err(anyhow!("the solver crashed")),
+        }
+        tally.stages.iter().for_each(|stage| progress.show(stage));
+    }
+}
+
+/// The stages of a run. Time between rounds counts towards the stage of the round before.
+#[derive(Default)]
+struct Tally {
+    stages: Vec<Stage>,
+    current: Option<usize>,
+}
+
+impl Tally {
+    fn stage(&mut self, name: &str) -> &mut Stage {
+        let index = self.stages.iter().position(|stage| stage.name == name).unwrap_or_else(|| {
+            self.stages.push(Stage { name: name.to_owned(), ..Stage::default() });
+            self.stages.len() - 1
+        });
+        &mut self.stages[index]
+    }
+
+    fn begin_round(&mut self, stages: &[String], tasks: &[String]) {
+        for name in stages {
+            self.stage(name);
+        }
+        for name in tasks {
+            self.stage(name).total += 1;
+        }
+        self.current = self.stages.iter().position(|stage| stage.done < stage.total);
+        for (index, stage) in self.stages.iter_mut().enumerate() {
+            let passed = self.current.is_none_or(|current| index < current);
+            stage.finished = stage.done == stage.total && (passed || stage.total > 0);
+        }
+    }
+
+    fn add_time(&mut self, time: Duration) {
+        if let Some(current) = self.current {
+            self.stages[current].seconds += time.as_secs_f64();
+        }
+    }
+}

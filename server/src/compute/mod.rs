@@ -1,0 +1,30 @@
+//! Running the mathematics: thread pools, limits, and the child process of a worker.
+
+pub mod child;
+pub mod protocol;
+
+use std::{num::NonZeroUsize, thread, time::Duration};
+
+use crate::units::MEBIBYTE;
+
+/// Formulas are walked recursively. Only the pages that are touched cost memory.
+pub const STACK_BYTES: usize = 256 << 20;
+
+/// How often limits are checked. A core fills about 50 MB of new memory in this time.
+pub const WATCH_INTERVAL: Duration = Duration::from_millis(25);
+
+pub fn all_cores() -> NonZeroUsize {
+    thread::available_parallelism().unwrap_or(NonZeroUsize::MIN)
+}
+
+/// Sets up rayon's global pool. Call it once.
+pub fn start_pool(threads: NonZeroUsize) -> anyhow::Result<()> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.get()).stack_size(STACK_BYTES);
+    Ok(pool.build_global()?)
+}
+
+/// The resident memory of this process, rounded up.
+pub fn resident_mebibytes() -> u32 {
+    let bytes = memory_stats::memory_stats().map_or(0, |memory| memory.physical_mem as u64);
+    u32::try_from(bytes.div_ceil(MEBIBYTE)).unwrap_or(u32::MAX)
+}

@@ -1,0 +1,180 @@
+//! A worker's compute children. They are kept between tasks, because starting one costs more than a
+//! small task and because one that has planned a job still holds its checkpoints.
+
+use std::{
+    io,
+    num::NonZeroUsize,
+    os::{fd::OwnedFd, unix::net::UnixStream as StdStream},
+    sync::{Mutex, MutexGuard},
+    time::{Duration, Instant},
+};
+
+use tokio::{
+    io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader},
+    net::UnixStream,
+    process::Command,
+    task::JoinHandle,
+};
+use uuid::Uuid;
+
+use crate::compute::protocol::{self, OVER_MEMORY_LIMIT, Order, Outcome, Reply};
+
+/// A child that holds more is not given to another job, whose memory limit would pay for it.
+const LEAN_MEBIBYTES: u32 = 32;
+
+/// How long a child that is not lean waits for more of its job.
+const LINGER: Duration = Duration::from_secs(30);
+
+/// How much of a child's last words goes into the reason for its death.
+const LAST_WORDS: usize = 1000;
+
+/// Why a child did not reply.
+#[derive(Debug)]
+pub enum Death {
+    OverMemoryLimit,
+    Crashed(String),
+}
+
+/// Dropping it kills the process.
+pub struct Child {
+    process: tokio::process::Child,
+    socket: BufReader<UnixStream>,
+    last_words: JoinHandle<String>,
+    resident_mebibytes: u32,
+    last_job: Option<Uuid>,
+    last_used: Instant,
+    /// The job whose plan it holds, and the revision of the last checkpoint that it was given.
+    pub plan: Option<(Uuid, i64)>,
+}
+
+impl Child {
+    fn spawn(threads: NonZeroUsize) -> io::Result<Self> {
+        let ((socket, their_socket), (log, their_log)) = (socket_pair()?, socket_pair()?);
+        // This stays the running binary when an upgrade replaces the file.
+        let linux = cfg!(target_os = "linux");
+        let program = if linux { "/proc/self/exe".into() } else { std::env::current_exe()? };
+        let process = Command::new(program)
+            .arg0("vqe")
+            .args(["compute", &threads.to_string()])
+            .env_remove("DATABASE_URL")
+            .env_remove("PGPASSWORD")
+            .env_remove("RUST_BACKTRACE")
+            .stdin(their_socket)
+            .stdout(their_log.try_clone()?)
+            .stderr(their_log)
+            .process_group(0)
+            .kill_on_drop(true)
+            .spawn()?;
+        Ok(Self {
+            process,
+            socket: BufReader::with_capacity(1 << 16, socket),
+            last_words: tokio::spawn(last_words(log)),
+            resident_mebibytes: 0,
+            last_job: None,
+            last_used: Instant::now(),
+            plan: None,
+        })
+    }
+
+    pub async fn tell(&mut self, order: &Order) -> Result<(), Death> {
+        match self.socket.write_all(&protocol::line(order)).await {
+            Ok(()) => Ok(()),
+            Err(_) => Err(self.cause_of_death().await),
+        }
+    }
+
+    pub async fn ask(&mut self, order: &Order) -> Result<Outcome, Death> {
+        self.tell(order).await?;
+        let mut line = String::new();
+        let read = self.socket.read_line(&mut line).await;
+        match read.ok().and_then(|_| serde_json::from_str::<Reply>(&line).ok()) {
+            Some(reply) => {
+                self.resident_mebibytes = reply.resident_mebibytes;
+                Ok(reply.outcome)
+            }
+            None => Err(self.cause_of_death().await),
+        }
+    }
+
+    async fn cause_of_death(&mut self) -> Death {
+        // A child that has only closed its socket gets a moment to say why.
+        if tokio::time::timeout(Duration::from_secs(2), self.process.wait()).await.is_err() {
+            _ = self.process.start_kill();
+        }
+        let status = match self.process.wait().await {
+            Ok(status) if status.code() == Some(OVER_MEMORY_LIMIT) => return Death::OverMemoryLimit,
+            Ok(status) => status.to_string(),
+            Err(error) => error.to_string(),
+        };
+        let words = (&mut self.last_words).await.unwrap_or_default();
+        let colon = if words.is_empty() { "" } else { ": " };
+        Death::Crashed(format!("the compute process ended with {status}{colon}{words}"))
+    }
+
+    fn is_lean(&self) -> bool {
+        self.resident_mebibytes <= LEAN_MEBIBYTES
+    }
+}
+
+fn socket_pair() -> io::Result<(UnixStream, OwnedFd)> {
+    let (ours, theirs) = StdStream::pair()?;
+    ours.set_nonblocking(true)?;
+    Ok((UnixStream::from_std(ours)?, theirs.into()))
+}
+
+async fn last_words(mut log: UnixStream) -> String {
+    let mut tail = Vec::new();
+    while log.read_buf(&mut tail).await.is_ok_and(|count| count > 0) {
+        tail.drain(..tail.len().saturating_sub(LAST_WORDS));
+    }
+    String::from_utf8_lossy(&tail).split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+/// The children that are between tasks, the least recently used first.
+pub struct Children {
+    threads: NonZeroUsize,
+    capacity: usize,
+    idle: Mutex<Vec<Child>>,
+}
+
+impl Children {
+    /// Starts one child at once, so that a worker which cannot is found out before it claims.
+    pub fn new(threads: NonZeroUsize, capacity: usize) -> io::Result<Self> {
+        Ok(Self { threads, capacity, idle: Mutex::new(vec![Child::spawn(threads)?]) })
+    }
+
+    /// The child that knows the job best, or a new one.
+    pub fn take(&self, job: Uuid) -> io::Result<Child> {
+        let mut idle = self.living();
+        let fit = idle.iter().enumerate().filter(|(_, c)| c.is_lean() || c.last_job == Some(job));
+        let best = fit.max_by_key(|(_, child)| {
+            let planned = child.plan.filter(|&(planned, _)| planned == job);
+            (planned, child.last_job == Some(job), child.plan.is_none())
+        });
+        let found = best.map(|(index, _)| index).map(|index| idle.remove(index));
+        drop(idle);
+        let mut child = found.map_or_else(|| Child::spawn(self.threads), Ok)?;
+        child.last_job = Some(job);
+        Ok(child)
+    }
+
+    pub fn put_back(&self, mut child: Child) {
+        child.last_used = Instant::now();
+        let mut idle = self.living();
+        idle.push(child);
+        if idle.len() > self.capacity {
+            idle.remove(0);
+        }
+    }
+
+    /// Gives back the memory of children whose jobs have gone quiet.
+    pub fn trim(&self) {
+        self.living().retain(|child| child.is_lean() || child.last_used.elapsed() < LINGER);
+    }
+
+    fn living(&self) -> MutexGuard<'_, Vec<Child>> {
+        let mut idle = self.idle.lock().expect("nothing panics while holding the list");
+        idle.retain_mut(|child| matches!(child.process.try_wait(), Ok(None)));
+        idle
+    }
+}

@@ -1,0 +1,219 @@
+//! One turn with one job: its tasks and planning steps, one after the other, under a heartbeat.
+
+use std::{
+    future, io,
+    pin::pin,
+    sync::Arc,
+    time::{Duration, Instant},
+};
+
+use tokio_util::sync::CancellationToken;
+
+use super::{
+    Shared,
+    children::{Child, Death},
+};
+use crate::{
+    compute::protocol::{Order, Outcome},
+    store::{self, Claimant, Handover, Lease},
+};
+
+/// How long a slot goes on with one job before the queue chooses again. Going on saves a commit for
+/// each task, which is most of the cost of a small job.
+const TURN: Duration = Duration::from_millis(500);
+
+/// A cancellation normally comes as a signal. The heartbeat finds it if that was lost.
+const HEARTBEAT: Duration = Duration::from_millis(750);
+
+/// How many checkpoints are read from the database at once.
+const PAGE: u16 = 64;
+
+pub struct Slot {
+    pub shared: Arc<Shared>,
+    pub claimant: Claimant,
+    /// Asks the slot to hand its task back.
+    pub stop: CancellationToken,
+}
+
+/// Why an attempt has no outcome.
+#[derive(Debug, thiserror::Error)]
+enum Fault {
+    #[error("the child died")]
+    Death(Death),
+    #[error("cannot start a compute process: {0}")]
+    Spawn(#[from] io::Error),
+    #[error("{0}")]
+    Store(#[from] store::Error),
+    #[error("the job was deleted")]
+    Deleted,
+}
+
+impl From<Death> for Fault {
+    fn from(death: Death) -> Self {
+        Self::Death(death)
+    }
+}
+
+impl Slot {
+    pub async fn take_turn(self, first: Lease) {
+        let end = Instant::now() + TURN;
+        let mut next = Some(first);
+        while let Some(lease) = next {
+            next = self.attempt(&lease, end).await;
+        }
+    }
+
+    /// Returns the lease that follows, if the turn goes on.
+    async fn attempt(&self, lease: &Lease, end_of_turn: Instant) -> Option<Lease> {
+        let mut heartbeat = pin!(self.keep_alive(lease));
+        let computed = tokio::select! {
+            computed = self.compute(lease) => Some(computed),
+            () = self.stop.cancelled() => None,
+            () = &mut heartbeat => {
+                tracing::info!(job = %lease.job_id, task = lease.key, "stopped: the lease is gone");
+                return None;
+            }
+        };
+        let stay = Instant::now() < end_of_turn && !self.stop.is_cancelled();
+        let write = async {
+            let fault = match computed {
+                None => None,
+                Some(Err(fault)) => Some(fault),
+                Some(Ok((child, outcome))) => match self.record(lease, child, outcome, stay).await {
+                    Ok(following) => return following,
+                    Err(error) => Some(error.into()),
+                },
+            };
+            self.give_up(lease, fault).await;
+            None
+        };
+        // The lease must last until the write is in, and the write itself ends it.
+        let keep_alive = async {
+            heartbeat.await;
+            future::pending().await
+        };
+        tokio::select! {
+            following = write => following,
+            never = keep_alive => never,
+        }
+    }
+
+    /// Returns when the lease is known to be gone. While the database is away the task goes on:
+    /// the fence decides later whether its output counts.
+    async fn keep_alive(&self, lease: &Lease) {
+        let mut end_of_job = self.shared.signals.end_of(lease.job_id);
+        let start = Instant::now();
+        let interval = HEARTBEAT.min(self.shared.options.lease / 5).as_secs_f64();
+        loop {
+            let left = lease.seconds_left.map_or(interval, |s| s - start.elapsed().as_secs_f64());
+            end_of_job.wait(Duration::from_secs_f64(left.max(0.05).min(interval))).await;
+            match self.shared.control.renew(self.claimant, lease).await {
+                Ok(true) => {}
+                Ok(false) => return,
+                Err(error) => tracing::debug!(%error, "a heartbeat failed"),
+            }
+        }
+    }
+
+    async fn compute(&self, lease: &Lease) -> Result<(Child, Outcome), Fault> {
+        let mut child = self.shared.children.take(lease.job_id)?;
+        child.tell(&Order::LimitMemory(lease.memory_limit.map(i32::unsigned_abs))).await?;
+        let order = match &lease.input {
+            Some(task) => Order::Run(task.clone()),
+            None => {
+                self.catch_up(&mut child, lease).await?;
+                Order::Advance
+            }
+        };
+        let outcome = child.ask(&order).await?;
+        Ok((child, outcome))
+    }
+
+    /// Gives the child the job's plan, and the checkpoints that it has not seen.
+    async fn catch_up(&self, child: &mut Child, lease: &Lease) -> Result<(), Fault> {
+        let (store, job) = (&self.shared.store, lease.job_id);
+        let mut seen = match child.plan {
+            Some((planned, seen)) if planned == job => seen,
+            _ => {
+                child.tell(&Order::Begin(store.request(job).await?.ok_or(Fault::Deleted)?)).await?;
+                0
+            }
+        };
+        loop {
+            let page = store.checkpoints(job, seen, PAGE).await?;
+            let full = page.len() == usize::from(PAGE);
+            seen = page.last().map_or(seen, |checkpoint| checkpoint.revision);
+            child.tell(&Order::Record(page)).await?;
+            if !full {
+                child.plan = Some((job, seen));
+                return Ok(());
+            }
+        }
+    }
+
+    async fn record(
+        &self,
+        lease: &Lease,
+        mut child: Child,
+        outcome: Outcome,
+        stay: bool,
+    ) -> Result<Option<Lease>, store::Error> {
+        let Shared { store, children, .. } = &*self.shared;
+        let job = lease.job_id;
+        let handover = match outcome {
+            Outcome::Output(output) => {
+                children.put_back(child);
+                store.finish_task(self.claimant, lease, &output, stay).await?
+            }
+            Outcome::Round(round) => {
+                let handover = store.finish_planning(self.claimant, lease, &round, stay).await?;
+                // A plan gives each report once, so one whose step was not stored is spoilt.
+                if !handover.accepted || round.answer.is_some() {
+                    child.plan = None;
+                }
+                if handover.accepted && round.answer.is_some() {
+                    tracing::info!(%job, "job succeeded");
+                }
+                children.put_back(child);
+                handover
+            }
+            Outcome::NoAnswer { refused, message } => {
+                child.plan = None;
+                children.put_back(child);
+                let kind = if refused { "refused" } else { "failed" };
+                tracing::info!(%job, kind, reason = ?message, "job has no answer");
+                let accepted = store.fail_job(self.claimant, lease, (kind, &message)).await?;
+                Handover { accepted, following: None }
+            }
+        };
+        if !handover.accepted {
+            tracing::info!(%job, task = lease.key, "a late write was rejected");
+        }
+        Ok(handover.following)
+    }
+
+    /// Puts the task back. It costs an attempt only if the task may be to blame.
+    async fn give_up(&self, lease: &Lease, fault: Option<Fault>) {
+        let (job, task) = (lease.job_id, &lease.key);
+        let blame = match &fault {
+            None | Some(Fault::Deleted | Fault::Spawn(_)) => None,
+            Some(Fault::Death(Death::Crashed(how))) => Some(("crashed", how.clone())),
+            Some(Fault::Death(Death::OverMemoryLimit)) => {
+                let limit = lease.memory_limit.unwrap_or_default();
+                Some(("memory_limit", format!("it passed the memory limit of {limit} MiB")))
+            }
+            Some(Fault::Store(error)) => Some(("failed", error.to_string())),
+        };
+        let blame = blame.as_ref().map(|(kind, message)| (*kind, message.as_str()));
+        if let Some((kind, reason)) = blame {
+            tracing::warn!(%job, task, kind, ?reason, "an attempt failed");
+        }
+        if let Err(error) = self.shared.store.release(self.claimant, lease, blame).await {
+            tracing::warn!(%job, task, %error, "cannot hand a task back; its lease will run out");
+        }
+        if let Some(error @ Fault::Spawn(_)) = fault {
+            tracing::error!(%error, "leaving the task to other workers for a while");
+            self.stop.run_until_cancelled(tokio::time::sleep(Duration::from_secs(5))).await;
+        }
+    }
+}
