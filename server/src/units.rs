@@ -17,8 +17,15 @@ pub fn duration(text: &str) -> Result<Duration, String> {
 /// Reads `512`, `512M` or `4G` as a number of mebibytes.
 pub fn mebibytes(text: &str) -> Result<u32, String> {
     let (mega, giga) = (1.0, 1024.0);
-    let units =
-        [("", mega), ("M", mega), ("MB", mega), ("MiB", mega), ("G", giga), ("GB", giga), ("GiB", giga)];
+    let units = [
+        ("", mega),
+        ("M", mega),
+        ("MB", mega),
+        ("MiB", mega),
+        ("G", giga),
+        ("GB", giga),
+        ("GiB", giga),
+    ];
     scaled(text, &units)
         .filter(|amount| (1.0..=f64::from(i32::MAX)).contains(amount))
         .map(|amount| amount as u32)

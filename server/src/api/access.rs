@@ -51,7 +51,9 @@ impl Caller {
     }
 
     pub fn need(&self, scope: Scope) -> Result<(), Problem> {
-        self.has(scope).then_some(()).ok_or_else(|| forbidden(format!("this needs a token with the scope {}", scope.name())))
+        self.has(scope)
+            .then_some(())
+            .ok_or_else(|| forbidden(format!("this needs a token with the scope {}", scope.name())))
     }
 }
 
@@ -63,17 +65,28 @@ impl FromRequestParts<Arc<App>> for Caller {
     type Rejection = Problem;
 
     async fn from_request_parts(parts: &mut Parts, app: &Arc<App>) -> Result<Self, Problem> {
-        let credentials = parts.headers.get(header::AUTHORIZATION).and_then(|value| value.to_str().ok()?.split_once(' '));
-        let secret = credentials.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer")).map(|(_, secret)| secret.trim());
+        let credentials = parts
+            .headers
+            .get(header::AUTHORIZATION)
+            .and_then(|value| value.to_str().ok()?.split_once(' '));
+        let secret = credentials
+            .filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"))
+            .map(|(_, secret)| secret.trim());
         match access(app, secret).await? {
             Access::Granted(token) => match app.gate.rates.check_key(&token.id) {
                 Ok(()) => Ok(Self(Some(token))),
                 Err(_) => {
-                    let detail = format!("this token has passed its limit of {} requests a second", app.policy.rate_limit);
-                    Err(Problem::new(StatusCode::TOO_MANY_REQUESTS, "rate_limited", detail).temporary())
+                    let detail = format!(
+                        "this token has passed its limit of {} requests a second",
+                        app.policy.rate_limit
+                    );
+                    Err(Problem::new(StatusCode::TOO_MANY_REQUESTS, "rate_limited", detail)
+                        .temporary())
                 }
             },
-            Access::Open if app.gate.is_loopback => check_is_local(app, &parts.headers).map(|()| Self(None)),
+            Access::Open if app.gate.is_loopback => {
+                check_is_local(app, &parts.headers).map(|()| Self(None))
+            }
             Access::Open | Access::Denied => {
                 let detail = "send a valid token as `Authorization: Bearer TOKEN`";
                 Err(Problem::new(StatusCode::UNAUTHORIZED, "unauthorized", detail))
@@ -103,14 +116,21 @@ fn check_is_local(app: &App, headers: &HeaderMap) -> Result<(), Problem> {
     let host = headers.get(header::HOST).and_then(|value| value.to_str().ok()).unwrap_or_default();
     let is_loopback = host.parse::<Authority>().is_ok_and(|authority| {
         let name = authority.host().trim_matches(['[', ']']);
-        name.eq_ignore_ascii_case("localhost") || name.parse::<IpAddr>().is_ok_and(|ip| ip.is_loopback())
+        name.eq_ignore_ascii_case("localhost")
+            || name.parse::<IpAddr>().is_ok_and(|ip| ip.is_loopback())
     });
     if !is_loopback || host.contains('@') {
-        return Err(forbidden("a server without tokens answers only to the Host localhost or a loopback address"));
+        return Err(forbidden(
+            "a server without tokens answers only to the Host localhost or a loopback address",
+        ));
     }
     match headers.get(header::ORIGIN) {
-        Some(origin) if *origin != format!("http://{host}") && !app.policy.cors_origins.contains(origin) => {
-            Err(forbidden("a server without tokens refuses a foreign Origin unless --cors-origin names it"))
+        Some(origin)
+            if *origin != format!("http://{host}") && !app.policy.cors_origins.contains(origin) =>
+        {
+            Err(forbidden(
+                "a server without tokens refuses a foreign Origin unless --cors-origin names it",
+            ))
         }
         _ => Ok(()),
     }
@@ -139,11 +159,16 @@ impl FromRequestParts<Arc<App>> for Named {
 
     async fn from_request_parts(parts: &mut Parts, app: &Arc<App>) -> Result<Self, Problem> {
         let caller = Caller::from_request_parts(parts, app).await?;
-        let path = RawPathParams::from_request_parts(parts, app).await.map_err(|_| no_such_job())?;
+        let path =
+            RawPathParams::from_request_parts(parts, app).await.map_err(|_| no_such_job())?;
         let mut values = path.iter().map(|(_, value)| value);
         let id: Uuid = values.next().and_then(|text| text.parse().ok()).ok_or_else(no_such_job)?;
         let part = values.next().unwrap_or_default().to_owned();
-        let job = app.store.job(id).await?.filter(|job| job.owner == caller.owner() || caller.has(Scope::Admin));
+        let job = app
+            .store
+            .job(id)
+            .await?
+            .filter(|job| job.owner == caller.owner() || caller.has(Scope::Admin));
         Ok(Self { job: job.ok_or_else(no_such_job)?, caller, part })
     }
 }

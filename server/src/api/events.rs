@@ -20,9 +20,16 @@ const POLL: Duration = Duration::from_millis(250);
 /// A stream ends after this long, so that the client's token is checked again when it resumes.
 const LIFETIME: Duration = Duration::from_secs(300);
 
-pub async fn stream(extract::State(app): State, named: Named, headers: HeaderMap) -> Result<Response, Problem> {
+pub async fn stream(
+    extract::State(app): State,
+    named: Named,
+    headers: HeaderMap,
+) -> Result<Response, Problem> {
     let job = named.job_for(Scope::Read)?;
-    let seen = headers.get("last-event-id").and_then(|value| value.to_str().ok()?.parse().ok()).unwrap_or(0);
+    let seen = headers
+        .get("last-event-id")
+        .and_then(|value| value.to_str().ok()?.parse().ok())
+        .unwrap_or(0);
     if !job.status.is_active() && job.revision <= seen {
         // This is what stops a browser from reconnecting.
         return Ok(StatusCode::NO_CONTENT.into_response());
@@ -42,7 +49,8 @@ pub async fn stream(extract::State(app): State, named: Named, headers: HeaderMap
 
 /// `None` if the job is gone or the database is away.
 async fn next_change(app: &App, id: Uuid, seen: i64) -> Option<Job> {
-    let (mut end, mut pause) = (app.signals.end_of(id), if seen == 0 { Duration::ZERO } else { POLL });
+    let (mut end, mut pause) =
+        (app.signals.end_of(id), if seen == 0 { Duration::ZERO } else { POLL });
     loop {
         end.wait(std::mem::replace(&mut pause, POLL)).await;
         let job = app.store.job(id).await.ok()??;

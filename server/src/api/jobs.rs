@@ -53,30 +53,55 @@ pub fn reply(job: &Job) -> Response {
 
 pub fn conflict(rule: &str, job: &Job) -> Problem {
     let reason = job.error.as_ref().map(|error| format!(": {}", error.message)).unwrap_or_default();
-    Problem::new(StatusCode::CONFLICT, "wrong_status", format!("{rule}, and its status is {}{reason}", job.status.name()))
+    Problem::new(
+        StatusCode::CONFLICT,
+        "wrong_status",
+        format!("{rule}, and its status is {}{reason}", job.status.name()),
+    )
 }
 
-pub async fn status(extract::State(app): State, named: Named, mut query: Query, headers: HeaderMap) -> Result<Response, Problem> {
+pub async fn status(
+    extract::State(app): State,
+    named: Named,
+    mut query: Query,
+    headers: HeaderMap,
+) -> Result<Response, Problem> {
     let (mut job, wait) = (named.job_for(Scope::Read)?, query.wait()?);
     query.finish()?;
     if job.status.is_active() && !wait.is_zero() {
         job = awaited(&app, job.id, wait).await?;
     }
-    let known = headers.get(header::IF_NONE_MATCH).and_then(|value| value.to_str().ok()).unwrap_or_default();
-    if known.split(',').any(|tag| tag.trim() == "*" || tag.trim().trim_start_matches("W/") == etag(&job)) {
+    let known = headers
+        .get(header::IF_NONE_MATCH)
+        .and_then(|value| value.to_str().ok())
+        .unwrap_or_default();
+    if known
+        .split(',')
+        .any(|tag| tag.trim() == "*" || tag.trim().trim_start_matches("W/") == etag(&job))
+    {
         return Ok((StatusCode::NOT_MODIFIED, [(header::ETAG, etag(&job))]).into_response());
     }
     Ok(reply(&job))
 }
 
-pub async fn list(extract::State(app): State, caller: Caller, mut query: Query) -> Result<Response, Problem> {
+pub async fn list(
+    extract::State(app): State,
+    caller: Caller,
+    mut query: Query,
+) -> Result<Response, Problem> {
     caller.need(Scope::Read)?;
     let status = |name: &str| {
         let known = Status::ALL.into_iter().find(|status| status.name() == name);
         known.ok_or_else(|| Problem::invalid(format!("unknown status {name:?}")))
     };
-    let statuses = query.all("status").iter().flat_map(|list| list.split(',')).map(status).collect::<Result<_, _>>()?;
-    let (labels, before, limit) = (query.all("label"), query.optional("cursor")?, query.optional("limit")?.unwrap_or(PAGE));
+    let statuses = query
+        .all("status")
+        .iter()
+        .flat_map(|list| list.split(','))
+        .map(status)
+        .collect::<Result<_, _>>()?;
+    let (labels, before, limit) =
+        (query.all("label"), query.optional("cursor")?, query.optional("limit")?.unwrap_or(PAGE));
     query.finish()?;
     labels.iter().try_for_each(|label| check_text("a label", label, 2 * MOST_TEXT + 1))?;
     if !(1..=MOST_PAGE).contains(&limit) {
@@ -85,7 +110,10 @@ pub async fn list(extract::State(app): State, caller: Caller, mut query: Query) 
     let filter = Filter {
         owner: (!caller.has(Scope::Admin)).then(|| caller.owner()),
         statuses,
-        labels: labels.iter().map(|label| label.split_once('=').map_or((&**label, None), |(k, v)| (k, Some(v)))).collect(),
+        labels: labels
+            .iter()
+            .map(|label| label.split_once('=').map_or((&**label, None), |(k, v)| (k, Some(v))))
+            .collect(),
         before,
         limit: limit + 1,
     };

@@ -49,7 +49,9 @@ pub struct Policy {
 
 fn origin(text: &str) -> Result<HeaderValue, String> {
     let host = text.strip_prefix("https://").or_else(|| text.strip_prefix("http://"));
-    let value = host.filter(|host| !host.is_empty() && !host.contains(['/', '*'])).and_then(|_| text.parse().ok());
+    let value = host
+        .filter(|host| !host.is_empty() && !host.contains(['/', '*']))
+        .and_then(|_| text.parse().ok());
     value.ok_or_else(|| "expected an origin such as https://example.org, with no path".to_owned())
 }
 
@@ -74,7 +76,8 @@ impl App {
     ) -> Result<T, Problem> {
         const PATIENCE: Duration = Duration::from_secs(30);
         let place = tokio::time::timeout(PATIENCE, Arc::clone(&self.readers).acquire_owned()).await;
-        let place = place.map_err(|_| Problem::unavailable("the server is busy reading other problems"))?;
+        let place =
+            place.map_err(|_| Problem::unavailable("the server is busy reading other problems"))?;
         let outcome = tokio::task::spawn_blocking(move || (work(), place).0).await;
         Ok(outcome.map_err(Problem::internal)??)
     }
@@ -87,7 +90,8 @@ impl App {
                 Ok(0) => {}
                 Err(error) => tracing::warn!(%error, "cannot delete old jobs"),
             }
-            tokio::time::sleep(age.clamp(Duration::from_millis(100), Duration::from_secs(60))).await;
+            tokio::time::sleep(age.clamp(Duration::from_millis(100), Duration::from_secs(60)))
+                .await;
         }
     }
 }

@@ -37,16 +37,27 @@ pub struct Metrics {
 
 impl Metrics {
     pub fn new() -> Self {
-        Self { requests: Family::default(), seconds: Histogram::new(exponential_buckets(0.001, 4.0, 9)) }
+        Self {
+            requests: Family::default(),
+            seconds: Histogram::new(exponential_buckets(0.001, 4.0, 9)),
+        }
     }
 }
 
 /// Wraps every request. Only the route's pattern is logged, never a header, a query or a body.
 pub async fn request(extract::State(app): State, request: Request, next: Next) -> Response {
-    let is_plain = |id: &&str| (1..=64).contains(&id.len()) && id.chars().all(|c| c.is_ascii_alphanumeric() || "-_.".contains(c));
-    let given = request.headers().get("x-request-id").and_then(|value| value.to_str().ok()).filter(is_plain);
+    let is_plain = |id: &&str| {
+        (1..=64).contains(&id.len())
+            && id.chars().all(|c| c.is_ascii_alphanumeric() || "-_.".contains(c))
+    };
+    let given = request
+        .headers()
+        .get("x-request-id")
+        .and_then(|value| value.to_str().ok())
+        .filter(is_plain);
     let id = given.map_or_else(|| uuid::Uuid::new_v4().to_string(), str::to_owned);
-    let route = request.extensions().get::<MatchedPath>().map_or("none", MatchedPath::as_str).to_owned();
+    let route =
+        request.extensions().get::<MatchedPath>().map_or("none", MatchedPath::as_str).to_owned();
     let (method, start) = (request.method().clone(), Instant::now());
 
     let mut response = REQUEST_ID.scope(id.clone(), next.run(request)).await;
@@ -54,16 +65,25 @@ pub async fn request(extract::State(app): State, request: Request, next: Next) -
     let (status, seconds) = (response.status().as_u16(), start.elapsed().as_secs_f64());
     tracing::debug!(request_id = id, %method, route, status, seconds, "request");
     app.metrics.seconds.observe(seconds);
-    app.metrics.requests.get_or_create(&vec![("route", route), ("status", status.to_string())]).inc();
+    app.metrics
+        .requests
+        .get_or_create(&vec![("route", route), ("status", status.to_string())])
+        .inc();
     let headers = response.headers_mut();
-    headers.extend(HeaderValue::try_from(id).map(|id| (header::HeaderName::from_static("x-request-id"), id)));
+    headers.extend(
+        HeaderValue::try_from(id).map(|id| (header::HeaderName::from_static("x-request-id"), id)),
+    );
     headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
     headers.insert(header::CACHE_CONTROL, HeaderValue::from_static("private, no-cache"));
     response
 }
 
 pub async fn ready(extract::State(app): State) -> Result<&'static str, Problem> {
-    app.store.ping().await.map(|()| "ok\n").map_err(|_| Problem::unavailable("the database is not answering"))
+    app.store
+        .ping()
+        .await
+        .map(|()| "ok\n")
+        .map_err(|_| Problem::unavailable("the database is not answering"))
 }
 
 pub async fn queue(extract::State(app): State, caller: Caller) -> Result<Response, Problem> {
@@ -75,25 +95,39 @@ pub async fn queue(extract::State(app): State, caller: Caller) -> Result<Respons
 
 pub async fn metrics(extract::State(app): State, caller: Caller) -> Result<Response, Problem> {
     caller.need(Scope::Read)?;
-    let (counts, load, workers) = tokio::try_join!(app.store.jobs_by_status(), app.store.load(), app.store.workers())?;
+    let (counts, load, workers) =
+        tokio::try_join!(app.store.jobs_by_status(), app.store.load(), app.store.workers())?;
     let jobs: Family<Labels, Gauge> = Family::default();
     for status in Status::ALL {
-        let count = counts.iter().find(|(counted, _)| *counted == status).map_or(0, |&(_, count)| count);
+        let count =
+            counts.iter().find(|(counted, _)| *counted == status).map_or(0, |&(_, count)| count);
         jobs.get_or_create(&vec![("status", status.name().to_owned())]).set(count);
     }
     let mut registry = Registry::with_prefix("vqe");
     registry.register("http_requests", "Requests to this process", app.metrics.requests.clone());
-    registry.register("http_request_seconds", "Time to the start of a reply", app.metrics.seconds.clone());
+    registry.register(
+        "http_request_seconds",
+        "Time to the start of a reply",
+        app.metrics.seconds.clone(),
+    );
     registry.register("jobs", "Stored jobs", jobs);
     for (name, help, value) in [
         ("tasks_waiting", "Tasks that no worker has", load.waiting_tasks),
         ("tasks_running", "Tasks under a lease", load.running_tasks),
         ("workers", "Live worker processes", workers.len() as i64),
-        ("worker_slots", "Tasks that they run at once", workers.iter().map(|worker| i64::from(worker.slots)).sum()),
+        (
+            "worker_slots",
+            "Tasks that they run at once",
+            workers.iter().map(|worker| i64::from(worker.slots)).sum(),
+        ),
     ] {
         registry.register(name, help, ConstGauge::new(value));
     }
     let mut text = String::new();
     encode(&mut text, &registry).map_err(Problem::internal)?;
-    Ok(([(header::CONTENT_TYPE, "application/openmetrics-text; version=1.0.0; charset=utf-8")], text).into_response())
+    Ok((
+        [(header::CONTENT_TYPE, "application/openmetrics-text; version=1.0.0; charset=utf-8")],
+        text,
+    )
+        .into_response())
 }

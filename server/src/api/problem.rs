@@ -47,7 +47,11 @@ impl Problem {
     /// The cause goes to the log, where the request id finds it.
     pub fn internal(cause: impl Display) -> Self {
         tracing::error!(request_id = request_id(), %cause, "a request failed");
-        Self::new(StatusCode::INTERNAL_SERVER_ERROR, "internal", "the server failed; its log has the cause")
+        Self::new(
+            StatusCode::INTERNAL_SERVER_ERROR,
+            "internal",
+            "the server failed; its log has the cause",
+        )
     }
 }
 
@@ -88,12 +92,16 @@ impl IntoResponse for Problem {
         if let Some(Position { line, column }) = self.position {
             (body["line"], body["column"]) = (line.into(), column.into());
         }
-        let mut response = (self.status, [(header::CONTENT_TYPE, "application/problem+json")], body.to_string()).into_response();
+        let mut response =
+            (self.status, [(header::CONTENT_TYPE, "application/problem+json")], body.to_string())
+                .into_response();
         if self.is_temporary {
             response.headers_mut().insert(header::RETRY_AFTER, HeaderValue::from(1));
         }
         if self.status == StatusCode::UNAUTHORIZED {
-            response.headers_mut().insert(header::WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"));
+            response
+                .headers_mut()
+                .insert(header::WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"));
         }
         response
     }

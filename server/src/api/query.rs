@@ -24,7 +24,11 @@ impl<S: Sync> FromRequestParts<S> for Query {
     type Rejection = Infallible;
 
     async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, Infallible> {
-        Ok(Self(form_urlencoded::parse(parts.uri.query().unwrap_or_default().as_bytes()).into_owned().collect()))
+        Ok(Self(
+            form_urlencoded::parse(parts.uri.query().unwrap_or_default().as_bytes())
+                .into_owned()
+                .collect(),
+        ))
     }
 }
 
@@ -36,7 +40,10 @@ impl Query {
     pub fn optional<T: FromStr<Err: Display>>(&mut self, name: &str) -> Result<Option<T>, Problem> {
         match &self.all(name)[..] {
             [] => Ok(None),
-            [value] => value.parse().map(Some).map_err(|error| Problem::invalid(format!("the parameter {name}: {error}"))),
+            [value] => value
+                .parse()
+                .map(Some)
+                .map_err(|error| Problem::invalid(format!("the parameter {name}: {error}"))),
             _ => Err(Problem::invalid(format!("the parameter {name} is given twice"))),
         }
     }
@@ -45,13 +52,17 @@ impl Query {
     pub fn wait(&mut self) -> Result<Duration, Problem> {
         let seconds: f64 = self.optional("wait")?.unwrap_or_default();
         if !(0.0..=MOST_WAIT_SECONDS).contains(&seconds) {
-            return Err(Problem::invalid(format!("wait must be between 0 and {MOST_WAIT_SECONDS} seconds")));
+            return Err(Problem::invalid(format!(
+                "wait must be between 0 and {MOST_WAIT_SECONDS} seconds"
+            )));
         }
         Ok(Duration::from_secs_f64(seconds.abs()))
     }
 
     pub fn finish(self) -> Result<(), Problem> {
-        self.0.first().map_or(Ok(()), |(name, _)| Err(Problem::invalid(format!("unknown parameter {name:?}"))))
+        self.0.first().map_or(Ok(()), |(name, _)| {
+            Err(Problem::invalid(format!("unknown parameter {name:?}")))
+        })
     }
 }
 
@@ -67,7 +78,9 @@ pub async fn bytes(body: Body) -> Result<Vec<u8>, Problem> {
         }
         Ok(bytes)
     };
-    let too_slow = |_| Problem::new(StatusCode::REQUEST_TIMEOUT, "too_slow", "the body took too long to arrive");
+    let too_slow = |_| {
+        Problem::new(StatusCode::REQUEST_TIMEOUT, "too_slow", "the body took too long to arrive")
+    };
     tokio::time::timeout(BODY_PATIENCE, read).await.map_err(too_slow)?
 }
 
@@ -83,7 +96,9 @@ pub fn object<T: DeserializeOwned>(text: &[u8]) -> Result<T, Problem> {
 /// Text that is stored and shown again: short, and on one line.
 pub fn check_text(what: &str, text: &str, most: usize) -> Result<(), Problem> {
     if text.chars().count() > most || text.contains(char::is_control) {
-        return Err(Problem::invalid(format!("{what} must have at most {most} characters, and no control characters")));
+        return Err(Problem::invalid(format!(
+            "{what} must have at most {most} characters, and no control characters"
+        )));
     }
     Ok(())
 }

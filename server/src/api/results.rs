@@ -40,15 +40,26 @@ async fn with_answer<T: Send + 'static>(
     work: impl FnOnce(Answer) -> Result<T, vqe_core::Error> + Send + 'static,
 ) -> Result<T, Problem> {
     let text = stored_result(app, job).await?;
-    app.read(move || serde_json::from_str(&text).map_or_else(|error| Ok(Err(error)), |answer| work(answer).map(Ok))).await?.map_err(Problem::internal)
+    app.read(move || {
+        serde_json::from_str(&text)
+            .map_or_else(|error| Ok(Err(error)), |answer| work(answer).map(Ok))
+    })
+    .await?
+    .map_err(Problem::internal)
 }
 
-pub async fn result(extract::State(app): State, named: Named, mut query: Query) -> Result<Response, Problem> {
+pub async fn result(
+    extract::State(app): State,
+    named: Named,
+    mut query: Query,
+) -> Result<Response, Problem> {
     let (job, format) = (named.job_for(Scope::Read)?, query.optional::<Format>("format")?);
     query.finish()?;
     Ok(match format {
         None => json_text(stored_result(&app, &job).await?),
-        Some(format) => with_answer(&app, &job, move |answer| answer.render(format)).await?.into_response(),
+        Some(format) => {
+            with_answer(&app, &job, move |answer| answer.render(format)).await?.into_response()
+        }
     })
 }
 
@@ -60,12 +71,17 @@ pub async fn problem(extract::State(app): State, named: Named) -> Result<String,
 pub async fn stage(extract::State(app): State, mut named: Named) -> Result<Response, Problem> {
     let name = std::mem::take(&mut named.part);
     let job = named.job_for(Scope::Read)?;
-    let stage = job.stages.iter().find(|stage| stage.name == name).ok_or_else(|| Problem::not_found("the job has no such stage"))?;
+    let stage = job
+        .stages
+        .iter()
+        .find(|stage| stage.name == name)
+        .ok_or_else(|| Problem::not_found("the job has no such stage"))?;
     let outputs = match app.store.report(job.id, &name).await? {
         Some(outputs) => outputs,
         None if stage.status == Status::Succeeded => "[]".to_owned(),
         None => {
-            let problem = Problem::new(StatusCode::CONFLICT, "wrong_status", "the stage has not finished");
+            let problem =
+                Problem::new(StatusCode::CONFLICT, "wrong_status", "the stage has not finished");
             return Err(if job.status.is_active() { problem.temporary() } else { problem });
         }
     };
@@ -79,11 +95,18 @@ struct Point {
     values: BTreeMap<String, Box<RawValue>>,
 }
 
-pub async fn evaluate(extract::State(app): State, named: Named, body: Body) -> Result<Response, Problem> {
+pub async fn evaluate(
+    extract::State(app): State,
+    named: Named,
+    body: Body,
+) -> Result<Response, Problem> {
     let job = named.job_for(Scope::Read)?;
     let Point { values } = query::object(&query::bytes(body).await?)?;
-    let text = |json: &RawValue| serde_json::from_str(json.get()).unwrap_or_else(|_| json.get().to_owned());
-    let values: BTreeMap<String, String> = values.into_iter().map(|(name, json)| (name, text(&json))).collect();
+    let text = |json: &RawValue| {
+        serde_json::from_str(json.get()).unwrap_or_else(|_| json.get().to_owned())
+    };
+    let values: BTreeMap<String, String> =
+        values.into_iter().map(|(name, json)| (name, text(&json))).collect();
     let truth = with_answer(&app, &job, move |answer| answer.evaluate(&values)).await?;
     Ok(Json(json!({ "truth": truth })).into_response())
 }

@@ -22,7 +22,11 @@ struct Route {
     handler: MethodRouter<Arc<App>>,
 }
 
-fn route<T: 'static>(method: Method, path: &'static str, handler: impl Handler<T, Arc<App>>) -> Route {
+fn route<T: 'static>(
+    method: Method,
+    path: &'static str,
+    handler: impl Handler<T, Arc<App>>,
+) -> Route {
     let filter = MethodFilter::try_from(method.clone()).expect("a standard method");
     Route { method, path, handler: on(filter, handler) }
 }
@@ -45,7 +49,9 @@ fn routes() -> Vec<Route> {
         route(Method::GET, "/healthz", async || "ok\n"),
         route(Method::GET, "/readyz", observe::ready),
         route(Method::GET, "/metrics", observe::metrics),
-        route(Method::GET, "/openapi.yaml", async || ([(header::CONTENT_TYPE, "application/yaml")], OPENAPI)),
+        route(Method::GET, "/openapi.yaml", async || {
+            ([(header::CONTENT_TYPE, "application/yaml")], OPENAPI)
+        }),
     ]
 }
 
@@ -56,9 +62,15 @@ pub fn router(app: &Arc<App>) -> Router {
         .fold(Router::new(), |router, route| router.route(route.path, route.handler))
         .fallback(async || Problem::not_found("there is no such route: see /openapi.yaml"))
         .method_not_allowed_fallback(async || {
-            Problem::new(StatusCode::METHOD_NOT_ALLOWED, "method_not_allowed", "this route takes other methods")
+            Problem::new(
+                StatusCode::METHOD_NOT_ALLOWED,
+                "method_not_allowed",
+                "this route takes other methods",
+            )
         })
-        .layer(CatchPanicLayer::custom(|_| Problem::internal("a handler panicked").into_response()));
+        .layer(CatchPanicLayer::custom(|_| {
+            Problem::internal("a handler panicked").into_response()
+        }));
     if !app.policy.cors_origins.is_empty() {
         let names = |names: [&'static str; 4]| names.map(HeaderName::from_static);
         let cors = CorsLayer::new()
@@ -68,7 +80,9 @@ pub fn router(app: &Arc<App>) -> Router {
             .expose_headers(names(["etag", "location", "retry-after", "x-request-id"]));
         router = router.layer(cors);
     }
-    router.layer(middleware::from_fn_with_state(Arc::clone(app), observe::request)).with_state(Arc::clone(app))
+    router
+        .layer(middleware::from_fn_with_state(Arc::clone(app), observe::request))
+        .with_state(Arc::clone(app))
 }
 
 #[cfg(test)]
@@ -90,7 +104,10 @@ mod tests {
             let methods = item.as_object().unwrap().keys().filter(|key| *key != "parameters");
             described.extend(methods.map(|method| format!("{} {path}", method.to_uppercase())));
         }
-        assert_eq!(described, routes().iter().map(|route| format!("{} {}", route.method, route.path)).collect());
+        assert_eq!(
+            described,
+            routes().iter().map(|route| format!("{} {}", route.method, route.path)).collect()
+        );
     }
 
     #[test]

@@ -54,16 +54,19 @@ struct Wishes {
 impl Wishes {
     /// What is not wished for stays as it was.
     fn granted(self, before: Settings, policy: &Policy) -> Result<Settings, Problem> {
-        let (most_time, most_memory) = (policy.time_limit.map(|t| t.as_secs_f64()), policy.memory_limit.map(u32::cast_signed));
+        let (most_time, most_memory) =
+            (policy.time_limit.map(|t| t.as_secs_f64()), policy.memory_limit.map(u32::cast_signed));
         let settings = Settings {
             priority: self.priority.unwrap_or(before.priority),
             time_limit: self.time_limit.or(before.time_limit).or(most_time),
             memory_limit: self.memory_limit.or(before.memory_limit).or(most_memory),
         };
-        let (most_time, most_memory) = (most_time.unwrap_or(MOST_SECONDS), most_memory.unwrap_or(i32::MAX));
+        let (most_time, most_memory) =
+            (most_time.unwrap_or(MOST_SECONDS), most_memory.unwrap_or(i32::MAX));
         let fault = if !(-MOST_PRIORITY..=MOST_PRIORITY).contains(&settings.priority) {
             format!("priority must be between -{MOST_PRIORITY} and {MOST_PRIORITY}")
-        } else if settings.time_limit.is_some_and(|seconds| !(0.001..=most_time).contains(&seconds)) {
+        } else if settings.time_limit.is_some_and(|seconds| !(0.001..=most_time).contains(&seconds))
+        {
             format!("time_limit must be between 0.001 and {most_time} seconds")
         } else if settings.memory_limit.is_some_and(|size| !(1..=most_memory).contains(&size)) {
             format!("memory_limit must be between 1 and {most_memory} MiB")
@@ -85,7 +88,12 @@ fn open(text: String) -> Result<(String, Envelope), Problem> {
         Some(form) if form.starts_with('{') => Some(form.to_owned()),
         json => json.and_then(|json| serde_json::from_str(json).ok()),
     };
-    Ok((problem.ok_or_else(|| Problem::invalid("problem must be text, or an object in the JSON form"))?, envelope))
+    Ok((
+        problem.ok_or_else(|| {
+            Problem::invalid("problem must be text, or an object in the JSON form")
+        })?,
+        envelope,
+    ))
 }
 
 /// An option in the body wins over one in the query.
@@ -100,21 +108,33 @@ fn submission(text: String, query: &mut Query, policy: &Policy) -> Result<Submis
         time_limit: body.time_limit.or(query.optional("time_limit")?),
         memory_limit: body.memory_limit.or(query.optional("memory_limit")?),
     };
-    let settings = wishes.granted(Settings { priority: 0, time_limit: None, memory_limit: None }, policy)?;
+    let settings =
+        wishes.granted(Settings { priority: 0, time_limit: None, memory_limit: None }, policy)?;
     let name = body.name.or(query.optional("name")?);
     check_text("name", name.as_deref().unwrap_or_default(), MOST_TEXT)?;
-    let pair = |label: String| label.split_once('=').map_or((label.clone(), String::new()), |(k, v)| (k.to_owned(), v.to_owned()));
-    let labels: BTreeMap<String, String> = query.all("label").into_iter().map(pair).chain(body.labels).collect();
+    let pair = |label: String| {
+        label
+            .split_once('=')
+            .map_or((label.clone(), String::new()), |(k, v)| (k.to_owned(), v.to_owned()))
+    };
+    let labels: BTreeMap<String, String> =
+        query.all("label").into_iter().map(pair).chain(body.labels).collect();
     if labels.len() > MOST_LABELS || labels.keys().any(|key| key.is_empty() || key.contains('=')) {
-        return Err(Problem::invalid(format!("a job has at most {MOST_LABELS} labels, whose keys are not empty and hold no `=`")));
+        return Err(Problem::invalid(format!(
+            "a job has at most {MOST_LABELS} labels, whose keys are not empty and hold no `=`"
+        )));
     }
-    labels.iter().flat_map(|(key, value)| [key, value]).try_for_each(|text| check_text("a label", text, MOST_TEXT))?;
+    labels
+        .iter()
+        .flat_map(|(key, value)| [key, value])
+        .try_for_each(|text| check_text("a label", text, MOST_TEXT))?;
     let reuse = body.reuse.or(query.optional("reuse")?).unwrap_or(true);
     Ok(Submission { request, name, labels, settings, reuse })
 }
 
 fn queue_full(policy: &Policy) -> Problem {
-    let detail = format!("this owner already has the limit of {} unfinished jobs", policy.max_queued);
+    let detail =
+        format!("this owner already has the limit of {} unfinished jobs", policy.max_queued);
     Problem::new(StatusCode::TOO_MANY_REQUESTS, "queue_full", detail).temporary()
 }
 
@@ -135,7 +155,8 @@ pub async fn submit(
     app.read(move || vqe_core::Problem::parse(&text).map(drop)).await?;
 
     let key = key.as_deref().filter(|key| !key.is_empty());
-    let id = match app.store.submit(caller.owner(), &submission, key, app.policy.max_queued).await? {
+    let id = match app.store.submit(caller.owner(), &submission, key, app.policy.max_queued).await?
+    {
         Submitted::Accepted(id) | Submitted::Replayed(id) => id,
         Submitted::QueueFull => return Err(queue_full(&app.policy)),
         Submitted::KeyReused => {
@@ -144,17 +165,25 @@ pub async fn submit(
         }
     };
     let job = jobs::awaited(&app, id, wait).await?;
-    Ok((StatusCode::ACCEPTED, [(header::LOCATION, format!("/v1/jobs/{id}"))], jobs::reply(&job)).into_response())
+    Ok((StatusCode::ACCEPTED, [(header::LOCATION, format!("/v1/jobs/{id}"))], jobs::reply(&job))
+        .into_response())
 }
 
-pub async fn resume(extract::State(app): State, named: Named, body: Body) -> Result<Response, Problem> {
+pub async fn resume(
+    extract::State(app): State,
+    named: Named,
+    body: Body,
+) -> Result<Response, Problem> {
     let job = named.job_for(Scope::Submit)?;
-    let settings = query::object::<Wishes>(&query::bytes(body).await?)?.granted(job.settings, &app.policy)?;
+    let settings =
+        query::object::<Wishes>(&query::bytes(body).await?)?.granted(job.settings, &app.policy)?;
     if !matches!(job.status, Status::Failed | Status::Cancelled) {
         return Err(jobs::conflict("only a failed or cancelled job can be resumed", &job));
     }
     if let Some(limit) = settings.time_limit.filter(|&limit| limit <= job.seconds) {
-        return Err(Problem::invalid(format!("the job has used up its {limit} s: give a higher time_limit")));
+        return Err(Problem::invalid(format!(
+            "the job has used up its {limit} s: give a higher time_limit"
+        )));
     }
     if !app.store.resume(job.id, settings, app.policy.max_queued).await? {
         return Err(queue_full(&app.policy));

@@ -33,7 +33,8 @@ impl Arguments {
             address.migrate().await?;
             return body(&address, None).await;
         }
-        let mut cluster = Cluster::open(&self.data_dir.clone().map_or_else(cluster::default_directory, Ok)?)?;
+        let mut cluster =
+            Cluster::open(&self.data_dir.clone().map_or_else(cluster::default_directory, Ok)?)?;
         let run = async {
             cluster.start().await?;
             let address = cluster.address();

@@ -18,14 +18,17 @@ pub struct Arguments {
 pub fn run(arguments: Arguments) -> anyhow::Result<Exit> {
     let mut values = BTreeMap::new();
     for pair in &arguments.values {
-        let (name, value) = pair.split_once('=').ok_or_else(|| Refusal(format!("expected NAME=VALUE, found {pair:?}")))?;
+        let (name, value) = pair
+            .split_once('=')
+            .ok_or_else(|| Refusal(format!("expected NAME=VALUE, found {pair:?}")))?;
         if values.insert(name.trim().to_owned(), value.to_owned()).is_some() {
             return Err(Refusal(format!("{name:?} is given two values")).into());
         }
     }
     let text = input::read(&arguments.file)?;
     let truth = if text.trim_start().starts_with('{') {
-        let answer: Answer = serde_json::from_str(&text).map_err(|error| Refusal(format!("not a result: {error}")))?;
+        let answer: Answer = serde_json::from_str(&text)
+            .map_err(|error| Refusal(format!("not a result: {error}")))?;
         answer.evaluate(&values).map_err(|error| input::explain(error, ""))?
     } else {
         vqe_core::evaluate(&text, &values).map_err(|error| input::explain(error, &text))?

@@ -17,7 +17,8 @@ pub fn read(path: &Path) -> anyhow::Result<String> {
     } else {
         fs::read(path)
     };
-    let bytes = bytes.map_err(|error| Refusal(format!("cannot read {}: {error}", path.display())))?;
+    let bytes =
+        bytes.map_err(|error| Refusal(format!("cannot read {}: {error}", path.display())))?;
     vqe_core::decode(&bytes).map_err(|error| explain(error, ""))
 }
 

@@ -76,7 +76,10 @@ pub fn run() -> Exit {
 fn block_on(command: impl Future<Output = anyhow::Result<()>>) -> anyhow::Result<Exit> {
     // Problems are parsed on the runtime's blocking threads.
     const STACK_BYTES: usize = 16 << 20;
-    let runtime = tokio::runtime::Builder::new_multi_thread().enable_all().thread_stack_size(STACK_BYTES).build()?;
+    let runtime = tokio::runtime::Builder::new_multi_thread()
+        .enable_all()
+        .thread_stack_size(STACK_BYTES)
+        .build()?;
     let outcome = runtime.block_on(command);
     runtime.shutdown_background();
     outcome.map(|()| Exit::Success)

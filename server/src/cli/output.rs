@@ -29,7 +29,10 @@ pub fn describe(answer: &Value) -> String {
         match value.as_array() {
             Some(items) if field == "free_variables" && items.is_empty() => {}
             Some(items) if field != "free_variables" => {
-                lines.push(format!("{margin}{label}:{}", if items.is_empty() { " none" } else { "" }));
+                lines.push(format!(
+                    "{margin}{label}:{}",
+                    if items.is_empty() { " none" } else { "" }
+                ));
                 lines.extend(items.iter().map(|item| format!("{margin}  {}", inline(item))));
             }
             _ => lines.push(format!("{margin}{label}: {}", inline(value))),

@@ -56,7 +56,11 @@ impl Progress {
         match &mut self.style {
             Style::Silent => {}
             Style::Lines { reminded } => {
-                let due = if *finished { !shown.finished } else { done < total && reminded.elapsed() > REMINDER };
+                let due = if *finished {
+                    !shown.finished
+                } else {
+                    done < total && reminded.elapsed() > REMINDER
+                };
                 if due {
                     *reminded = Instant::now();
                     // Progress that cannot be written must not cost the answer.

@@ -47,6 +47,9 @@ pub struct Worker {
     /// The Postgres that the server uses
     #[arg(long, env = "DATABASE_URL", hide_env_values = true, value_name = "URL")]
     database_url: String,
+    /// Only check that a worker on this host is reporting to the database, as a health probe
+    #[arg(long)]
+    check: bool,
     #[command(flatten)]
     process: Process,
 }
@@ -76,9 +79,15 @@ impl Process {
     fn start(&self) -> anyhow::Result<CancellationToken> {
         use tracing_subscriber::{filter::Targets, fmt, prelude::*};
         // Libraries may log connection details at their finer levels.
-        let filter = Targets::new().with_default(self.log_level.min(tracing::Level::WARN)).with_target("vqe", self.log_level);
+        let filter = Targets::new()
+            .with_default(self.log_level.min(tracing::Level::WARN))
+            .with_target("vqe", self.log_level);
         let lines = fmt::layer().with_writer(io::stderr).with_target(false);
-        let lines = if self.json_logs { lines.json().flatten_event(true).boxed() } else { lines.with_ansi(io::stderr().is_terminal()).boxed() };
+        let lines = if self.json_logs {
+            lines.json().flatten_event(true).boxed()
+        } else {
+            lines.with_ansi(io::stderr().is_terminal()).boxed()
+        };
         tracing_subscriber::registry().with(lines).with(filter).init();
 
         let shutdown = CancellationToken::new();
@@ -92,22 +101,34 @@ impl Process {
         Ok(shutdown)
     }
 
-    async fn work(&self, id: WorkerId, address: &Address, signals: Signals, shutdown: &CancellationToken) -> anyhow::Result<()> {
+    async fn work(
+        &self,
+        id: WorkerId,
+        address: &Address,
+        signals: Signals,
+        shutdown: &CancellationToken,
+    ) -> anyhow::Result<()> {
         let options = worker::Options {
             slots: self.workers.map_or_else(|| compute::all_cores().get(), usize::from),
             threads: self.threads.unwrap_or_else(compute::all_cores),
             lease: self.lease,
         };
-        if options.slots == 0 { Ok(()) } else { worker::run(id, address, signals, options, shutdown).await }
+        if options.slots == 0 {
+            Ok(())
+        } else {
+            worker::run(id, address, signals, options, shutdown).await
+        }
     }
 }
 
 pub async fn server(arguments: Server) -> anyhow::Result<()> {
     let Server { listen, database, process, policy } = arguments;
     let shutdown = process.start()?;
-    let listener = TcpListener::bind(listen).await.with_context(|| format!("cannot listen on {listen}"))?;
+    let listener =
+        TcpListener::bind(listen).await.with_context(|| format!("cannot listen on {listen}"))?;
     let serve = async |address: &Address, cluster: Option<&mut Cluster>| {
-        let (id, store, signals) = (WorkerId(Uuid::new_v4()), Store::new(address, 8), Signals::start(address));
+        let (id, store, signals) =
+            (WorkerId(Uuid::new_v4()), Store::new(address, 8), Signals::start(address));
         if let Some(cluster) = &cluster {
             succeed_in(cluster, id, &store).await?;
         }
@@ -117,7 +138,9 @@ pub async fn server(arguments: Server) -> anyhow::Result<()> {
         }
         output::print(&format!("listening on http://{}", listener.local_addr()?))?;
         let api = api::serve(listener, store, signals.clone(), policy, &shutdown);
-        let services = async { tokio::try_join!(api, process.work(id, address, signals, &shutdown)).map(drop) };
+        let services = async {
+            tokio::try_join!(api, process.work(id, address, signals, &shutdown)).map(drop)
+        };
         let supervise = async {
             match cluster {
                 Some(cluster) => cluster.supervise().await,
@@ -132,7 +155,13 @@ pub async fn server(arguments: Server) -> anyhow::Result<()> {
     database.with(serve).await
 }
 
-pub async fn worker(Worker { database_url, process }: Worker) -> anyhow::Result<()> {
+pub async fn worker(Worker { database_url, check, process }: Worker) -> anyhow::Result<()> {
+    if check {
+        let workers = Store::new(&database::address(&database_url)?, 1).workers().await?;
+        let is_here = workers.iter().any(|known| known.host == worker::host());
+        anyhow::ensure!(is_here, "no worker on this host has reported lately");
+        return Ok(());
+    }
     if process.workers == Some(0) {
         return Err(Refusal("a worker needs --workers 1 or more".to_owned()).into());
     }
@@ -157,7 +186,10 @@ async fn succeed_in(cluster: &Cluster, id: WorkerId, store: &Store) -> anyhow::R
     Ok(fs::write(file, id.0.to_string())?)
 }
 
-async fn within_grace(services: impl Future<Output = anyhow::Result<()>>, shutdown: &CancellationToken) -> anyhow::Result<()> {
+async fn within_grace(
+    services: impl Future<Output = anyhow::Result<()>>,
+    shutdown: &CancellationToken,
+) -> anyhow::Result<()> {
     let deadline = async {
         shutdown.cancelled().await;
         tokio::time::sleep(GRACE).await;

@@ -71,8 +71,13 @@ fn format_parser() -> impl TypedValueParser<Value = Format> {
 /// What the computing threads tell the main thread.
 enum Event {
     /// The known stages, and the stage of each task that is about to run.
-    Round { stages: Vec<String>, tasks: Vec<String> },
-    TaskDone { stage: String },
+    Round {
+        stages: Vec<String>,
+        tasks: Vec<String>,
+    },
+    TaskDone {
+        stage: String,
+    },
     End(anyhow::Result<Box<Answer>>),
 }
 

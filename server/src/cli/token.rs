@@ -34,7 +34,9 @@ enum Action {
 
 fn owner(name: &str) -> Result<String, String> {
     let is_plain = (1..=100).contains(&name.chars().count()) && !name.contains(char::is_control);
-    is_plain.then(|| name.to_owned()).ok_or_else(|| "expected 1 to 100 printable characters".to_owned())
+    is_plain
+        .then(|| name.to_owned())
+        .ok_or_else(|| "expected 1 to 100 printable characters".to_owned())
 }
 
 pub async fn run(Arguments { database, action }: Arguments) -> anyhow::Result<()> {

@@ -44,7 +44,8 @@ impl Home {
             Some((owner, group))
         } else {
             let user = ["postgres", "nobody"].iter().find_map(|name| User::from_name(name).ok()?);
-            let user = user.context("Postgres cannot run as root, and there is no user postgres or nobody")?;
+            let user = user
+                .context("Postgres cannot run as root, and there is no user postgres or nobody")?;
             chown(&path, Some(user.uid.as_raw()), Some(user.gid.as_raw()))?;
             Some((user.uid.as_raw(), user.gid.as_raw()))
         };
@@ -86,7 +87,9 @@ impl Home {
                 let ours = fs::metadata(&data).ok()?;
                 (theirs.dev(), theirs.ino()) == (ours.dev(), ours.ino())
             }
-            Err(error) if error.kind() == io::ErrorKind::NotFound && cfg!(target_os = "linux") => false,
+            Err(error) if error.kind() == io::ErrorKind::NotFound && cfg!(target_os = "linux") => {
+                false
+            }
             // Root in a container may not look into another user's processes.
             Err(_) => self.accepts_connections(),
         };

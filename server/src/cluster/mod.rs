@@ -142,7 +142,9 @@ impl Cluster {
         if !self.is_in_charge() {
             return;
         }
-        for (signal, patience) in [(Signal::SIGINT, STOP_PATIENCE), (Signal::SIGQUIT, STOP_PATIENCE / 3)] {
+        for (signal, patience) in
+            [(Signal::SIGINT, STOP_PATIENCE), (Signal::SIGQUIT, STOP_PATIENCE / 3)]
+        {
             let own = self.postmaster.as_ref().and_then(Child::id).map(u32::cast_signed);
             let Some(pid) = own.or_else(|| self.home.postmaster()) else { return };
             _ = kill(Pid::from_raw(pid), signal);

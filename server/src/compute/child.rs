@@ -121,10 +121,14 @@ impl Planner {
         let step = match self.plan.as_mut().map_err(|error| error.clone()).and_then(Plan::advance) {
             Ok(step) => step,
             Err(error) => {
-                return Ok(Outcome::NoAnswer { refused: error.is_refusal(), message: error.to_string() });
+                return Ok(Outcome::NoAnswer {
+                    refused: error.is_refusal(),
+                    message: error.to_string(),
+                });
             }
         };
-        let mut round = Round { stages: step.stages, reports: Vec::new(), tasks: Vec::new(), answer: None };
+        let mut round =
+            Round { stages: step.stages, reports: Vec::new(), tasks: Vec::new(), answer: None };
         let mut reported = BTreeSet::new();
         for report in step.reports {
             self.reports.entry(report.stage.clone()).or_default().push(report.output);

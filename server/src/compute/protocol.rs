@@ -39,7 +39,10 @@ pub enum Outcome {
     Output(String),
     Round(Round),
     /// The plan has ended without an answer.
-    NoAnswer { refused: bool, message: String },
+    NoAnswer {
+        refused: bool,
+        message: String,
+    },
 }
 
 /// A planning step, with the parts that the worker only stores left as JSON.

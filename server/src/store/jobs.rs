@@ -254,7 +254,12 @@ impl Store {
     }
 
     /// Returns false if the owner's queue is full.
-    pub async fn resume(&self, id: Uuid, settings: Settings, max_queued: u32) -> Result<bool, Error> {
+    pub async fn resume(
+        &self,
+        id: Uuid,
+        settings: Settings,
+        max_queued: u32,
+    ) -> Result<bool, Error> {
         let query = || {
             sqlx::query("SELECT resume_job($1, $2, $3, $4, $5)")
                 .bind(id)

@@ -107,7 +107,8 @@ impl Store {
         let sql = "SELECT accepted, (following).*
             FROM finish_task($1, $2, $3, make_interval(secs => $4), $5)";
         let term = stay.then_some(claimant.term.as_secs_f64());
-        self.one(|| fenced(sql, claimant, lease).bind(claimant.worker).bind(term).bind(output)).await
+        self.one(|| fenced(sql, claimant, lease).bind(claimant.worker).bind(term).bind(output))
+            .await
     }
 
     pub async fn finish_planning(

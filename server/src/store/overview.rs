@@ -16,7 +16,7 @@ pub struct Load {
 #[derive(Serialize, sqlx::FromRow)]
 pub struct Worker {
     id: WorkerId,
-    host: String,
+    pub host: String,
     version: String,
     pub slots: i32,
     threads: i32,

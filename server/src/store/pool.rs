@@ -39,7 +39,9 @@ impl Error {
         match self {
             Self::Sql(sqlx::Error::Database(error)) => error.code().is_some_and(|code| {
                 // Connection, read-only after a failover, conflict, resources, shutdown.
-                ["08", "25", "40", "53", "55", "57", "58"].iter().any(|class| code.starts_with(class))
+                ["08", "25", "40", "53", "55", "57", "58"]
+                    .iter()
+                    .any(|class| code.starts_with(class))
             }),
             Self::Sql(error) => matches!(error, sqlx::Error::Io(_) | sqlx::Error::Protocol(_)),
             Self::Silent => true,

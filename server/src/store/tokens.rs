@@ -58,14 +58,19 @@ fn hash(secret: &str) -> Vec<u8> {
 
 impl Store {
     /// Returns the id and the secret, which cannot be had again.
-    pub async fn create_token(&self, owner: &str, scopes: &[Scope]) -> anyhow::Result<(Uuid, String)> {
+    pub async fn create_token(
+        &self,
+        owner: &str,
+        scopes: &[Scope],
+    ) -> anyhow::Result<(Uuid, String)> {
         let mut bits = [0; 32];
         getrandom::fill(&mut bits).map_err(|error| anyhow::anyhow!("no randomness: {error}"))?;
         let (id, secret) = (Uuid::new_v4(), format!("vqe_{}", hex::encode(bits)));
         let scopes: Vec<&str> = scopes.iter().map(|scope| scope.name()).collect();
         let sql = "INSERT INTO tokens (id, hash, owner, scopes) VALUES ($1, $2, $3, $4)
             ON CONFLICT (id) DO NOTHING";
-        self.run(|| sqlx::query(sql).bind(id).bind(hash(&secret)).bind(owner).bind(&scopes)).await?;
+        self.run(|| sqlx::query(sql).bind(id).bind(hash(&secret)).bind(owner).bind(&scopes))
+            .await?;
         Ok((id, secret))
     }
 

@@ -102,7 +102,9 @@ impl Child {
             _ = self.process.start_kill();
         }
         let status = match self.process.wait().await {
-            Ok(status) if status.code() == Some(OVER_MEMORY_LIMIT) => return Death::OverMemoryLimit,
+            Ok(status) if status.code() == Some(OVER_MEMORY_LIMIT) => {
+                return Death::OverMemoryLimit;
+            }
             Ok(status) => status.to_string(),
             Err(error) => error.to_string(),
         };

@@ -35,6 +35,10 @@ struct Shared {
     children: Children,
 }
 
+pub fn host() -> String {
+    nix::unistd::gethostname().unwrap_or_default().to_string_lossy().into_owned()
+}
+
 /// Works until `shutdown`, then hands its tasks back.
 pub async fn run(
     id: WorkerId,

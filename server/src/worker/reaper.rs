@@ -11,15 +11,14 @@ const REPORT_INTERVAL: Duration = Duration::from_secs(5);
 
 pub async fn run(shared: &Shared) -> Infallible {
     let Shared { control, options, .. } = shared;
-    let host = nix::unistd::gethostname().unwrap_or_default();
+    let host = super::host();
     let mut contact = Contact::new(options.lease);
     let mut reported: Option<Instant> = None;
     loop {
         shared.children.trim();
         let round = async {
             if reported.is_none_or(|time| time.elapsed() > REPORT_INTERVAL) {
-                let (host, threads) = (host.to_string_lossy(), options.threads.get());
-                control.report_worker(shared.id, &host, options.slots, threads).await?;
+                control.report_worker(shared.id, &host, options.slots, options.threads.get()).await?;
                 reported = Some(Instant::now());
             }
             control.ping().await?;
@@ -28,7 +27,9 @@ pub async fn run(shared: &Shared) -> Infallible {
         };
         match round.await {
             Ok(0) => {}
-            Ok(tasks) => tracing::warn!(tasks, "took tasks back from a worker that stopped answering"),
+            Ok(tasks) => {
+                tracing::warn!(tasks, "took tasks back from a worker that stopped answering")
+            }
             Err(error) => tracing::debug!(%error, "cannot look for dead workers"),
         }
         tokio::time::sleep(options.lease / 15).await;
@@ -51,7 +52,8 @@ impl Contact {
     /// Returns whether live workers have had time to renew their leases.
     fn renew(&mut self, now: SystemTime) -> bool {
         let unbroken = |last| now.duration_since(last).is_ok_and(|gap| gap < self.lease / 2);
-        let first = self.stretch.filter(|&(_, last)| unbroken(last)).map_or(now, |(first, _)| first);
+        let first =
+            self.stretch.filter(|&(_, last)| unbroken(last)).map_or(now, |(first, _)| first);
         self.stretch = Some((first, now));
         now.duration_since(first).is_ok_and(|length| length >= self.lease / 3)
     }

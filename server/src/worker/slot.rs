@@ -79,10 +79,12 @@ impl Slot {
             let fault = match computed {
                 None => None,
                 Some(Err(fault)) => Some(fault),
-                Some(Ok((child, outcome))) => match self.record(lease, child, outcome, stay).await {
-                    Ok(following) => return following,
-                    Err(error) => Some(error.into()),
-                },
+                Some(Ok((child, outcome))) => {
+                    match self.record(lease, child, outcome, stay).await {
+                        Ok(following) => return following,
+                        Err(error) => Some(error.into()),
+                    }
+                }
             };
             self.give_up(lease, fault).await;
             None

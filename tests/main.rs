@@ -1,0 +1,10 @@
+//! The `vqe` binary as its users meet it, on a real Postgres. One test program, because each
+//! would link FLINT again.
+
+mod access;
+mod api;
+mod cli;
+mod cluster;
+mod faults;
+mod scheduling;
+mod support;
