@@ -51,7 +51,11 @@ fn latency() {
         busy.push(solved(client, TOY));
         thread::sleep(Duration::from_millis(200));
     }
-    println!("toy problem, beside MacCormack: slowest of {} {:.0} ms", busy.len(), 1e3 * quantile(busy.clone(), 1.0));
+    println!(
+        "toy problem, beside MacCormack: slowest of {} {:.0} ms",
+        busy.len(),
+        1e3 * quantile(busy.clone(), 1.0)
+    );
 }
 
 fn polls() {
@@ -69,12 +73,22 @@ fn polls() {
     let start = Instant::now();
     let waits = by_clients(16, |i| {
         let client = Client::new(&database.client.url);
-        let own = ids.iter().skip(i).step_by(16).cycle().take_while(|_| start.elapsed().as_secs() < SECONDS);
-        own.map(|id| timed(|| assert_eq!(client.get(&format!("/v1/jobs/{id}")).status, 200))).collect::<Vec<f64>>()
+        let own = ids
+            .iter()
+            .skip(i)
+            .step_by(16)
+            .cycle()
+            .take_while(|_| start.elapsed().as_secs() < SECONDS);
+        own.map(|id| timed(|| assert_eq!(client.get(&format!("/v1/jobs/{id}")).status, 200)))
+            .collect::<Vec<f64>>()
     });
     let waits = waits.concat();
     let rate = waits.len() as u64 / SECONDS;
-    println!("polls among {} jobs: {rate} a second, p99 {:.1} ms", ids.len(), 1e3 * quantile(waits, 0.99));
+    println!(
+        "polls among {} jobs: {rate} a second, p99 {:.1} ms",
+        ids.len(),
+        1e3 * quantile(waits, 0.99)
+    );
 }
 
 fn crowd() {
@@ -82,31 +96,56 @@ fn crowd() {
     let seconds = timed(|| {
         by_clients(50, |i| {
             let client = Client::new(&database.client.url);
-            let submit = |j: usize| client.submit(json!({ "problem": TOY, "method": "vqe", "seed": 20 * i + j }));
+            let submit = |j: usize| {
+                client.submit(json!({ "problem": TOY, "method": "vqe", "seed": 20 * i + j }))
+            };
             let jobs: Vec<String> = (0..20).map(submit).collect();
             jobs.iter().for_each(|job| assert_eq!(client.result(job)["formula"], "y < 0"));
         });
     });
-    let succeeded = database.sql("SELECT count(*)::text FROM jobs WHERE status = 'succeeded'").remove(0);
-    println!("50 clients: {succeeded} of 1000 jobs succeeded in {seconds:.1} s, {} tasks stored twice", database.repeated("stored").len());
+    let succeeded =
+        database.sql("SELECT count(*)::text FROM jobs WHERE status = 'succeeded'").remove(0);
+    println!(
+        "50 clients: {succeeded} of 1000 jobs succeeded in {seconds:.1} s, {} tasks stored twice",
+        database.repeated("stored").len()
+    );
 }
 
 fn scaling() {
     let median = |run: &dyn Fn() -> f64| quantile((0..3).map(|_| run()).collect(), 0.5);
-    let local = median(&|| timed(|| assert_eq!(run(&["solve", "-", "--method", "vqe"], MACCORMACK).status, 0)));
+    let local = median(&|| {
+        timed(|| assert_eq!(run(&["solve", "-", "--method", "vqe"], MACCORMACK).status, 0))
+    });
     let served = median(&|| solved(&Database::serving(&[]).client, MACCORMACK));
     println!("MacCormack: solve {local:.2} s, server {served:.2} s, ratio {:.2}", served / local);
     let [one, two] = [1, 2].map(|count| {
         let database = Database::serving(&["--workers", "0"]);
-        let worker = |_| Process::start(&["worker", "--database-url", &database.url(), "--workers", "1", "--threads", "1"]);
+        let worker = |_| {
+            Process::start(&[
+                "worker",
+                "--database-url",
+                &database.url(),
+                "--workers",
+                "1",
+                "--threads",
+                "1",
+            ])
+        };
         let _workers: Vec<Process> = (0..count).map(worker).collect();
         median(&|| solved(&database.client, MACCORMACK))
     });
-    println!("MacCormack on one-thread workers: one {one:.2} s, two {two:.2} s, speed-up {:.2}", one / two);
+    println!(
+        "MacCormack on one-thread workers: one {one:.2} s, two {two:.2} s, speed-up {:.2}",
+        one / two
+    );
 }
 
 fn main() {
-    let chosen: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    let all: [(&str, fn()); 4] = [("latency", latency), ("polls", polls), ("crowd", crowd), ("scaling", scaling)];
-    all.iter().filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|word| word == name)).for_each(|(_, bench)| bench());
+    let chosen: Vec<String> =
+        std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
+    let all: [(&str, fn()); 4] =
+        [("latency", latency), ("polls", polls), ("crowd", crowd), ("scaling", scaling)];
+    all.iter()
+        .filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|word| word == name))
+        .for_each(|(_, bench)| bench());
 }

@@ -5,7 +5,8 @@ use nix::sys::signal::Signal::{SIGKILL, SIGTERM};
 use crate::support::*;
 
 fn restart(database: &mut Database) {
-    (database.server, database.client) = Process::serve(&["--data-dir", database.directory.path().to_str().unwrap()]);
+    (database.server, database.client) =
+        Process::serve(&["--data-dir", database.directory.path().to_str().unwrap()]);
 }
 
 #[test]
@@ -14,7 +15,8 @@ fn a_killed_server_takes_over_its_cluster_and_redoes_no_finished_task() {
     database.bar(&["decision"]);
     let job = database.client.submit(scheme());
     database.stick(&database.server, "decision");
-    let (finished, postmaster) = (database.sql("SELECT key FROM checkpoints"), database.postmaster());
+    let (finished, postmaster) =
+        (database.sql("SELECT key FROM checkpoints"), database.postmaster());
     assert!(finished.len() >= 4);
 
     database.server.end(SIGKILL);
@@ -35,7 +37,16 @@ fn jobs_are_kept_while_the_server_and_its_cluster_are_down() {
     restart(&mut database);
     assert_eq!(database.client.result(&job), scheme_answer());
 
-    let second = run(&["serve", "--listen", "127.0.0.1:0", "--data-dir", database.directory.path().to_str().unwrap()], "");
+    let second = run(
+        &[
+            "serve",
+            "--listen",
+            "127.0.0.1:0",
+            "--data-dir",
+            database.directory.path().to_str().unwrap(),
+        ],
+        "",
+    );
     assert!(second.status == 2 && second.stderr.contains("another vqe is using"), "{second:?}");
     assert_eq!(database.client.get("/readyz").status, 200);
 }

@@ -43,7 +43,9 @@ fn a_job_outlives_its_worker_in_every_stage() {
 fn a_job_outlives_its_compute_child_in_every_stage() {
     let (database, job) = barred(&STAGES);
     let worker = database.worker();
-    in_each_stage(&database, &job, || worker.children().into_iter().for_each(|pid| send(pid, SIGKILL)));
+    in_each_stage(&database, &job, || {
+        worker.children().into_iter().for_each(|pid| send(pid, SIGKILL))
+    });
 }
 
 #[test]
@@ -66,7 +68,9 @@ fn the_late_write_of_a_stopped_worker_is_rejected() {
     let (database, job) = barred(&["formula"]);
     let late = database.worker();
     let children = database.stick(&late, "formula");
-    let lease = database.await_row("SELECT format('%L, %s, %L', holder, epoch, worker) FROM tasks WHERE worker IS NOT NULL");
+    let lease = database.await_row(
+        "SELECT format('%L, %s, %L', holder, epoch, worker) FROM tasks WHERE worker IS NOT NULL",
+    );
     late.signal(SIGSTOP);
     children.iter().for_each(|&pid| send(pid, SIGCONT));
 
@@ -74,9 +78,16 @@ fn the_late_write_of_a_stopped_worker_is_rejected() {
     let second = database.worker();
     let its_children = second.freeze_children();
     database.await_row("SELECT key FROM tasks WHERE attempts = 1 AND worker IS NOT NULL");
-    assert_eq!(database.sql(&format!("SELECT accepted::text FROM finish_task({lease}, NULL, 'late')")), ["false"]);
+    assert_eq!(
+        database.sql(&format!("SELECT accepted::text FROM finish_task({lease}, NULL, 'late')")),
+        ["false"]
+    );
     late.signal(SIGCONT);
-    let has_noticed = || ["a late write was rejected", "the lease is gone"].iter().any(|line| late.log().contains(line));
+    let has_noticed = || {
+        ["a late write was rejected", "the lease is gone"]
+            .iter()
+            .any(|line| late.log().contains(line))
+    };
     until("the first worker gives up", || has_noticed().then_some(()));
     assert_eq!(database.sql("SELECT key FROM checkpoints WHERE stage = 'formula'"), [""; 0]);
 
@@ -128,7 +139,10 @@ fn sigterm_hands_a_task_back_at_no_cost() {
     let children = database.stick(&worker, "projection");
     assert!(worker.end(SIGTERM).success());
     assert!(!worker.log().contains("without a clean stop"));
-    assert_eq!(database.sql("SELECT key FROM tasks WHERE holder IS NOT NULL OR attempts > 0"), [""; 0]);
+    assert_eq!(
+        database.sql("SELECT key FROM tasks WHERE holder IS NOT NULL OR attempts > 0"),
+        [""; 0]
+    );
     until("the children end", || children.iter().all(|&pid| !is_alive(pid)).then_some(()));
     let _worker = database.worker();
     assert_eq!(database.client.result(&job), scheme_answer());
@@ -162,9 +176,13 @@ fn processes_that_start_together_migrate_once_and_share_a_job() {
     let database = Database::start();
     database.sql("CREATE DATABASE fresh");
     let url = database.url().replace("/postgres?", "/fresh?");
-    let _workers = [(); 3].map(|()| Process::start(&["worker", "--database-url", &url, "--workers", "1"]));
+    let _workers =
+        [(); 3].map(|()| Process::start(&["worker", "--database-url", &url, "--workers", "1"]));
     let (_server, client) = Process::serve(&["--workers", "0", "--database-url", &url]);
-    until("all have started", || (client.get("/v1/queue").expect(200, "Queue")["workers"].as_array()?.len() == 3).then_some(()));
+    until("all have started", || {
+        (client.get("/v1/queue").expect(200, "Queue")["workers"].as_array()?.len() == 3)
+            .then_some(())
+    });
     assert_eq!(client.result(&client.submit(scheme())), scheme_answer());
     let check = |url: &str| run(&["worker", "--check", "--database-url", url], "").status;
     assert_eq!((check(&url), check(&database.url())), (0, 3));

@@ -31,7 +31,12 @@ fn a_job_that_runs_out_of_time_resumes_with_more() {
     worker.freeze_children();
     let job = client.submit(json!({ "problem": SCHEME, "method": "vqe", "time_limit": 0.5 }));
     assert_eq!(client.ended(&job)["error"]["kind"], "time_limit");
-    assert!(client.post(&format!("{job}/resume"), "").problem(400, "invalid_request").contains("higher time_limit"));
+    assert!(
+        client
+            .post(&format!("{job}/resume"), "")
+            .problem(400, "invalid_request")
+            .contains("higher time_limit")
+    );
     client.post(&format!("{job}/resume"), json!({ "time_limit": 600 })).expect(202, "Job");
     assert_eq!(client.result(&job), scheme_answer());
 }
@@ -42,7 +47,10 @@ fn a_job_over_its_memory_limit_fails_alone_and_resumes_with_more() {
     let job = client.submit(json!({ "problem": SCHEME, "method": "vqe", "memory_limit": 1 }));
     let other = client.submit(scheme());
     let error = &client.ended(&job)["error"];
-    assert!(error["kind"] == "memory_limit" && error["message"].as_str().unwrap().contains("3 times"), "{error}");
+    assert!(
+        error["kind"] == "memory_limit" && error["message"].as_str().unwrap().contains("3 times"),
+        "{error}"
+    );
     assert_eq!(client.result(&other), scheme_answer());
     client.post(&format!("{job}/resume"), json!({ "memory_limit": 2048 })).expect(202, "Job");
     assert_eq!(client.result(&job), scheme_answer());
@@ -58,13 +66,18 @@ fn a_task_that_crashes_three_times_fails_its_job_with_the_reason() {
     let job = database.client.submit(scheme());
     for _ in 0..3 {
         database.reach("check");
-        database.client.result(&database.client.submit(json!({ "problem": "true", "method": "cad", "reuse": false })));
+        database.client.result(
+            &database.client.submit(json!({ "problem": "true", "method": "cad", "reuse": false })),
+        );
         let children = database.stick(&worker, "check");
         database.bar(&["check"]);
         children.into_iter().for_each(|pid| send(pid, SIGKILL));
     }
     let error = &database.client.ended(&job)["error"];
-    assert!(error["kind"] == "crashed" && error["message"].as_str().unwrap().contains("SIGKILL"), "{error}");
+    assert!(
+        error["kind"] == "crashed" && error["message"].as_str().unwrap().contains("SIGKILL"),
+        "{error}"
+    );
 }
 
 #[test]
@@ -97,22 +110,37 @@ fn a_solved_problem_gets_its_stored_answer_unless_asked_not_to() {
     let first = client.submit(TOY);
     let answer = client.result(&first);
     let again = client.post("/v1/jobs", TOY).expect(202, "Job");
-    assert_eq!((&again["status"], &again["reused_from"]), (&json!("succeeded"), &client.job(&first)["id"]));
+    assert_eq!(
+        (&again["status"], &again["reused_from"]),
+        (&json!("succeeded"), &client.job(&first)["id"])
+    );
     assert_eq!(client.call("DELETE", &first, "").status, 204);
     assert_eq!(client.result(&format!("/v1/jobs/{}", again["id"].as_str().unwrap())), answer);
     for query in ["reuse=false", "seed=1", "method=cad"] {
-        assert_eq!(client.post(&format!("/v1/jobs?{query}"), TOY).expect(202, "Job")["reused_from"], json!(null));
+        assert_eq!(
+            client.post(&format!("/v1/jobs?{query}"), TOY).expect(202, "Job")["reused_from"],
+            json!(null)
+        );
     }
 }
 
 #[test]
 fn the_operators_limits_bound_every_job() {
-    let Database { client, .. } = &Database::serving(&["--workers", "0", "--max-queued", "2", "--time-limit", "1h"]);
-    assert!(client.post("/v1/jobs?time_limit=3601", TOY).problem(400, "invalid_request").contains("3600"));
+    let Database { client, .. } =
+        &Database::serving(&["--workers", "0", "--max-queued", "2", "--time-limit", "1h"]);
+    assert!(
+        client
+            .post("/v1/jobs?time_limit=3601", TOY)
+            .problem(400, "invalid_request")
+            .contains("3600")
+    );
     let jobs = [client.submit(TOY), client.submit(TOY)];
     assert_eq!(client.job(&jobs[0])["time_limit"], 3600.0);
     let refused = client.post("/v1/jobs", TOY);
-    assert!(refused.problem(429, "queue_full").contains("limit of 2") && refused.header("retry-after") == "1");
+    assert!(
+        refused.problem(429, "queue_full").contains("limit of 2")
+            && refused.header("retry-after") == "1"
+    );
     client.post(&format!("{}/cancel", jobs[1]), "");
     client.submit(TOY);
 }

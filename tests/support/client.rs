@@ -40,26 +40,43 @@ impl Reply {
     #[track_caller]
     pub fn problem(&self, status: u16, code: &str) -> String {
         let body = self.expect(status, "Problem");
-        assert_eq!((self.header("content-type"), body["code"].as_str()), ("application/problem+json", Some(code)));
+        assert_eq!(
+            (self.header("content-type"), body["code"].as_str()),
+            ("application/problem+json", Some(code))
+        );
         assert_eq!(body["request_id"], self.header("x-request-id"));
         body["detail"].as_str().unwrap().to_owned()
     }
 }
 
-static DESCRIPTION: LazyLock<Value> = LazyLock::new(|| serde_norway::from_str(include_str!("../../openapi.yaml")).unwrap());
+static DESCRIPTION: LazyLock<Value> =
+    LazyLock::new(|| serde_norway::from_str(include_str!("../../openapi.yaml")).unwrap());
 
 fn assert_described(value: &Value, schema: &Value) {
     if let Some(target) = schema["$ref"].as_str() {
         return assert_described(value, DESCRIPTION.pointer(&target[1..]).unwrap());
     }
-    assert!(schema["enum"].as_array().is_none_or(|values| values.contains(value)), "{value} is not described");
-    value.as_array().into_iter().flatten().for_each(|item| assert_described(item, &schema["items"]));
+    assert!(
+        schema["enum"].as_array().is_none_or(|values| values.contains(value)),
+        "{value} is not described"
+    );
+    value
+        .as_array()
+        .into_iter()
+        .flatten()
+        .for_each(|item| assert_described(item, &schema["items"]));
     for (name, field) in value.as_object().into_iter().flatten() {
         let described = schema["properties"].get(name).or(schema.get("additionalProperties"));
-        assert_described(field, described.unwrap_or_else(|| panic!("openapi.yaml lacks the field {name}")));
+        assert_described(
+            field,
+            described.unwrap_or_else(|| panic!("openapi.yaml lacks the field {name}")),
+        );
     }
     let required = schema["required"].as_array().filter(|_| value.is_object());
-    required.into_iter().flatten().for_each(|name| assert!(value.get(name.as_str().unwrap()).is_some(), "no {name}"));
+    required
+        .into_iter()
+        .flatten()
+        .for_each(|name| assert!(value.get(name.as_str().unwrap()).is_some(), "no {name}"));
 }
 
 impl Client {
@@ -77,13 +94,20 @@ impl Client {
 
     pub fn call(&self, method: &str, path: &str, body: impl AsRef<[u8]>) -> Reply {
         let request = Request::builder().method(method).uri(format!("{}{path}", self.url));
-        let request = self.headers.iter().fold(request, |request, (name, value)| request.header(*name, value));
+        let request = self
+            .headers
+            .iter()
+            .fold(request, |request, (name, value)| request.header(*name, value));
         let response = match body.as_ref() {
             [] => self.agent.run(request.body(()).unwrap()),
             body => self.agent.run(request.body(body).unwrap()),
         };
         let (head, mut body) = response.unwrap().into_parts();
-        Reply { status: head.status.as_u16(), headers: head.headers, text: body.read_to_string().unwrap() }
+        Reply {
+            status: head.status.as_u16(),
+            headers: head.headers,
+            text: body.read_to_string().unwrap(),
+        }
     }
 
     pub fn get(&self, path: &str) -> Reply {
@@ -108,7 +132,9 @@ impl Client {
     /// The job when it has ended. An outage of the database is waited out.
     pub fn ended(&self, job: &str) -> Value {
         let poll = || Some(self.get(&format!("{job}?wait=5"))).filter(|reply| reply.status != 503);
-        until("the job ends", || Some(poll()?.expect(200, "Job")).filter(|job| !job["finished_at"].is_null()))
+        until("the job ends", || {
+            Some(poll()?.expect(200, "Job")).filter(|job| !job["finished_at"].is_null())
+        })
     }
 
     pub fn result(&self, job: &str) -> Value {

@@ -42,7 +42,9 @@ impl Database {
 
     pub fn serving(arguments: &[&str]) -> Self {
         let directory = TempDir::new().unwrap();
-        let (server, client) = Process::serve(&[&["--data-dir", directory.path().to_str().unwrap()], arguments].concat());
+        let (server, client) = Process::serve(
+            &[&["--data-dir", directory.path().to_str().unwrap()], arguments].concat(),
+        );
         Self { server, client, directory }
     }
 
@@ -61,19 +63,34 @@ impl Database {
     }
 
     pub fn postmaster(&self) -> Option<i32> {
-        fs::read_to_string(self.home().join("data/postmaster.pid")).ok()?.lines().next()?.parse().ok()
+        fs::read_to_string(self.home().join("data/postmaster.pid"))
+            .ok()?
+            .lines()
+            .next()?
+            .parse()
+            .ok()
     }
 
     /// Ends Postgres without a checkpoint. Its server starts it again.
     pub fn crash(&self) {
         let old = self.postmaster().unwrap();
         send(old, Signal::SIGQUIT);
-        until("Postgres is back", || (!is_alive(old) && self.client.get("/readyz").status == 200).then_some(()));
+        until("Postgres is back", || {
+            (!is_alive(old) && self.client.get("/readyz").status == 200).then_some(())
+        });
     }
 
     /// A worker with one slot, whose lease is short enough to wait out.
     pub fn worker(&self) -> Process {
-        Process::start(&["worker", "--database-url", &self.url(), "--workers", "1", "--lease", "3s"])
+        Process::start(&[
+            "worker",
+            "--database-url",
+            &self.url(),
+            "--workers",
+            "1",
+            "--lease",
+            "3s",
+        ])
     }
 
     /// The first column, which is text, of what the statements return.
@@ -81,7 +98,8 @@ impl Database {
         let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
         runtime.block_on(async {
             let mut connection = PgConnection::connect(&self.url()).await.unwrap();
-            let rows = sqlx::raw_sql(AssertSqlSafe(statements)).fetch_all(&mut connection).await.unwrap();
+            let rows =
+                sqlx::raw_sql(AssertSqlSafe(statements)).fetch_all(&mut connection).await.unwrap();
             rows.iter().map(|row| row.get(0)).collect()
         })
     }
@@ -96,7 +114,9 @@ impl Database {
 
     /// Waits until a job stands before the stage.
     pub fn reach(&self, stage: &str) {
-        self.await_row(&format!("SELECT key FROM tasks WHERE stage = '{stage}' AND leased_until = 'infinity'"));
+        self.await_row(&format!(
+            "SELECT key FROM tasks WHERE stage = '{stage}' AND leased_until = 'infinity'"
+        ));
     }
 
     pub fn admit(&self, stage: &str) {

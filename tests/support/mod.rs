@@ -18,7 +18,8 @@ pub const TOY: &str = "forall x, z: x^2 + z^2 = 1 implies x^2*y - (z - 1)^2 <= 0
 /// Has tasks in every stage of Variant QE, and takes a fraction of a second.
 pub const SCHEME: &str = include_str!("../../examples/lax-wendroff-2d.vqe");
 
-pub const STAGES: [&str; 6] = ["check", "groebner", "projection", "sample_points", "decision", "formula"];
+pub const STAGES: [&str; 6] =
+    ["check", "groebner", "projection", "sample_points", "decision", "formula"];
 
 pub fn scheme() -> Value {
     json!({ "problem": SCHEME, "method": "vqe", "reuse": false })

@@ -30,7 +30,8 @@ pub fn run(arguments: &[&str], input: impl AsRef<[u8]>) -> Finished {
     let mut child = command(arguments).stderr(Stdio::piped()).spawn().unwrap();
     _ = child.stdin.take().unwrap().write_all(input.as_ref());
     let output = child.wait_with_output().unwrap();
-    let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+    let [stdout, stderr] =
+        [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
     Finished { status: output.status.code().unwrap(), stdout, stderr }
 }
 
@@ -42,7 +43,8 @@ pub fn send(pid: i32, signal: Signal) {
 fn stat(pid: i32) -> Option<(char, i32)> {
     let text = fs::read_to_string(format!("/proc/{pid}/stat")).ok()?;
     let mut fields = text.rsplit_once(") ")?.1.split(' ');
-    Some((fields.next()?.chars().next()?, fields.next()?.parse().ok()?)).filter(|(state, _)| *state != 'Z')
+    Some((fields.next()?.chars().next()?, fields.next()?.parse().ok()?))
+        .filter(|(state, _)| *state != 'Z')
 }
 
 pub fn is_alive(pid: i32) -> bool {
@@ -91,17 +93,30 @@ impl Process {
 
     /// The compute children that are ready for orders.
     pub fn children(&self) -> Vec<i32> {
-        let pids = fs::read_dir("/proc").unwrap().filter_map(|entry| entry.ok()?.file_name().to_str()?.parse().ok());
-        let is_ours = |&pid: &i32| stat(pid).is_some_and(|(_, parent)| parent == self.child.id().cast_signed());
-        let computes = |pid: &i32| fs::read_to_string(format!("/proc/{pid}/comm")).is_ok_and(|name| name == "vqe-compute\n");
+        let pids = fs::read_dir("/proc")
+            .unwrap()
+            .filter_map(|entry| entry.ok()?.file_name().to_str()?.parse().ok());
+        let is_ours = |&pid: &i32| {
+            stat(pid).is_some_and(|(_, parent)| parent == self.child.id().cast_signed())
+        };
+        let computes = |pid: &i32| {
+            fs::read_to_string(format!("/proc/{pid}/comm"))
+                .is_ok_and(|name| name == "vqe-compute\n")
+        };
         pids.filter(is_ours).filter(computes).collect()
     }
 
     /// Stops the compute children, so that the next task that they get lasts until they go on.
     pub fn freeze_children(&self) -> Vec<i32> {
-        let children = until("a child runs", || Some(self.children()).filter(|pids| !pids.is_empty()));
+        let children =
+            until("a child runs", || Some(self.children()).filter(|pids| !pids.is_empty()));
         children.iter().for_each(|&pid| send(pid, Signal::SIGSTOP));
-        until("the children stop", || children.iter().all(|&pid| stat(pid).is_none_or(|(state, _)| state == 'T')).then_some(()));
+        until("the children stop", || {
+            children
+                .iter()
+                .all(|&pid| stat(pid).is_none_or(|(state, _)| state == 'T'))
+                .then_some(())
+        });
         children
     }
 }

@@ -20,14 +20,20 @@ pub struct Proxy {
 impl Proxy {
     pub fn to(database: &Database) -> Self {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
-        let url = format!("postgres://vqe@{}/postgres?sslmode=disable", listener.local_addr().unwrap());
-        let (socket, generation) = (database.home().join(".s.PGSQL.5432"), Arc::new(AtomicUsize::new(0)));
+        let url =
+            format!("postgres://vqe@{}/postgres?sslmode=disable", listener.local_addr().unwrap());
+        let (socket, generation) =
+            (database.home().join(".s.PGSQL.5432"), Arc::new(AtomicUsize::new(0)));
         let current = Arc::clone(&generation);
         thread::spawn(move || {
             for client in listener.incoming().flatten() {
                 let Ok(server) = UnixStream::connect(&socket) else { return };
                 client.set_nodelay(true).unwrap();
-                relay(client.try_clone().unwrap(), server.try_clone().unwrap(), Arc::clone(&current));
+                relay(
+                    client.try_clone().unwrap(),
+                    server.try_clone().unwrap(),
+                    Arc::clone(&current),
+                );
                 relay(server, client, Arc::clone(&current));
             }
         });
@@ -40,7 +46,11 @@ impl Proxy {
     }
 }
 
-fn relay(mut from: impl Read + Send + 'static, mut to: impl Write + Send + 'static, generation: Arc<AtomicUsize>) {
+fn relay(
+    mut from: impl Read + Send + 'static,
+    mut to: impl Write + Send + 'static,
+    generation: Arc<AtomicUsize>,
+) {
     let own = generation.load(Ordering::SeqCst);
     thread::spawn(move || {
         let mut buffer = [0; 1 << 16];

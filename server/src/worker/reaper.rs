@@ -18,7 +18,9 @@ pub async fn run(shared: &Shared) -> Infallible {
         shared.children.trim();
         let round = async {
             if reported.is_none_or(|time| time.elapsed() > REPORT_INTERVAL) {
-                control.report_worker(shared.id, &host, options.slots, options.threads.get()).await?;
+                control
+                    .report_worker(shared.id, &host, options.slots, options.threads.get())
+                    .await?;
                 reported = Some(Instant::now());
             }
             control.ping().await?;
