@@ -15,6 +15,7 @@ mod plan;
 mod problem;
 mod random;
 mod request;
+mod share;
 mod simplify;
 mod syntax;
 #[cfg(test)]

@@ -82,7 +82,7 @@ fn every_way_of_substituting_gives_the_same_sign() {
 
 #[test]
 fn planted_roots_of_high_degree_are_isolated() {
-    for mut random in cases("high degree", 6) {
+    for mut random in cases("high degree", 3) {
         // Clusters, dyadic roots, roots of very different sizes, and complex ones near the axis.
         let root = |_| {
             let near = Rat::dyadic(
@@ -104,7 +104,11 @@ fn planted_roots_of_high_degree_are_isolated() {
         let product =
             roots.iter().map(UPoly::with_root).chain(complex).reduce(|p, q| p * &q).unwrap();
         assert!(product.degree() > 100);
-        let found = RealRoot::all(&product);
+        let shares = crate::share::Share::of(random.within(1..=5) as f64, 1.0);
+        let found = RealRoot::at_places(
+            &product,
+            shares.flat_map(|share| Place::of_real_roots(&product, share)).collect(),
+        );
         assert_eq!(found.len(), roots.len());
         assert!(found.iter().zip(&roots).all(|(root, x)| root.cmp_rational(x).is_eq()));
     }

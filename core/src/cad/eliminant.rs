@@ -3,16 +3,20 @@
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::resultant::{self, discriminant, resultant};
+use super::resultant::{self, Image, discriminant, resultant};
 use crate::{
     Error,
     arith::MPoly,
     plan::{Context, Flow, Work, batches},
     random::Random,
+    share::Share,
 };
 
 /// In units of [`resultant::cost`]: a few tenths of a second.
 const TASK_COST: f64 = 2e7;
+
+/// A modular resultant that costs more is spread over tasks by its primes, about a second each.
+const SHARE_COST: f64 = 6e8;
 
 /// Beyond this degree a polynomial in one variable is only made square-free.
 const MOST_DEGREE_TO_FACTOR: usize = 120;
@@ -26,6 +30,15 @@ pub(super) enum Eliminant {
 }
 
 impl Eliminant {
+    /// The two polynomials whose resultant it needs.
+    fn operands(&self, variable: usize) -> Option<(MPoly, MPoly)> {
+        match self {
+            Self::Given(_) => None,
+            Self::Discriminant(p) => Some((p.clone(), p.derivative(variable))),
+            Self::Resultant(p, q) => Some((p.clone(), q.clone())),
+        }
+    }
+
     /// In units of [`resultant::cost`].
     pub fn cost(&self, variable: usize) -> f64 {
         // However small, a resultant has to be set up and factored.
@@ -49,17 +62,49 @@ pub(super) fn factors(
     variable: usize,
     wanted: &[Eliminant],
 ) -> Flow<Vec<Vec<MPoly>>> {
-    let runs = batches(wanted.iter().map(|eliminant| eliminant.cost(variable)), TASK_COST);
+    let costs: Vec<f64> = wanted.iter().map(|eliminant| eliminant.cost(variable)).collect();
+    let operands = |i: usize| {
+        wanted[i].operands(variable).filter(|(a, b)| resultant::is_modular(a, b, variable))
+    };
+    let large = (0..wanted.len()).filter(|&i| costs[i] > SHARE_COST && operands(i).is_some());
+    let shares: Vec<(usize, Share)> =
+        large.flat_map(|i| Share::of(costs[i], SHARE_COST).map(move |share| (i, share))).collect();
+    let images = context.run_each(&format!("primes/{variable}"), 0..shares.len(), |task| {
+        let (i, share) = shares[task];
+        Images { variable, operands: operands(i).expect("only resultants are shared"), share }
+    })?;
+    let runs = batches(costs.iter().copied(), TASK_COST);
     let found = context.run_each(&format!("project/{variable}"), 0..runs.len(), |run| {
-        Eliminate { variable, wanted: wanted[runs[run].clone()].to_vec() }
+        let own = |i: usize| shares.iter().zip(&images).filter(move |((owner, _), _)| *owner == i);
+        let job = |i: usize| {
+            (wanted[i].clone(), own(i).flat_map(|(_, images)| images.iter().cloned()).collect())
+        };
+        Eliminate { variable, wanted: runs[run].clone().map(job).collect() }
     })?;
     Ok(found.iter().flat_map(|run| run.iter().cloned()).collect())
 }
 
 #[derive(Serialize, Deserialize)]
+pub(super) struct Images {
+    variable: usize,
+    operands: (MPoly, MPoly),
+    share: Share,
+}
+
+impl Work for Images {
+    const KIND: &str = "cad.images";
+    type Output = Vec<Image>;
+
+    fn run(self, random: &mut Random) -> Result<Vec<Image>, Error> {
+        Ok(resultant::images(&self.operands.0, &self.operands.1, self.variable, self.share, random))
+    }
+}
+
+#[derive(Serialize, Deserialize)]
 pub(super) struct Eliminate {
     variable: usize,
-    wanted: Vec<Eliminant>,
+    /// Each with the images of its resultant, if other tasks have made them.
+    wanted: Vec<(Eliminant, Vec<Image>)>,
 }
 
 impl Work for Eliminate {
@@ -69,10 +114,20 @@ impl Work for Eliminate {
     fn run(self, random: &mut Random) -> Result<Self::Output, Error> {
         let Self { variable, wanted } = self;
         let jobs: Vec<_> = wanted.into_iter().map(|job| (job, random.fork())).collect();
-        let eliminants = jobs.into_par_iter().map(|(job, mut random)| match job {
+        let eliminants = jobs.into_par_iter().map(|((job, images), mut random)| match job {
             Eliminant::Given(p) => p,
-            Eliminant::Discriminant(p) => discriminant(&p, variable, &mut random),
-            Eliminant::Resultant(p, q) => resultant(&p, &q, variable, &mut random),
+            Eliminant::Discriminant(p) if images.is_empty() => {
+                discriminant(&p, variable, &mut random)
+            }
+            Eliminant::Resultant(p, q) if images.is_empty() => {
+                resultant(&p, &q, variable, &mut random)
+            }
+            Eliminant::Discriminant(p) => {
+                let with_lead =
+                    resultant::from_images(&p, &p.derivative(variable), variable, &images);
+                resultant::without_lead(&with_lead, &p, variable)
+            }
+            Eliminant::Resultant(p, q) => resultant::from_images(&p, &q, variable, &images),
         });
         Ok(eliminants.map(|p| split(&p)).collect())
     }

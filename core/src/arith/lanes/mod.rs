@@ -198,10 +198,15 @@ impl<S: Simd> Field<S> {
         self.reduce(self.simd.product(a, b))
     }
 
-    /// `a * b + c * d`, with one reduction: the sum is below `p * 2^32`.
+    /// `a * b + c * d`, which is below `p * 2^32`.
+    #[inline(always)]
+    pub fn product_pair(&self, a: Lanes, b: Lanes, c: Lanes, d: Lanes) -> Wide {
+        self.simd.add_wide(self.simd.product(a, b), self.simd.product(c, d))
+    }
+
     #[inline(always)]
     pub fn mul_pair(&self, a: Lanes, b: Lanes, c: Lanes, d: Lanes) -> Lanes {
-        self.reduce(self.simd.add_wide(self.simd.product(a, b), self.simd.product(c, d)))
+        self.reduce(self.product_pair(a, b, c, d))
     }
 
     /// `sum + a * b`, kept below `p * 2^32`.
@@ -217,8 +222,9 @@ impl<S: Simd> Field<S> {
 
     #[inline(always)]
     pub fn pow(&self, base: Lanes, exponent: u32) -> Lanes {
-        let mut power = self.one;
-        for bit in (0..u32::BITS - exponent.leading_zeros()).rev() {
+        let Some(highest) = exponent.checked_ilog2() else { return self.one };
+        let mut power = base;
+        for bit in (0..highest).rev() {
             power = self.mul(power, power);
             if exponent >> bit & 1 == 1 {
                 power = self.mul(power, base);

@@ -10,7 +10,10 @@ use std::cmp::Ordering;
 use rayon::prelude::*;
 
 use super::Place;
-use crate::arith::{Int, Rat, UPoly};
+use crate::{
+    arith::{Int, Rat, UPoly},
+    share::Share,
+};
 
 /// Bits kept: this many, and [`BITS_FOR_EACH_TERM`] for each term that matters, since each nearby
 /// root costs about a bit for every further level.
@@ -20,24 +23,31 @@ const BITS_FOR_EACH_TERM: u64 = 4;
 /// A polynomial that stands less than this many bits above its error is recomputed.
 const LEAST_SIGNIFICANCE: u64 = 24;
 
-/// The positive roots of a square-free polynomial that is not zero at 0, in any order.
-pub(super) fn positive_places(polynomial: &UPoly) -> Vec<Place> {
+/// One share of the positive roots of a square-free polynomial that is not zero at 0, in any order.
+pub(super) fn positive_places(polynomial: &UPoly, share: Share) -> Vec<Place> {
     let octaves = -root_bound(&polynomial.reversed())..root_bound(polynomial);
-    let search = |exponent: i64| {
+    let open = octaves.filter(|&octave| !has_dominant_term(polynomial, octave));
+    // Roots crowd at both ends of an octave, so its halves are dealt out apart.
+    let halves = open.flat_map(|octave| [(octave, 2), (octave, 3)]).enumerate();
+    let own: Vec<(i64, i64)> =
+        halves.filter(|&(i, _)| share.owns(i)).map(|(_, half)| half).collect();
+    let search = |(exponent, start): (i64, i64)| {
         let degree = polynomial.degree() as i64;
         let unit = ((exponent + 1) * degree).min(0);
         let terms = polynomial.coefficients().iter().zip(0..);
         let local = UPoly::new(terms.map(|(c, i)| c << ((exponent + 1) * i - unit) as u64));
-        let (start, error) = (Int::default(), Int::default());
-        let exact = Piece { start, exponent: exponent + 1, local, error, unit, source: None };
+        let exact = Piece {
+            start: Int::default(),
+            exponent: exponent + 1,
+            local,
+            error: Int::default(),
+            unit,
+            source: None,
+        };
         let rounded = exact.part(Int::default(), exponent + 1, 1);
-        rounded.part(Int::from(1), exponent, 1).places(polynomial, 1)
+        rounded.part(Int::from(start), exponent - 1, 1).places(polynomial, 1)
     };
-    octaves
-        .into_par_iter()
-        .filter(|&octave| !has_dominant_term(polynomial, octave))
-        .flat_map_iter(search)
-        .collect()
+    own.into_par_iter().with_max_len(1).flat_map_iter(search).collect()
 }
 
 /// Every root is smaller than two to this power (Fujiwara's bound).

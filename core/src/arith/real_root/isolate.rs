@@ -3,13 +3,31 @@
 use flint3_sys as flint;
 
 use super::{Place, descartes};
-use crate::arith::{Int, Rat, UPoly};
+use crate::{
+    arith::{Int, Rat, UPoly},
+    share::Share,
+};
 
-/// Up to here exact bisection in FLINT is quicker than truncating.
+/// Truncating pays only where there are many terms to drop.
 const MOST_DEGREE_FOR_FLINT: usize = 100;
 
-/// The positive roots of a square-free polynomial, in any order.
-pub(super) fn positive_places(polynomial: &UPoly) -> Vec<Place> {
+impl Place {
+    /// One share of the real roots of a square-free polynomial, in any order.
+    pub fn of_real_roots(polynomial: &UPoly, share: Share) -> Vec<Self> {
+        let mut places = positive_places(polynomial, share);
+        places.extend(positive_places(&polynomial.mirrored(), share).iter().map(Self::mirrored));
+        let has_zero = share.owns(0) && polynomial.coefficients()[0].is_zero();
+        places.extend(has_zero.then(|| Self::Exact(Rat::default())));
+        places
+    }
+
+    /// The same for the positive roots.
+    pub fn of_positive_roots(polynomial: &UPoly, share: Share) -> Vec<Self> {
+        positive_places(polynomial, share)
+    }
+}
+
+fn positive_places(polynomial: &UPoly, share: Share) -> Vec<Place> {
     assert!(!polynomial.is_zero(), "zero has no isolated roots");
     if polynomial.sign_changes() == 0 {
         return Vec::new();
@@ -17,10 +35,13 @@ pub(super) fn positive_places(polynomial: &UPoly) -> Vec<Place> {
     // FLINT 3.6 reports a wrong exact positive root where 0 is a root too.
     let polynomial =
         UPoly::new(polynomial.coefficients().iter().skip_while(|c| c.is_zero()).cloned());
-    if polynomial.degree() <= MOST_DEGREE_FOR_FLINT {
-        by_flint(&polynomial)
-    } else {
-        descartes::positive_places(&polynomial)
+    match polynomial.coefficients() {
+        _ if polynomial.degree() > MOST_DEGREE_FOR_FLINT => {
+            descartes::positive_places(&polynomial, share)
+        }
+        _ if !share.owns(0) => Vec::new(),
+        [constant, slope] => vec![Place::Exact(Rat::new(-constant, slope.clone()))],
+        _ => by_flint(&polynomial),
     }
 }
 

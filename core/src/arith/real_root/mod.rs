@@ -8,7 +8,7 @@ use std::{cmp::Ordering, sync::Arc};
 use serde::{Deserialize, Serialize};
 
 use super::{Int, Rat, UPoly, ball::Ball};
-use isolate::positive_places;
+use crate::share::Share;
 
 /// Where a root lies.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -76,20 +76,12 @@ impl RealRoot {
         if let [constant, slope] = polynomial.coefficients() {
             return vec![Self::rational(Rat::new(-constant, slope.clone()))];
         }
-        let negative = positive_places(&polynomial.mirrored());
-        let mut places = positive_places(polynomial);
-        places.extend(negative.iter().map(Place::mirrored));
-        places.extend(polynomial.coefficients()[0].is_zero().then(|| Place::Exact(Rat::default())));
-        Self::at_places(polynomial, places)
+        Self::at_places(polynomial, Place::of_real_roots(polynomial, Share::WHOLE))
     }
 
     /// The positive roots of a square-free polynomial, ascending.
     pub fn positive(polynomial: &UPoly) -> Vec<Self> {
-        if polynomial.degree() == 1 {
-            let roots = Self::all(polynomial).into_iter();
-            return roots.filter(|root| root.low().sign().is_gt()).collect();
-        }
-        Self::at_places(polynomial, positive_places(polynomial))
+        Self::at_places(polynomial, Place::of_positive_roots(polynomial, Share::WHOLE))
     }
 
     /// The roots of a square-free polynomial at these places, ascending. Any root other than 0 at

@@ -64,6 +64,15 @@ impl Feature {
         Self { atom, outcomes, level: main, cost: ROOT_COST + length(polynomial) }
     }
 
+    /// The same comparison on other cells, each of which lies within the cell that it names.
+    pub fn inherited(&self, cells: &[usize]) -> Self {
+        Self {
+            outcomes: cells.iter().map(|&cell| self.outcomes[cell]).collect(),
+            atom: self.atom.clone(),
+            ..*self
+        }
+    }
+
     fn with(&self, chosen: Relation) -> Formula {
         let mut atom = self.atom.clone();
         if let Formula::Atom(_, relation) | Formula::Root { relation, .. } = &mut atom {

@@ -86,7 +86,7 @@ fn rebuild(
     for round in 0..=MOST_ROUNDS {
         let cells = cells_of(context, &projection)?;
         let features = cells.sign_features(&projection.levels.concat(), variables);
-        if let Some(plain) = minimise(&cells.truth, &features) {
+        if let Some(plain) = cells.minimise_with_cuts(&features, variables) {
             return Ok(with_roots.into_iter().chain([plain]).min_by_key(|found| found.cost));
         }
         if round == 0 {
@@ -117,7 +117,7 @@ fn describe_by_roots(
         let known = rooted.len();
         rooted.extend(cells.ambiguous(&projection, &features).into_keys());
         if rooted.len() == known {
-            return Ok(minimise(&cells.truth, &features));
+            return Ok(cells.minimise_with_cuts(&features, variables));
         }
         // Roots are counted along the whole axis, so both of its halves need cells.
         for level in rooted.iter().filter_map(MPoly::main_variable) {
@@ -143,6 +143,39 @@ struct Cells {
 }
 
 impl Cells {
+    /// Projection leaves long polynomials on the base line, which often only mark a point between
+    /// two regimes that overlap. So the cells are also cut in two at their own base samples.
+    fn minimise_with_cuts(&self, features: &[Feature], variables: &[Var]) -> Option<Minimised> {
+        const MOST_PAIRS: usize = 400_000;
+        let uncut = minimise(&self.truth, features)?;
+        let cuts: Vec<&Rat> =
+            self.samples.chunk_by(|a, b| a[0] == b[0]).map(|run| &run[0][0]).collect();
+        if uncut.atoms <= 2 || cuts.len() * self.samples.len() > MOST_PAIRS {
+            return Some(uncut);
+        }
+        let halves: Vec<usize> = (0..2 * self.samples.len()).map(|half| half / 2).collect();
+        let cut = |&at: &&Rat| {
+            let side = |(half, &cell): (usize, &usize)| {
+                Some(self.samples[cell][0].cmp(at).then((2 * (half % 2)).cmp(&1)))
+            };
+            let (at, axes) = (
+                if self.axes[0] == Axis::Symmetric { at * at } else { at.clone() },
+                self.axes.len(),
+            );
+            let line = MPoly::from_univariate(&UPoly::with_root(&at), axes, 0);
+            let line = if self.axes[0] == Axis::Symmetric {
+                Arrangement::in_coordinates(&self.axes, &line)
+            } else {
+                line
+            };
+            Feature::sign(&line, variables, halves.iter().enumerate().map(side).collect())
+        };
+        let all: Vec<Feature> =
+            features.iter().map(|f| f.inherited(&halves)).chain(cuts.iter().map(cut)).collect();
+        let truth: Vec<bool> = halves.iter().map(|&cell| self.truth[cell]).collect();
+        [uncut].into_iter().chain(minimise(&truth, &all)).min_by_key(|found| found.cost)
+    }
+
     /// The arrangement without those of its top polynomials that never part true from false.
     fn bounding(&self, polynomials: &[MPoly]) -> Arrangement {
         let top = self.axes.len() - 1;

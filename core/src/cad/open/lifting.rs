@@ -9,6 +9,7 @@ use crate::{
     arith::{Int, Place, Rat, RealRoot, UPoly},
     plan::{Context, Flow, Work, batches},
     random::Random,
+    share::Share,
 };
 
 /// In units of `degree^2 * (bits + degree)`: a few tenths of a second of root isolation.
@@ -24,12 +25,22 @@ impl Projection {
         let base: Vec<UPoly> = self.levels[0].iter().rev().map(|p| p.to_univariate(0)).collect();
         let cost = |p: &UPoly| (p.degree() as f64).powi(2) * (p.bits() as f64 + p.degree() as f64);
         let runs = batches(base.iter().map(cost), ISOLATION_COST);
-        let places = context.run_each("isolate", 0..runs.len(), |run| Isolate {
-            axis,
-            polynomials: base[runs[run].clone()].to_vec(),
+        let shares =
+            |run: &std::ops::Range<usize>| Share::of(cost(&base[run.start]), ISOLATION_COST);
+        let tasks: Vec<_> =
+            runs.iter().flat_map(|run| shares(run).map(move |share| (run, share))).collect();
+        let found = context.run_each("isolate", 0..tasks.len(), |task| {
+            let (run, share) = tasks[task];
+            Isolate { axis, share, polynomials: base[run.clone()].to_vec() }
         })?;
         let line = context.run("separate", || {
-            let places = places.iter().flat_map(|run| run.iter().cloned());
+            let mut places = vec![Vec::new(); base.len()];
+            for ((run, _), lists) in tasks.iter().zip(&found) {
+                places[run.start..]
+                    .iter_mut()
+                    .zip(lists.iter())
+                    .for_each(|(all, some)| all.extend_from_slice(some));
+            }
             let roots = base.iter().cloned().zip(places).filter(|(_, places)| !places.is_empty());
             Separate { axis, roots: roots.collect() }
         })?;
@@ -132,6 +143,7 @@ fn simplest_square_root(low: &Rat, high: &Rat) -> Rat {
 #[derive(Serialize, Deserialize)]
 pub(super) struct Isolate {
     axis: Axis,
+    share: Share,
     polynomials: Vec<UPoly>,
 }
 
@@ -141,8 +153,8 @@ impl Work for Isolate {
 
     fn run(self, _: &mut Random) -> Result<Self::Output, Error> {
         let places =
-            |p: &UPoly| roots(p, self.axis).iter().map(|root| root.place().clone()).collect();
-        Ok(self.polynomials.par_iter().map(places).collect())
+            if self.axis.is_squared() { Place::of_positive_roots } else { Place::of_real_roots };
+        Ok(self.polynomials.par_iter().map(|p| places(p, self.share)).collect())
     }
 }
 

@@ -111,6 +111,7 @@ impl Work for Decompose {
 pub(crate) fn runners() -> Vec<Runner> {
     vec![
         runner::<Decompose>(),
+        runner::<super::eliminant::Images>(),
         runner::<super::eliminant::Eliminate>(),
         runner::<lifting::Isolate>(),
         runner::<lifting::Separate>(),

@@ -128,16 +128,7 @@ fn euclid<'a, S: Simd>(
     let (mut numerator, mut denominator, mut scale) = (field.one(), field.one(), field.one());
     while b.len() > 1 {
         let (m, n, lead) = (a.len() - 1, b.len() - 1, b[b.len() - 1]);
-        for top in (n..=m).rev() {
-            let (factor, shift) = (field.neg(a[top]), top - n);
-            for low in &mut a[..shift] {
-                *low = field.mul(*low, lead);
-            }
-            for (high, &c) in a[shift..top].iter_mut().zip(b.iter()) {
-                *high = field.mul_pair(*high, lead, c, factor);
-            }
-            scale = field.mul(scale, lead);
-        }
+        scale = field.mul(scale, pseudo_divide(field, a, b));
         let Some(degree) = a[..n.min(m + 1)].iter().rposition(|&c| c != Lanes::default()) else {
             return (Lanes::default(), field.mul(denominator, scale));
         };
@@ -149,6 +140,38 @@ fn euclid<'a, S: Simd>(
         (a, b) = (b, &mut a[..=degree]);
     }
     (field.mul(numerator, field.pow(b[0], a.len() as u32 - 1)), denominator)
+}
+
+/// Leaves the remainder of `c * a` by `b` in the low entries of `a`, and returns the power `c` of
+/// the leading coefficient of `b`.
+#[inline(always)]
+fn pseudo_divide<S: Simd>(field: &Field<S>, a: &mut [Lanes], b: &[Lanes]) -> Lanes {
+    let (m, n, lead) = (a.len() - 1, b.len() - 1, b[b.len() - 1]);
+    if m == n + 1 {
+        // The usual case: both terms of the quotient at once take half the reductions.
+        let (square, top) = (field.mul(lead, lead), field.neg(a[m]));
+        let (linear, constant) =
+            (field.mul(lead, top), field.neg(field.mul_pair(lead, a[n], top, b[n - 1])));
+        let mut lower = Lanes::default();
+        for (entry, &c) in a[..n].iter_mut().zip(b) {
+            let sum =
+                field.accumulate(field.product_pair(*entry, square, c, constant), lower, linear);
+            (*entry, lower) = (field.reduce(sum), c);
+        }
+        return square;
+    }
+    let mut scale = field.one();
+    for top in (n..=m).rev() {
+        let (factor, shift) = (field.neg(a[top]), top - n);
+        for low in &mut a[..shift] {
+            *low = field.mul(*low, lead);
+        }
+        for (high, &c) in a[shift..top].iter_mut().zip(b) {
+            *high = field.mul_pair(*high, lead, c, factor);
+        }
+        scale = field.mul(scale, lead);
+    }
+    scale
 }
 
 /// Divides the last values by the denominators, which it empties, with a single inversion.

@@ -15,22 +15,30 @@ use crate::{
         lanes::{LANES, Moduli},
     },
     random::Random,
+    share::Share,
 };
 use grid::{Dense, Grid};
 
+/// The dense coefficients of a resultant modulo a prime.
+pub(crate) type Image = (Prime, Vec<u32>);
+
 /// The resultant in `variable`, in which both have positive degree.
 pub(crate) fn resultant(a: &MPoly, b: &MPoly, variable: usize, random: &mut Random) -> MPoly {
-    let axes = axes(a, b, variable);
-    let points: f64 = axes.iter().map(|&(_, points)| points as f64).product();
-    // Subresultants take few steps at low degree, and do not pay for an empty grid.
-    const LOW_DEGREE: usize = 2;
-    const MOST_POINTS: f64 = 4e6;
-    let terms = (a.coefficients().len() * b.coefficients().len()) as f64;
-    let sparse = points > MOST_POINTS || axes.len() > 2 && points > terms * terms;
-    if a.degree(variable).min(b.degree(variable)) <= LOW_DEGREE || axes.is_empty() || sparse {
+    if !is_modular(a, b, variable) {
         return a.resultant(b, variable);
     }
-    modular(a, b, variable, &axes, random)
+    from_images(a, b, variable, &images(a, b, variable, Share::WHOLE, random))
+}
+
+/// Subresultants take few steps at low degree, and do not pay for an empty grid.
+pub(crate) fn is_modular(a: &MPoly, b: &MPoly, variable: usize) -> bool {
+    const LOW_DEGREE: usize = 2;
+    const MOST_POINTS: f64 = 4e6;
+    let axes = axes(a, b, variable);
+    let points: f64 = axes.iter().map(|&(_, points)| points as f64).product();
+    let terms = (a.coefficients().len() * b.coefficients().len()) as f64;
+    let sparse = points > MOST_POINTS || axes.len() > 2 && points > terms * terms;
+    a.degree(variable).min(b.degree(variable)) > LOW_DEGREE && !axes.is_empty() && !sparse
 }
 
 /// The discriminant in `variable`, up to sign. The degree in it must be positive.
@@ -38,9 +46,14 @@ pub(crate) fn discriminant(p: &MPoly, variable: usize, random: &mut Random) -> M
     if p.degree(variable) == 1 {
         return MPoly::constant(p.variable_count(), 1);
     }
-    resultant(p, &p.derivative(variable), variable, random)
+    without_lead(&resultant(p, &p.derivative(variable), variable, random), p, variable)
+}
+
+/// The discriminant, from the resultant of the polynomial and its derivative.
+pub(crate) fn without_lead(resultant: &MPoly, p: &MPoly, variable: usize) -> MPoly {
+    resultant
         .divided_by(&p.leading_coefficient(variable))
-        .expect("the leading coefficient divides the resultant with the derivative")
+        .expect("the leading coefficient divides it")
 }
 
 /// Roughly the number of word operations in [`resultant`], for sizing tasks.
@@ -50,23 +63,29 @@ pub(crate) fn cost(a: &MPoly, b: &MPoly, variable: usize) -> f64 {
     points * words * (a.degree(variable) * b.degree(variable)) as f64
 }
 
-fn modular(
+/// One share of the images that fix the resultant. Different shares use different primes.
+pub(crate) fn images(
     a: &MPoly,
     b: &MPoly,
     variable: usize,
-    axes: &[(usize, usize)],
+    share: Share,
     random: &mut Random,
-) -> MPoly {
-    let order: Vec<usize> = axes.iter().map(|&(axis, _)| axis).chain([variable]).collect();
-    let sizes: Vec<usize> = axes.iter().map(|&(_, points)| points).collect();
-    let (a_ordered, b_ordered) = (a.reordered(&order), b.reordered(&order));
+) -> Vec<Image> {
+    let (order, sizes): (Vec<usize>, Vec<usize>) = axes(a, b, variable).into_iter().unzip();
+    let [a_ordered, b_ordered] = [a, b].map(|p| p.reordered(&[&order[..], &[variable]].concat()));
     // Each prime gives over 30 bits, and the sign takes one.
-    let needed = (coefficient_bound(a, b, variable) as usize + 1).div_ceil(30);
+    let needed = share.portion((coefficient_bound(a, b, variable) as usize + 1).div_ceil(30));
     let mut stream = Primes::new(random.fork());
-    let mut images: Vec<(Prime, Vec<u32>)> = Vec::new();
+    let mut draw = |_| loop {
+        let prime = stream.draw();
+        if share.owns(prime.get() as usize / 4) {
+            return prime;
+        }
+    };
+    let mut images: Vec<Image> = Vec::new();
     while images.len() < needed {
         let batches: Vec<(Moduli, Random)> = (0..(needed - images.len()).div_ceil(LANES))
-            .map(|_| (Moduli::new(std::array::from_fn(|_| stream.draw())), random.fork()))
+            .map(|_| (Moduli::new(std::array::from_fn(&mut draw)), random.fork()))
             .collect();
         images.par_extend(batches.into_par_iter().flat_map_iter(|(moduli, mut random)| {
             let (a, b) = (Dense::new(&a_ordered, &moduli), Dense::new(&b_ordered, &moduli));
@@ -74,6 +93,12 @@ fn modular(
         }));
     }
     images.truncate(needed);
+    images
+}
+
+/// The resultant, from every share of its images.
+pub(crate) fn from_images(a: &MPoly, b: &MPoly, variable: usize, images: &[Image]) -> MPoly {
+    let axes = axes(a, b, variable);
     let primes: Vec<Prime> = images.iter().map(|&(prime, _)| prime).collect();
     let term = |crt: &mut Crt, mut index: usize| {
         let coefficient = crt.combine(images.iter().map(|(_, image)| image[index]));
@@ -83,7 +108,7 @@ fn modular(
         }
         (exponents, coefficient)
     };
-    let terms: Vec<(Vec<u32>, Int)> = (0..sizes.iter().product())
+    let terms: Vec<(Vec<u32>, Int)> = (0..images[0].1.len())
         .into_par_iter()
         .with_min_len(256)
         .filter(|&index| images.iter().any(|(_, image)| image[index] != 0))

@@ -20,9 +20,11 @@ fn modular_resultants_equal_subresultants() {
             }
             _ => {}
         }
-        let axes = axes(&a, &b, 1);
-        if a.degree(1) > 0 && b.degree(1) > 0 && !axes.is_empty() {
-            assert_eq!(modular(&a, &b, 1, &axes, &mut random), a.resultant(&b, 1), "{a:?} {b:?}");
+        if a.degree(1) > 0 && b.degree(1) > 0 && !axes(&a, &b, 1).is_empty() {
+            let shares = Share::of(random.within(1..=4) as f64, 1.0);
+            let found: Vec<Image> =
+                shares.flat_map(|share| images(&a, &b, 1, share, &mut random)).collect();
+            assert_eq!(from_images(&a, &b, 1, &found), a.resultant(&b, 1), "{a:?} {b:?}");
         }
     }
 }

@@ -87,8 +87,7 @@ impl Evaluator<'_> {
         count: usize,
         random: &mut Random,
     ) -> Option<Vec<(u32, Vec<u32>)>> {
-        let (mut found, mut ready): (Vec<(u32, Vec<u32>)>, Vec<(u32, Vec<u32>)>) =
-            Default::default();
+        let (mut found, mut ready) = (Vec::new(), Vec::new());
         let mut next = random.below(1 << 29) as u32;
         while found.len() < count {
             while ready.len() < LANES {
