@@ -253,7 +253,7 @@ components:
         Retry-After: {schema: {type: integer}, description: Where the same request may succeed later.}
       content: {application/problem+json: {schema: {$ref: "#/components/schemas/Problem"}}}
   schemas:
-    Method: {type: string, enum: [auto, vqe, cad]}
+    Method: {type: string, enum: [auto, vqe, cad, hermite]}
     Format: {type: string, enum: [text, smtlib, latex, sympy, mathematica]}
     Status: {type: string, enum: [queued, running, succeeded, failed, cancelled]}
     Text: {type: string, maxLength: 200, pattern: "^[^\\x00-\\x1f\\x7f-\\x9f]*$"}
@@ -345,7 +345,7 @@ components:
       type: object
       required: [kind, method, guarantee, certainty, seed]
       properties:
-        kind: {type: string, enum: [eliminate, decide]}
+        kind: {type: string, enum: [eliminate, decide, classify]}
         method: {$ref: "#/components/schemas/Method"}
         guarantee: {type: string, enum: [almost_equivalent, exact]}
         certainty: {type: string, enum: [probabilistic, proved]}
@@ -353,6 +353,15 @@ components:
         free_variables: {type: array, items: {type: string}}
         formula: {type: string, description: Quantifier-free text that can be submitted again.}
         truth: {type: boolean}
+        regions:
+          type: array
+          items:
+            type: object
+            required: [solutions, formula, sample]
+            properties:
+              solutions: {type: integer}
+              formula: {type: string}
+              sample: {$ref: "#/components/schemas/Point"}
         verdict: {type: string, enum: [pass, fail], description: Whether the problem's `expect` holds.}
         witness: {$ref: "#/components/schemas/Point"}
         notes: {type: array, items: {type: string}}

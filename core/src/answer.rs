@@ -27,6 +27,9 @@ pub struct Answer {
     pub formula: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub truth: Option<bool>,
+    /// One for each number of real solutions that occurs, ascending.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub regions: Option<Vec<Region>>,
     /// Whether the problem's `expect` holds.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub verdict: Option<Verdict>,
@@ -46,6 +49,18 @@ pub enum Kind {
     Eliminate,
     /// A formula with none; the answer is `truth`.
     Decide,
+    /// `classify`; the answer is `regions`.
+    Classify,
+}
+
+/// The parameters for which a system has one number of distinct real solutions.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Region {
+    pub solutions: usize,
+    pub formula: String,
+    /// A point of the region at which the solutions were counted directly.
+    pub sample: Point,
 }
 
 /// Ordered from the weaker promise to the stronger.

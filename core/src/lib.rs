@@ -22,7 +22,7 @@ mod syntax;
 mod testing;
 mod zerodim;
 
-pub use answer::{Answer, Certainty, Guarantee, Kind, Number, Point, Verdict};
+pub use answer::{Answer, Certainty, Guarantee, Kind, Number, Point, Region, Verdict};
 pub use error::{Error, Position};
 pub use plan::{Next, Output, Plan, Report, Step, Task, solve};
 pub use problem::{AlgebraicForm, Problem};

@@ -40,17 +40,20 @@ pub enum Method {
     Vqe,
     /// Cylindrical algebraic decomposition, which takes any formula.
     Cad,
+    /// Parametric Hermite matrices, for one block of equations and for `classify`.
+    Hermite,
 }
 
 impl Method {
     /// Every method that a request can name.
-    pub const ALL: &[Self] = &[Self::Auto, Self::Vqe, Self::Cad];
+    pub const ALL: &[Self] = &[Self::Auto, Self::Vqe, Self::Cad, Self::Hermite];
 
     pub fn name(self) -> &'static str {
         match self {
             Self::Auto => "auto",
             Self::Vqe => "vqe",
             Self::Cad => "cad",
+            Self::Hermite => "hermite",
         }
     }
 }

@@ -52,6 +52,13 @@ impl Prime {
         self.reduce(u64::from(a) * u64::from(b))
     }
 
+    pub fn dot<'a>(self, a: impl IntoIterator<Item = &'a u32>, b: &[u32]) -> u32 {
+        let sum: u128 =
+            a.into_iter().zip(b).map(|(&x, &y)| u128::from(u64::from(x) * u64::from(y))).sum();
+        (sum % u128::from(self.0)) as u32
+    }
+
+    #[cfg(test)]
     pub fn pow(self, base: u32, exponent: u32) -> u32 {
         (0..u32::BITS - exponent.leading_zeros()).rev().fold(1, |power, bit| {
             let square = self.mul(power, power);

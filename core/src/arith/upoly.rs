@@ -10,7 +10,7 @@ use std::{
 use flint3_sys as flint;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::{Int, ModPoly, Prime, Rat, operator};
+use super::{Int, Rat, operator};
 
 pub(crate) struct UPoly {
     pub(super) raw: flint::fmpz_poly_struct,
@@ -180,10 +180,6 @@ impl UPoly {
 
     pub fn sign_at(&self, x: &Rat) -> Ordering {
         self.scaled_value(x).sign()
-    }
-
-    pub fn modulo(&self, prime: Prime) -> ModPoly {
-        ModPoly::new(prime, self.coefficients().iter().map(|c| c.residue(prime)))
     }
 }
 

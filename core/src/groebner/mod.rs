@@ -11,9 +11,9 @@ mod quotient;
 #[cfg(test)]
 mod tests;
 mod trace;
+mod trace_form;
 
 pub(crate) use family::{Family, Specialiser};
-pub(crate) use powers::Powers;
 pub(crate) use quotient::{Element, Quotient};
 pub(crate) use trace::{Replayer, Slot, Trace};
 

@@ -48,6 +48,11 @@ impl Quotient {
 
     /// The number of complex solutions, with multiplicity, if it is finite.
     pub fn dimension(&mut self) -> Option<usize> {
+        self.standard_monomials().map(|standard| standard.len())
+    }
+
+    /// In no particular order, if they are finitely many.
+    pub(super) fn standard_monomials(&mut self) -> Option<Vec<Monomial>> {
         let variables = 0..self.table.variables();
         let is_power_of = |lead: &[u32], i: usize| lead[i] == lead.iter().sum::<u32>();
         if !variables.clone().all(|i| self.leads().any(|lead| is_power_of(lead, i))) {
@@ -60,7 +65,7 @@ impl Quotient {
                 pending.extend(variables.iter().map(|&x| self.table.product(monomial, x)));
             }
         }
-        Some(standard.len())
+        Some(standard.into_iter().collect())
     }
 
     /// Its coefficients are the next inputs of the trace.
@@ -143,7 +148,7 @@ impl Quotient {
         row
     }
 
-    fn multiple(&mut self, element: &mut Element, standard: Monomial) -> Row {
+    pub(super) fn multiple(&mut self, element: &mut Element, standard: Monomial) -> Row {
         if let Some(&known) = element.multiples.get(&standard) {
             return known;
         }

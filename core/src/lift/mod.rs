@@ -8,4 +8,4 @@ mod tests;
 
 pub(crate) use fraction::{fraction, points_for_fraction};
 pub(crate) use pencil::{Line, Pencil};
-pub(crate) use rational::{Image, polynomial, vector};
+pub(crate) use rational::{Image, confirmed, polynomial};

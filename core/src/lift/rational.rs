@@ -20,7 +20,7 @@ pub(crate) struct Image {
 /// Numerators, and their positive common denominator, with these residues modulo each prime.
 /// `None` if there are too few primes. Put the shortest entries first: once they have shown the
 /// denominator, the others need only half as many primes.
-pub(crate) fn vector(images: &[(Prime, Vec<u32>)]) -> Option<(Vec<Int>, Int)> {
+fn vector(images: &[(Prime, Vec<u32>)]) -> Option<(Vec<Int>, Int)> {
     let length = images.first()?.1.len();
     let mut crt = Crt::new(&images.iter().map(|&(prime, _)| prime).collect::<Vec<Prime>>());
     let modulus = crt.modulus();
@@ -41,6 +41,18 @@ pub(crate) fn vector(images: &[(Prime, Vec<u32>)]) -> Option<(Vec<Int>, Int)> {
         denominator = denominator * fraction.denominator();
     }
     Some((numerators, denominator))
+}
+
+/// The numerators of [`vector`], lifted without the last images and then checked against those.
+pub(crate) fn confirmed(images: &[(Prime, Vec<u32>)]) -> Option<Vec<Int>> {
+    const WITNESSES: usize = 2;
+    let (used, witnesses) = images.split_at(images.len().checked_sub(WITNESSES)?);
+    let (numerators, denominator) = vector(used)?;
+    let confirms = |(prime, residues): &(Prime, Vec<u32>)| {
+        let scale = denominator.residue(*prime);
+        numerators.iter().zip(residues).all(|(n, &r)| n.residue(*prime) == prime.mul(r, scale))
+    };
+    witnesses.iter().all(confirms).then_some(numerators)
 }
 
 /// The primitive polynomial with these images, or `None` if there are too few.

@@ -3,6 +3,7 @@
 mod auto;
 mod cad;
 mod expect;
+mod hermite;
 mod solution;
 #[cfg(test)]
 mod tests;
@@ -11,18 +12,25 @@ mod witness;
 
 pub(crate) use solution::{Solution, Solved, Witness};
 
+use self::hermite::Routed;
 use crate::{
     Answer, Certainty, Error, Guarantee, Kind, Method, Problem, Request, Verdict,
     plan::{Context, Flow, Runner},
-    problem::{Command, Formula},
+    problem::{Command, Formula, Var},
     syntax,
 };
 
 pub(crate) fn answer(context: &mut Context, request: &Request, problem: &Problem) -> Flow<Answer> {
     match &problem.command {
         Command::Formula(formula) => answer_formula(context, request, problem, formula),
+        Command::Classify { unknowns, system } => {
+            classify(context, request, problem, unknowns, system)
+        }
         Command::Unexpanded(error) => Err(error.clone().into()),
-        _ => Err(Error::refused("no method takes this command").into()),
+        _ => Err(Error::refused(
+            "this version answers formulas and `classify`, and not yet this command",
+        )
+        .into()),
     }
 }
 
@@ -37,10 +45,48 @@ fn blank(request: &Request, problem: &Problem, kind: Kind, method: Method) -> An
         free_variables: problem.free_variables(),
         formula: None,
         truth: None,
+        regions: None,
         verdict: None,
         witness: None,
         notes: Vec::new(),
     }
+}
+
+/// An answer of the method `hermite` with no result in it yet.
+fn by_hermite(request: &Request, problem: &Problem, kind: Kind) -> Answer {
+    let guarantee =
+        if problem.free.is_empty() { Guarantee::Exact } else { Guarantee::AlmostEquivalent };
+    Answer {
+        guarantee,
+        certainty: Certainty::Probabilistic,
+        ..blank(request, problem, kind, Method::Hermite)
+    }
+}
+
+fn classify(
+    context: &mut Context,
+    request: &Request,
+    problem: &Problem,
+    unknowns: &[Var],
+    system: &Formula,
+) -> Flow<Answer> {
+    let refusal = match request.method {
+        _ if problem.expect.is_some() => {
+            "`expect` needs a formula as the answer, and classify gives several"
+        }
+        _ if request.exact && !problem.free.is_empty() => {
+            "classify gives almost equivalent formulas, not exact ones"
+        }
+        Method::Auto | Method::Hermite => {
+            let regions = hermite::classify(context, &problem.names, unknowns, system)?;
+            return Ok(Answer {
+                regions: Some(regions),
+                ..by_hermite(request, problem, Kind::Classify)
+            });
+        }
+        _ => "only the method hermite takes classify",
+    };
+    Err(Error::refused(refusal).into())
 }
 
 fn answer_formula(
@@ -51,7 +97,21 @@ fn answer_formula(
 ) -> Flow<Answer> {
     let (is_decision, names) = (problem.free.is_empty(), &problem.names);
     let exact = request.exact || is_decision;
-    let Solved { solution, method, notes } = solve(context, names, formula, request.method, exact)?;
+    let Solved { solution, method, notes } =
+        match hermite::route(context, request, problem, formula)? {
+            Routed::Solved(solved) => *solved,
+            Routed::Determinantal { formula, notes } => {
+                return Ok(Answer {
+                    formula: Some(formula),
+                    notes,
+                    ..by_hermite(request, problem, Kind::Eliminate)
+                });
+            }
+            Routed::Declined(notes) => {
+                let solved = solve(context, names, formula, request.method, exact)?;
+                Solved { notes: [notes, solved.notes].concat(), ..solved }
+            }
+        };
     let kind = if is_decision { Kind::Decide } else { Kind::Eliminate };
     let mut answer =
         Answer { certainty: solution.certainty, notes, ..blank(request, problem, kind, method) };
@@ -90,6 +150,9 @@ pub(crate) fn solve(
 ) -> Flow<Solved> {
     let solution = match method {
         Method::Auto => return auto::solve(context, names, formula, exact),
+        Method::Hermite => {
+            return Err(Error::refused("the method hermite takes only whole problems").into());
+        }
         Method::Cad => cad::solve(context, formula, exact)?,
         Method::Vqe if exact && !formula.free_variables().is_empty() => {
             let message = "the method vqe gives almost equivalent formulas, not exact ones";
@@ -102,7 +165,12 @@ pub(crate) fn solve(
 
 /// Every kind of task.
 pub(crate) fn runners() -> Vec<Runner> {
-    let lists =
-        [crate::cad::open::runners(), crate::cad::full::runners(), auto::runners(), vqe::runners()];
+    let lists = [
+        crate::cad::open::runners(),
+        crate::cad::full::runners(),
+        auto::runners(),
+        vqe::runners(),
+        hermite::runners(),
+    ];
     lists.into_iter().flatten().collect()
 }

@@ -151,6 +151,23 @@ impl Context {
         outputs.into_iter().collect()
     }
 
+    /// An output that two runs of a task, with different random choices, have in common. An
+    /// unlucky prime or point lowers some degree, which no second run repeats.
+    pub fn agreed<W: Work<Output: PartialEq>>(
+        &mut self,
+        name: &str,
+        work: impl Fn() -> W,
+    ) -> Flow<Arc<W::Output>> {
+        const MOST_RUNS: usize = 6;
+        for count in 2..=MOST_RUNS {
+            let mut outputs = self.run_each(name, 0..count, |_| work())?;
+            if let Some(last) = outputs.pop().filter(|last| outputs.contains(last)) {
+                return Ok(last);
+            }
+        }
+        Err(Error::failed("no two random primes gave the same degrees; try another seed").into())
+    }
+
     fn key(&self, name: &str) -> String {
         format!("{}/{}{name}", self.stage, self.scope)
     }

@@ -164,7 +164,7 @@ impl Algebraic {
         let mut signs = Vec::new();
         while let Some(top) = p.last() {
             let right = self.sign_of(top);
-            let left = if p.len() % 2 == 0 { right.reverse() } else { right };
+            let left = if p.len().is_multiple_of(2) { right.reverse() } else { right };
             signs.push([left, self.sign_of(&p[0]), right]);
             let next = self.negated_remainder(p, &q);
             (p, q) = (q, next);

@@ -10,6 +10,7 @@ mod tests;
 
 pub(crate) use jacobian::{critical_system, minors, random_linear_form};
 pub(crate) use parametrisation::Parametrisation;
+pub(crate) use recording::agreed;
 
 use crate::{
     Error,

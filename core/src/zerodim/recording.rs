@@ -52,7 +52,7 @@ impl Recording {
 }
 
 /// What two random primes both give. An unlucky prime makes a zero that no other prime makes.
-pub(super) fn agreed<T: PartialEq + Send>(
+pub(crate) fn agreed<T: PartialEq + Send>(
     random: &mut Random,
     record: impl Fn(Prime) -> T + Sync,
 ) -> Result<T, Error> {
@@ -74,7 +74,6 @@ pub(super) fn lift(
     random: &mut Random,
     adjust: impl Fn(&Moduli, Vec<Lanes>) -> Vec<Lanes> + Sync,
 ) -> Result<Vec<Int>, Error> {
-    const WITNESSES: usize = 2;
     let (mut primes, mut images) = (Primes::new(random.fork()), Vec::new());
     let mut drawn = 0;
     while drawn < MOST_PRIMES {
@@ -90,13 +89,7 @@ pub(super) fn lift(
         images.par_extend(
             batches.par_iter().map_init(|| Replayer::new(&program.trace), run).flatten_iter(),
         );
-        let (used, witnesses) = images.split_at(images.len().saturating_sub(WITNESSES));
-        let Some((numerators, denominator)) = lift::vector(used) else { continue };
-        let confirms = |(prime, residues): &(Prime, Vec<u32>)| {
-            let scale = denominator.residue(*prime);
-            numerators.iter().zip(residues).all(|(n, &r)| n.residue(*prime) == prime.mul(r, scale))
-        };
-        if witnesses.iter().all(confirms) {
+        if let Some(numerators) = lift::confirmed(&images) {
             return Ok(numerators);
         }
     }

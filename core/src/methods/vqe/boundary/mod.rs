@@ -40,20 +40,10 @@ pub(super) fn shape(
     instance: &Instance,
     variety: &Variety,
 ) -> Flow<Option<Arc<Shape>>> {
-    const MOST_SURVEYS: usize = 6;
     if instance.parameters.is_empty() || variety.is_empty {
         return Ok(None);
     }
-    // An unlucky prime or point lowers some degree, which no second survey repeats.
-    for count in 2..=MOST_SURVEYS {
-        let shapes = context.run_each("survey", 0..count, |_| Survey(instance.clone()))?;
-        if let Some((last, earlier)) = shapes.split_last()
-            && earlier.contains(last)
-        {
-            return Ok(Some(Arc::clone(last)));
-        }
-    }
-    Err(Error::failed("no two primes agree on the critical values; try another seed").into())
+    context.agreed("survey", || Survey(instance.clone())).map(Some)
 }
 
 pub(super) fn interpolate(

@@ -69,11 +69,8 @@ fn reconstruct(
     random: &mut Random,
 ) -> Option<(LineShape, Restriction)> {
     let weights: Vec<u32> = values[0].1.iter().map(|_| prime.random_unit(random)).collect();
-    let mixed = |psi: &[u32]| {
-        psi.iter().zip(&weights).fold(0, |sum, (&c, &w)| prime.add(sum, prime.mul(c, w)))
-    };
     let (positions, mixture): (Vec<u32>, Vec<u32>) =
-        values.iter().map(|(t, psi)| (*t, mixed(psi))).unzip();
+        values.iter().map(|(t, psi)| (*t, prime.dot(psi, &weights))).unzip();
     let (numerator, denominator) = lift::fraction(prime, &positions, &mixture)?;
     // No coefficient of ψ has a higher degree than the numerator; one more point checks that.
     let used = numerator.degree() + 2;

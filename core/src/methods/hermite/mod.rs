@@ -1,0 +1,155 @@
+//! One-block quantifier elimination and real root classification by parametric Hermite matrices
+//! (Le and Safey El Din 2021, section 4).
+//!
+//! Input: `exists X: F(X, Y) = 0`, or `classify X: F(X, Y) = 0 and G(X, Y) > 0`.
+//! Output: formulas in `Y` that are right outside a set of measure zero.
+
+mod determinantal;
+mod matrix;
+mod oracle;
+mod polar;
+mod regions;
+mod route;
+mod system;
+#[cfg(test)]
+mod tests;
+
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+
+use crate::{
+    Error, Region,
+    arith::MPoly,
+    cad::open::{Arrangement, Sample},
+    plan::{Context, Flow, Runner, runner},
+    problem::{Formula, Var},
+    syntax,
+};
+use determinantal::Write;
+use matrix::Matrix;
+use polar::{Reduce, Reduction};
+use regions::{Classify, Describe, Walls};
+pub(super) use route::{Routed, route};
+use system::System;
+
+const STAGES: [&str; 4] = ["check", "matrices", "sample_points", "formula"];
+
+enum Eliminated {
+    Short(Formula),
+    /// Text in `let` and `det`, which is too long to expand.
+    Determinantal(String),
+}
+
+/// Algorithm 1. `negated` asks for the complement, which a `forall` is.
+fn eliminate(
+    context: &mut Context,
+    names: &[String],
+    system: &System,
+    negated: bool,
+) -> Flow<Eliminated> {
+    context.announce(&STAGES);
+    context.begin("check");
+    let reduction = context.run("reduce", || Reduce(system.clone()))?;
+    context.report(|| reduction.report());
+    let finite = match &*reduction {
+        Reduction::Always => return Ok(Eliminated::Short(Formula::Const(!negated))),
+        Reduction::Never => return Ok(Eliminated::Short(Formula::Const(negated))),
+        Reduction::Finite(systems) => systems,
+    };
+    let matrices = matrices(context, finite.iter().map(|part| (part, part.one())))?;
+    // Without parameters the matrices are numbers, and the answer must be a truth value.
+    let Some(cells) = cells(context, &matrices, system.parameters == [Var::MAX])? else {
+        context.begin("formula");
+        let names: Vec<String> = names.to_vec();
+        let text = context.run("write", || Write {
+            matrices,
+            names,
+            parameters: system.parameters.clone(),
+            negated,
+        })?;
+        context.report(|| json!({ "determinantal": true, "bytes": text.len() }));
+        return Ok(Eliminated::Determinantal(String::clone(&text)));
+    };
+    context.begin("formula");
+    let formula = context.run("describe", || Describe {
+        cells,
+        matrices,
+        parameters: system.parameters.clone(),
+        negated,
+    })?;
+    context.report(|| json!({ "formula": syntax::print(&formula, names) }));
+    Ok(Eliminated::Short(Formula::clone(&formula)))
+}
+
+/// Algorithm 2, with one matrix for each product of the inequalities and their squares.
+pub(super) fn classify(
+    context: &mut Context,
+    names: &[String],
+    unknowns: &[Var],
+    formula: &Formula,
+) -> Flow<Vec<Region>> {
+    let system = System::read(unknowns, formula).ok_or_else(|| {
+        Error::refused("classify takes equations and strict inequalities, joined by `and`")
+    })?;
+    context.announce(&STAGES[1..]);
+    let matrices =
+        matrices(context, system.weights()?.into_iter().map(|weight| (&system, weight)))?;
+    let cells = cells(context, &matrices, true)?.expect("the walls were demanded");
+    context.begin("formula");
+    let regions = context.run("classify", || Classify {
+        cells,
+        matrices,
+        system: system.clone(),
+        names: names.to_vec(),
+    })?;
+    context.report(|| json!({ "regions": *regions }));
+    Ok(regions.to_vec())
+}
+
+fn matrices<'a>(
+    context: &mut Context,
+    wanted: impl Iterator<Item = (&'a System, MPoly)>,
+) -> Flow<Vec<Matrix>> {
+    context.begin("matrices");
+    let interpolate = |(i, (system, weight)): (usize, (&System, _))| {
+        context.scoped(&i.to_string(), |context| Matrix::interpolate(context, system, weight))
+    };
+    let matrices: Vec<Flow<Matrix>> = wanted.enumerate().map(interpolate).collect();
+    let matrices: Vec<Matrix> = matrices.into_iter().collect::<Flow<_>>()?;
+    context
+        .report(|| json!({ "matrices": matrices.iter().map(Matrix::report).collect::<Vec<_>>() }));
+    Ok(matrices)
+}
+
+/// The walls across which a signature may change, and a point in each open cell between them.
+#[derive(Serialize, Deserialize)]
+struct Cells {
+    walls: Arrangement,
+    samples: Vec<Sample>,
+}
+
+/// `None` if that would take long, unless they are `demanded`.
+fn cells(context: &mut Context, matrices: &[Matrix], demanded: bool) -> Flow<Option<Cells>> {
+    context.begin("sample_points");
+    if !demanded && !matrices.iter().all(Matrix::is_small) {
+        return Ok(None);
+    }
+    let walls = context.run("walls", || Walls(matrices.to_vec()))?;
+    if !demanded && !regions::are_few(&walls) {
+        return Ok(None);
+    }
+    let samples = walls.samples(context)?;
+    context.report(|| json!({ "walls": walls.polynomials.len(), "count": samples.len() }));
+    Ok(Some(Cells { walls: (*walls).clone(), samples }))
+}
+
+pub(super) fn runners() -> Vec<Runner> {
+    let own = [
+        runner::<Reduce>(),
+        runner::<Walls>(),
+        runner::<Describe>(),
+        runner::<Classify>(),
+        runner::<Write>(),
+    ];
+    own.into_iter().chain(matrix::runners()).collect()
+}

@@ -1,0 +1,232 @@
+//! A Hermite matrix along lines in the parameters, modulo primes.
+
+use std::array;
+
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    Error,
+    arith::{
+        MPoly, ModPoly, Prime,
+        lanes::{EVERY_LANE, LANES, Lanes, Moduli},
+    },
+    groebner::{Family, Quotient, Replayer, Slot, Specialiser, Trace},
+    lift::{self, Line},
+    random::Random,
+};
+
+/// The equations, and last the weight.
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Form {
+    pub unknowns: usize,
+    pub polynomials: Vec<MPoly>,
+}
+
+impl Form {
+    pub fn parameters(&self) -> usize {
+        self.polynomials[0].variable_count() - self.unknowns
+    }
+}
+
+/// What every lucky prime and line have in common.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub(super) struct Shape {
+    /// Sums of standard monomials, as many as the rank, on which no leading minor vanishes.
+    pub basis: Vec<Vec<usize>>,
+    /// Of the common denominator, and then of the numerators of the lower triangle by rows.
+    pub degrees: Vec<usize>,
+    pub trace_cost: usize,
+}
+
+impl Shape {
+    pub fn highest_degree(&self) -> usize {
+        self.degrees.iter().copied().max().unwrap_or(0)
+    }
+
+    pub fn points(&self) -> usize {
+        lift::points_for_fraction(self.highest_degree(), self.degrees[0])
+    }
+}
+
+pub(super) struct Oracle {
+    family: Family,
+    trace: Trace,
+    size: usize,
+    pub basis: Vec<Vec<usize>>,
+}
+
+impl Oracle {
+    /// Records the computation at a random point. The trace serves every prime.
+    pub fn new(form: &Form, random: &mut Random) -> Result<Self, Error> {
+        let (prime, family) =
+            (Prime::random(random), Family::new(&form.polynomials, form.unknowns));
+        let point: Vec<u32> = (0..form.parameters()).map(|_| prime.random_unit(random)).collect();
+        let residues = family.modulo(&Moduli::all(prime)).at(&point);
+        let (weight, equations) = residues.split_last().expect("the weight is last");
+        let mut quotient = Quotient::new(prime, form.unknowns, equations);
+        let mut weight = quotient.element(weight);
+        let slots: Vec<Vec<Slot>> = quotient.trace_form(&mut weight).ok_or_else(|| {
+            Error::refused("the equations have infinitely many complex solutions for generic parameters, so they cannot be counted")
+        })?;
+        let basis = regular_basis(slots.iter().map(|row| quotient.values(row)).collect(), prime);
+        Ok(Self { family, trace: quotient.trace(&slots.concat()), size: slots.len(), basis })
+    }
+
+    pub fn modulo<'a>(&'a self, moduli: &'a Moduli) -> Evaluator<'a> {
+        Evaluator {
+            oracle: self,
+            moduli,
+            specialiser: self.family.modulo(moduli),
+            replayer: Replayer::new(&self.trace),
+        }
+    }
+
+    /// Doubles the points on a random line until they fix the entries.
+    pub fn survey(&self, parameters: usize, random: &mut Random) -> Result<Shape, Error> {
+        for count in (0..10).map(|doublings| LANES << doublings) {
+            let moduli = Moduli::all(Prime::random(random));
+            let (line, grid) = (
+                Line::random(moduli.primes()[0], parameters, random),
+                Grid::new(moduli.primes()[0], count, None),
+            );
+            if let Some(polynomials) = self.modulo(&moduli).restrict(&line, &grid, random) {
+                let degrees = polynomials.iter().map(|p| p.len().saturating_sub(1)).collect();
+                return Ok(Shape {
+                    basis: self.basis.clone(),
+                    degrees,
+                    trace_cost: self.trace.cost(),
+                });
+            }
+        }
+        Err(Error::failed("the Hermite matrix has too high a degree in the parameters"))
+    }
+}
+
+/// Symmetric elimination that takes a basis vector as pivot where it can, and else a sum of two.
+fn regular_basis(mut matrix: Vec<Vec<u32>>, prime: Prime) -> Vec<Vec<usize>> {
+    let (size, mut basis) = (matrix.len(), Vec::new());
+    loop {
+        let single = (0..size).find(|&i| matrix[i][i] != 0).map(|i| vec![i]);
+        let pair =
+            || (0..size * size).map(|k| vec![k / size, k % size]).find(|v| matrix[v[0]][v[1]] != 0);
+        let Some(vector) = single.or_else(pair) else { return basis };
+        let sum = |row: &[u32]| vector.iter().fold(0, |sum, &i| prime.add(sum, row[i]));
+        let image: Vec<u32> = matrix.iter().map(|row| sum(row)).collect();
+        let inverse = prime.inverse(sum(&image));
+        for (row, &a) in matrix.iter_mut().zip(&image) {
+            let factor = prime.mul(a, inverse);
+            row.iter_mut()
+                .zip(&image)
+                .for_each(|(entry, &b)| *entry = prime.sub(*entry, prime.mul(factor, b)));
+        }
+        basis.push(vector);
+    }
+}
+
+/// The positions that are used on every line.
+pub(super) struct Grid {
+    positions: Vec<u32>,
+    /// Lagrange's polynomials for the first positions, where the degree is known.
+    lagrange: Option<Vec<Vec<u32>>>,
+}
+
+impl Grid {
+    pub fn new(prime: Prime, count: usize, degree: Option<usize>) -> Self {
+        // Coordinate 0 of a pencil is the position itself, so the positions must be generic too.
+        let start = Random::new(prime.get().into(), "positions").below(1 << 29) as u32;
+        let positions: Vec<u32> = (start..).take(count.next_multiple_of(LANES)).collect();
+        let lagrange = degree.map(|degree| {
+            let unit = |i: usize| (0..=degree).map(|j| u32::from(i == j)).collect::<Vec<u32>>();
+            (0..=degree)
+                .map(|i| {
+                    ModPoly::interpolate(prime, &positions[..=degree], &unit(i)).coefficients()
+                })
+                .collect()
+        });
+        Self { positions, lagrange }
+    }
+
+    /// From the constant up, without leading zeros.
+    fn interpolate(&self, prime: Prime, values: &[u32]) -> Vec<u32> {
+        let Some(lagrange) = &self.lagrange else {
+            return ModPoly::interpolate(prime, &self.positions, values).coefficients();
+        };
+        let coefficient = |k: usize| prime.dot(lagrange.iter().map(|row| &row[k]), values);
+        let mut coefficients: Vec<u32> = (0..lagrange.len()).map(coefficient).collect();
+        coefficients
+            .truncate(coefficients.iter().rposition(|&c| c != 0).map_or(0, |last| last + 1));
+        coefficients
+    }
+}
+
+pub(super) struct Evaluator<'a> {
+    oracle: &'a Oracle,
+    moduli: &'a Moduli,
+    specialiser: Specialiser<'a>,
+    replayer: Replayer<'a>,
+}
+
+impl Evaluator<'_> {
+    /// The monic common denominator and the numerators, in the order of [`Shape::degrees`]. `None`
+    /// if the grid is too small or a point is unlucky.
+    pub fn restrict(
+        &mut self,
+        line: &Line,
+        grid: &Grid,
+        random: &mut Random,
+    ) -> Option<Vec<Vec<u32>>> {
+        let prime = self.moduli.primes()[0];
+        let triangles: Vec<Vec<u32>> = grid
+            .positions
+            .chunks(LANES)
+            .map(|batch| self.triangles(line, batch))
+            .collect::<Option<Vec<_>>>()?
+            .concat();
+        // A random combination of the entries has their whole denominator.
+        let weights: Vec<u32> = triangles[0].iter().map(|_| prime.random_unit(random)).collect();
+        let mixture: Vec<u32> =
+            triangles.iter().map(|entries| prime.dot(entries, &weights)).collect();
+        let (_, denominator) = lift::fraction(prime, &grid.positions, &mixture)?;
+        let scales: Vec<u32> = grid.positions.iter().map(|&t| denominator.at(t)).collect();
+        let numerator = |k: usize| {
+            let values: Vec<u32> = triangles
+                .iter()
+                .zip(&scales)
+                .map(|(entries, &scale)| prime.mul(entries[k], scale))
+                .collect();
+            grid.interpolate(prime, &values)
+        };
+        Some(
+            [denominator.coefficients()]
+                .into_iter()
+                .chain((0..weights.len()).map(numerator))
+                .collect(),
+        )
+    }
+
+    /// The lower triangle on the regular basis, at each of sixteen positions.
+    fn triangles(&mut self, line: &Line, positions: &[u32]) -> Option<Vec<Vec<u32>>> {
+        let (prime, Oracle { size, basis, .. }) = (self.moduli.primes()[0], self.oracle);
+        let coordinate = |(&origin, &step): (&u32, &u32)| {
+            self.moduli
+                .encode(array::from_fn(|lane| prime.add(origin, prime.mul(positions[lane], step))))
+        };
+        let point: Vec<Lanes> = line.origin.iter().zip(&line.direction).map(coordinate).collect();
+        let (outputs, lucky) = self.replayer.run(self.moduli, &self.specialiser.inputs(&point));
+        let triangle = |(_, matrix): (Prime, Vec<u32>)| {
+            let entry = |u: &[usize], v: &[usize]| {
+                u.iter()
+                    .flat_map(|i| v.iter().map(move |j| i * size + j))
+                    .fold(0, |sum, k| prime.add(sum, matrix[k]))
+            };
+            basis
+                .iter()
+                .enumerate()
+                .flat_map(|(i, u)| basis[..=i].iter().map(move |v| (u, v)))
+                .map(|(u, v)| entry(u, v))
+                .collect()
+        };
+        (lucky == EVERY_LANE)
+            .then(|| self.moduli.split(&outputs, lucky).into_iter().map(triangle).collect())
+    }
+}

@@ -1,0 +1,98 @@
+//! Parametric systems of equations and strict inequalities.
+
+use std::collections::BTreeSet;
+
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    Error,
+    arith::{MPoly, Prime, lanes::Moduli},
+    groebner::{Family, Quotient},
+    methods::witness::Outermost,
+    problem::{Formula, Quantifier, Relation, Var},
+    random::Random,
+};
+
+/// The polynomials have the unknowns as their first variables, and then the parameters.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct System {
+    pub(super) unknowns: usize,
+    /// Never empty: a problem without parameters gets one that does not occur.
+    pub(super) parameters: Vec<Var>,
+    pub(super) equations: Vec<MPoly>,
+    pub(super) positive: Vec<MPoly>,
+}
+
+impl System {
+    /// A conjunction of equations and strict inequalities.
+    pub(super) fn read(unknowns: &[Var], formula: &Formula) -> Option<Self> {
+        let mut parameters: Vec<Var> =
+            formula.free_variables().into_iter().filter(|v| !unknowns.contains(v)).collect();
+        if parameters.is_empty() {
+            parameters.push(Var::MAX);
+        }
+        let all = [unknowns, &parameters].concat();
+        let (mut equations, mut positive) = (BTreeSet::new(), Vec::new());
+        let parts = match formula.nnf() {
+            Formula::And(parts) => parts,
+            one => vec![one],
+        };
+        for part in parts {
+            match part {
+                Formula::Const(value) => {
+                    _ = equations.insert(MPoly::constant(all.len(), i64::from(!value)))
+                }
+                Formula::Atom(p, Relation::Eq) => {
+                    _ = equations.insert(MPoly::from_problem(&p, &all).primitive())
+                }
+                Formula::Atom(p, Relation::Gt) => positive.push(MPoly::from_problem(&p, &all)),
+                Formula::Atom(p, Relation::Lt) => positive.push(-&MPoly::from_problem(&p, &all)),
+                _ => return None,
+            }
+        }
+        let equations = equations.into_iter().filter(|g| !g.is_zero()).collect();
+        Some(Self { unknowns: unknowns.len(), parameters, equations, positive })
+    }
+
+    /// `exists X: equations`, and whether the formula is its negation.
+    pub fn of_block(formula: &Formula) -> Option<(Self, bool)> {
+        let Outermost { quantifier, variables, goal } = Outermost::of(formula)?;
+        let system = Self::read(&variables, &goal).filter(|system| system.positive.is_empty())?;
+        Some((system, quantifier == Quantifier::Forall))
+    }
+
+    /// Whether `auto` should consider the method: a linear equation is better substituted.
+    pub fn is_nonlinear(&self) -> bool {
+        let is_curved =
+            |g: &MPoly| g.terms().any(|(e, _)| e[..self.unknowns].iter().sum::<u32>() > 1);
+        self.equations.iter().all(is_curved)
+    }
+
+    pub(super) fn one(&self) -> MPoly {
+        MPoly::constant(self.unknowns + self.parameters.len(), 1)
+    }
+
+    /// The product over the inequalities of `sign + sign^2` is 0 unless all hold. These are its terms.
+    pub(super) fn weights(&self) -> Result<Vec<MPoly>, Error> {
+        const MOST: usize = 10;
+        if self.positive.len() > MOST {
+            return Err(Error::refused(format!("classify takes at most {MOST} inequalities")));
+        }
+        let both = |weights: Vec<MPoly>, g: &MPoly| {
+            weights.iter().flat_map(|w| [w * g, w * g * g]).collect()
+        };
+        Ok(self.positive.iter().fold(vec![self.one()], both))
+    }
+}
+
+/// The quotient by the polynomials at a point of the parameters that the prime determines.
+pub(super) fn generic_quotient(polynomials: &[MPoly], unknowns: usize, prime: Prime) -> Quotient {
+    let mut random = Random::new(prime.get().into(), "point");
+    let parameters = polynomials.first().map_or(0, |p| p.variable_count() - unknowns);
+    let point: Vec<u32> = (0..parameters).map(|_| prime.random_unit(&mut random)).collect();
+    Quotient::new(
+        prime,
+        unknowns,
+        &Family::new(polynomials, unknowns).modulo(&Moduli::all(prime)).at(&point),
+    )
+}
