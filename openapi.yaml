@@ -23,7 +23,7 @@ paths:
         - {name: exact, in: query, schema: {type: boolean}}
         - {name: seed, in: query, schema: {$ref: "#/components/schemas/Seed"}}
         - {name: name, in: query, schema: {$ref: "#/components/schemas/Text"}}
-        - {name: label, in: query, schema: {type: array, items: {type: string}}, description: KEY=VALUE.}
+        - {name: label, in: query, schema: {type: array, maxItems: 32, items: {$ref: "#/components/schemas/Label"}}, description: KEY=VALUE.}
         - {name: priority, in: query, schema: {$ref: "#/components/schemas/Priority"}}
         - {name: time_limit, in: query, schema: {$ref: "#/components/schemas/TimeLimit"}}
         - {name: memory_limit, in: query, schema: {$ref: "#/components/schemas/MemoryLimit"}}
@@ -49,7 +49,7 @@ paths:
       summary: List jobs, newest first
       parameters:
         - {name: status, in: query, schema: {type: array, items: {$ref: "#/components/schemas/Status"}}, description: Any of these.}
-        - {name: label, in: query, schema: {type: array, items: {type: string}}, description: "KEY or KEY=VALUE; all of these."}
+        - {name: label, in: query, schema: {type: array, items: {$ref: "#/components/schemas/Label"}}, description: "KEY or KEY=VALUE; all of these."}
         - {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 500, default: 50}}
         - {name: cursor, in: query, schema: {type: string, format: uuid}, description: The next_cursor of the page before.}
       responses:
@@ -262,6 +262,7 @@ components:
     TimeLimit: {type: [number, "null"], minimum: 0.001, maximum: 320000000, description: Seconds during which any task runs.}
     MemoryLimit: {type: [integer, "null"], minimum: 1, maximum: 2147483647, description: Resident MiB of one task.}
     Time: {type: [string, "null"], format: date-time}
+    Label: {type: string, pattern: "^[^=\\x00-\\x1f\\x7f-\\x9f]{1,200}(=[^\\x00-\\x1f\\x7f-\\x9f]{0,200})?$"}
     Labels:
       type: object
       maxProperties: 32
@@ -345,7 +346,7 @@ components:
       type: object
       required: [kind, method, guarantee, certainty, seed]
       properties:
-        kind: {type: string, enum: [eliminate, decide, classify]}
+        kind: {type: string, enum: [eliminate, decide, classify, sample]}
         method: {$ref: "#/components/schemas/Method"}
         guarantee: {type: string, enum: [almost_equivalent, exact]}
         certainty: {type: string, enum: [probabilistic, proved]}
@@ -353,6 +354,7 @@ components:
         free_variables: {type: array, items: {type: string}}
         formula: {type: string, description: Quantifier-free text that can be submitted again.}
         truth: {type: boolean}
+        points: {type: array, items: {$ref: "#/components/schemas/Point"}}
         regions:
           type: array
           items:

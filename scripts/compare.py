@@ -188,7 +188,7 @@ class Comparison:
         else:
             self.report("DISAGREEMENTS", problem, f"{peer}: {detail}")
 
-    def ask(self, problem: str, *options: str) -> tuple[dict | None, float]:
+    def ask(self, problem: str, *options: str) -> tuple[dict[str, Any] | None, float]:
         output, seconds = run([self.binary, "solve", "/dev/stdin", "--json", *options], problem, self.limit)
         if output is None:
             self.report("vqe timeouts", problem, " ".join(options))

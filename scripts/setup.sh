@@ -37,7 +37,7 @@ install_packages() {
 install_requirements() {
     local apt=() dnf=() tool
     has cc || { apt+=(build-essential); dnf+=(gcc); }
-    for tool in make autoconf automake m4 curl; do
+    for tool in make autoconf automake m4 curl openssl; do
         has $tool || { apt+=("$tool"); dnf+=("$tool"); }
     done
     has libtoolize || { apt+=(libtool); dnf+=(libtool); }

@@ -71,6 +71,14 @@ fn a_problem_may_come_as_a_file_an_envelope_or_the_json_form() {
     }
     let witness = &client.result(&client.submit("exists x: x^2 = 2 and x > 0"))["witness"];
     assert!(witness["x"]["decimal"].as_str().unwrap().starts_with("1.41421356"));
+    assert_eq!(
+        client.result(&client.submit("sample x^2 = 2"))["points"].as_array().unwrap().len(),
+        2
+    );
+    assert_eq!(
+        client.result(&client.submit("classify x: x^2 = a"))["regions"][1]["formula"],
+        "a > 0"
+    );
     let refused = client
         .submit(json!({ "problem": "forall x, z: x*z = 1 implies y*x <= 1", "method": "vqe" }));
     assert_eq!(client.ended(&refused)["error"]["kind"], "refused");

@@ -8,3 +8,4 @@ mod cluster;
 mod faults;
 mod scheduling;
 mod support;
+mod tls;

@@ -88,6 +88,7 @@ fn a_short_job_passes_one_that_fills_the_worker() {
     let long = client.submit(scheme());
     // Only the child with the long task stays stopped.
     database.reach("formula");
+    worker.children().into_iter().skip(1).for_each(|pid| send(pid, SIGKILL));
     until("one child is left", || (worker.children().len() == 1).then_some(()));
     database.stick(&worker, "formula");
     assert_eq!(client.result(&client.submit(TOY))["formula"], "y < 0");
@@ -97,7 +98,7 @@ fn a_short_job_passes_one_that_fills_the_worker() {
 #[test]
 fn higher_priorities_start_first() {
     let database = Database::start();
-    for priority in [0, -5, 7, 3] {
+    for priority in [0.0, -5.0, 7.0, 3.0] {
         database.client.submit(json!({ "problem": TOY, "priority": priority }));
     }
     let claim = "SELECT priority::text FROM claim_task(gen_random_uuid(), gen_random_uuid(), '1 hour', NULL) JOIN jobs ON id = job_id";

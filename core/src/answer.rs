@@ -27,6 +27,9 @@ pub struct Answer {
     pub formula: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub truth: Option<bool>,
+    /// At least one in each connected component.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub points: Option<Vec<Point>>,
     /// One for each number of real solutions that occurs, ascending.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub regions: Option<Vec<Region>>,
@@ -51,6 +54,8 @@ pub enum Kind {
     Decide,
     /// `classify`; the answer is `regions`.
     Classify,
+    /// `sample`; the answer is `points`.
+    Sample,
 }
 
 /// The parameters for which a system has one number of distinct real solutions.

@@ -7,7 +7,7 @@ mod proxy;
 
 use std::time::{Duration, Instant};
 
-pub use client::{Client, Reply};
+pub use client::Client;
 pub use database::Database;
 pub use process::{Process, is_alive, run, send};
 pub use proxy::Proxy;

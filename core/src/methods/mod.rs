@@ -4,6 +4,7 @@ mod auto;
 mod cad;
 mod expect;
 mod hermite;
+mod sample;
 mod solution;
 #[cfg(test)]
 mod tests;
@@ -26,9 +27,10 @@ pub(crate) fn answer(context: &mut Context, request: &Request, problem: &Problem
         Command::Classify { unknowns, system } => {
             classify(context, request, problem, unknowns, system)
         }
+        Command::Sample(formula) => sample::answer(context, request, problem, formula),
         Command::Unexpanded(error) => Err(error.clone().into()),
         _ => Err(Error::refused(
-            "this version answers formulas and `classify`, and not yet this command",
+            "no method takes this command: vqe answers formulas, `classify` and `sample`",
         )
         .into()),
     }
@@ -45,6 +47,7 @@ fn blank(request: &Request, problem: &Problem, kind: Kind, method: Method) -> An
         free_variables: problem.free_variables(),
         formula: None,
         truth: None,
+        points: None,
         regions: None,
         verdict: None,
         witness: None,

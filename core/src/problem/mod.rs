@@ -40,6 +40,7 @@ pub struct Problem {
 
 /// A command over a quadratic map, as in `let q1 = …; let q2 = …; sample p(q1, q2) = 0`.
 #[derive(Clone, Debug)]
+#[cfg_attr(not(test), expect(dead_code, reason = "no method takes a quadratic map"))]
 pub(crate) struct Composition {
     /// The name of each [`Var`] here. The free variables are numbered as in the problem.
     pub names: Vec<String>,

@@ -17,6 +17,7 @@ use super::{App, Problem, events, jobs, observe, results, submit};
 const OPENAPI: &str = include_str!("../../openapi.yaml");
 
 struct Route {
+    #[cfg(test)]
     method: Method,
     path: &'static str,
     handler: MethodRouter<Arc<App>>,
@@ -28,7 +29,12 @@ fn route<T: 'static>(
     handler: impl Handler<T, Arc<App>>,
 ) -> Route {
     let filter = MethodFilter::try_from(method.clone()).expect("a standard method");
-    Route { method, path, handler: on(filter, handler) }
+    Route {
+        #[cfg(test)]
+        method,
+        path,
+        handler: on(filter, handler),
+    }
 }
 
 /// A handler is open to strangers unless it takes a `Caller`.
@@ -58,7 +64,6 @@ fn routes() -> Vec<Route> {
 pub fn router(app: &Arc<App>) -> Router {
     let mut router = routes()
         .into_iter()
-        .inspect(|route| tracing::trace!(method = %route.method, route.path, "route"))
         .fold(Router::new(), |router, route| router.route(route.path, route.handler))
         .fallback(async || Problem::not_found("there is no such route: see /openapi.yaml"))
         .method_not_allowed_fallback(async || {

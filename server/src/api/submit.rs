@@ -8,7 +8,10 @@ use axum::{
     http::{HeaderMap, StatusCode, header},
     response::{IntoResponse, Response},
 };
-use serde::{Deserialize, de::IgnoredAny};
+use serde::{
+    Deserialize, Deserializer,
+    de::{self, IgnoredAny},
+};
 use serde_json::value::RawValue;
 use vqe_core::{Method, Request};
 
@@ -33,12 +36,15 @@ struct Envelope {
     problem: Option<Box<RawValue>>,
     method: Option<Method>,
     exact: Option<bool>,
+    #[serde(default, deserialize_with = "whole")]
     seed: Option<u64>,
     name: Option<String>,
     #[serde(default)]
     labels: BTreeMap<String, String>,
+    #[serde(default, deserialize_with = "whole")]
     priority: Option<i32>,
     time_limit: Option<f64>,
+    #[serde(default, deserialize_with = "whole")]
     memory_limit: Option<i32>,
     reuse: Option<bool>,
 }
@@ -46,9 +52,25 @@ struct Envelope {
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Wishes {
+    #[serde(default, deserialize_with = "whole")]
     priority: Option<i32>,
     time_limit: Option<f64>,
+    #[serde(default, deserialize_with = "whole")]
     memory_limit: Option<i32>,
+}
+
+/// JSON does not tell 3 from 3.0, and some clients write the second.
+fn whole<'de, D: Deserializer<'de>, T: TryFrom<i128>>(
+    deserializer: D,
+) -> Result<Option<T>, D::Error> {
+    const EXACT: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;
+    let read = |number: serde_json::Number| {
+        let float = number.as_f64().filter(|x| x.fract() == 0.0 && x.abs() < EXACT);
+        let value =
+            number.as_i128().or(float.map(|x| x as i128)).and_then(|value| value.try_into().ok());
+        value.ok_or_else(|| de::Error::custom(format!("{number} is not a whole number in range")))
+    };
+    Option::deserialize(deserializer)?.map(read).transpose()
 }
 
 impl Wishes {

@@ -25,7 +25,8 @@ pub fn describe(answer: &Value) -> String {
         if SUMMARY.contains(&field.as_str()) || head == Some(field) {
             continue;
         }
-        let label = field.replace('_', " ");
+        let label =
+            if field == "regions" { "real solutions".to_owned() } else { field.replace('_', " ") };
         match value.as_array() {
             Some(items) if field == "free_variables" && items.is_empty() => {}
             Some(items) if field != "free_variables" => {
@@ -50,6 +51,14 @@ fn inline(value: &Value) -> String {
         Value::Array(items) => items.iter().map(inline).collect::<Vec<_>>().join(", "),
         Value::Object(number) if number.get("decimal").is_some_and(Value::is_string) => {
             inline(number.get("rational").unwrap_or(&number["decimal"]))
+        }
+        Value::Object(region) if region.get("solutions").is_some_and(Value::is_number) => {
+            let [count, formula, sample] =
+                ["solutions", "formula", "sample"].map(|field| inline(&value[field]));
+            format!(
+                "{count} where {formula}{}{sample}",
+                if sample.is_empty() { "" } else { "  # such as " }
+            )
         }
         Value::Object(fields) => {
             let pairs = fields.iter().map(|(name, value)| format!("{name} = {}", inline(value)));

@@ -78,7 +78,8 @@ pub(crate) fn images(
     let mut stream = Primes::new(random.fork());
     let mut draw = |_| loop {
         let prime = stream.draw();
-        if share.owns(prime.get() as usize / 4) {
+        // Primes miss some residue classes, so they are dealt out by a hash.
+        if share.owns(Random::new(prime.get().into(), "share").below(1 << 30) as usize) {
             return prime;
         }
     };

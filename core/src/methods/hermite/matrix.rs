@@ -108,7 +108,8 @@ impl Matrix {
 
     /// Whether the determinant is quick to expand and factor.
     pub fn is_small(&self) -> bool {
-        const MOST_WORDS: f64 = 4e4;
+        // With several parameters, 20,000 words took over a second and gave walls too long to use.
+        let most_words = if self.denominator.variable_count() == 1 { 4e4 } else { 4e3 };
         let row_degree = |row: &Vec<MPoly>| row.iter().map(MPoly::total_degree).max().unwrap_or(0);
         let terms = Pencil::line_count(
             self.denominator.variable_count() + 1,
@@ -118,7 +119,7 @@ impl Matrix {
         let longest =
             self.numerators.iter().flatten().map(|p| p.coefficients().len()).max().unwrap_or(0)
                 as f64;
-        terms.min(longest.powi(3) * self.rank() as f64) * words <= MOST_WORDS
+        terms.min(longest.powi(3) * self.rank() as f64) * words <= most_words
     }
 
     fn square<T>(&self, entry: impl Fn(&MPoly) -> T) -> Vec<Vec<T>> {
