@@ -19,6 +19,7 @@ import sys
 from collections import Counter
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 Polynomial = list[tuple[int, list[str]]]
 Point = dict[str, Fraction]
