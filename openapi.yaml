@@ -22,6 +22,8 @@ paths:
         - {name: method, in: query, schema: {$ref: "#/components/schemas/Method"}}
         - {name: exact, in: query, schema: {type: boolean}}
         - {name: seed, in: query, schema: {$ref: "#/components/schemas/Seed"}}
+        - {name: precision, in: query, schema: {$ref: "#/components/schemas/Precision"}}
+        - {name: thom, in: query, schema: {type: boolean}}
         - {name: name, in: query, schema: {$ref: "#/components/schemas/Text"}}
         - {name: label, in: query, schema: {type: array, maxItems: 32, items: {$ref: "#/components/schemas/Label"}}, description: KEY=VALUE.}
         - {name: priority, in: query, schema: {$ref: "#/components/schemas/Priority"}}
@@ -253,11 +255,12 @@ components:
         Retry-After: {schema: {type: integer}, description: Where the same request may succeed later.}
       content: {application/problem+json: {schema: {$ref: "#/components/schemas/Problem"}}}
   schemas:
-    Method: {type: string, enum: [auto, vqe, cad, hermite]}
+    Method: {type: string, enum: [auto, vqe, cad, hermite, polar, properness, critical_values, quadratic]}
     Format: {type: string, enum: [text, smtlib, latex, sympy, mathematica]}
     Status: {type: string, enum: [queued, running, succeeded, failed, cancelled]}
     Text: {type: string, maxLength: 200, pattern: "^[^\\x00-\\x1f\\x7f-\\x9f]*$"}
     Seed: {type: integer, minimum: 0, maximum: 18446744073709551615}
+    Precision: {type: [integer, "null"], minimum: 128, maximum: 100000, description: Intervals are at most 2^-precision wide.}
     Priority: {type: [integer, "null"], minimum: -1000, maximum: 1000, description: "Among one owner's jobs, the highest goes first."}
     TimeLimit: {type: [number, "null"], minimum: 0.001, maximum: 320000000, description: Seconds during which any task runs.}
     MemoryLimit: {type: [integer, "null"], minimum: 1, maximum: 2147483647, description: Resident MiB of one task.}
@@ -277,6 +280,8 @@ components:
         method: {anyOf: [{$ref: "#/components/schemas/Method"}, {type: "null"}]}
         exact: {type: [boolean, "null"], description: Demand a formula that is right on boundaries too.}
         seed: {anyOf: [{$ref: "#/components/schemas/Seed"}, {type: "null"}]}
+        precision: {$ref: "#/components/schemas/Precision"}
+        thom: {type: [boolean, "null"], description: Give the Thom encoding of each algebraic number's root.}
         name: {anyOf: [{$ref: "#/components/schemas/Text"}, {type: "null"}]}
         labels: {$ref: "#/components/schemas/Labels"}
         priority: {$ref: "#/components/schemas/Priority"}
@@ -295,6 +300,8 @@ components:
         method: {$ref: "#/components/schemas/Method"}
         exact: {type: boolean}
         seed: {$ref: "#/components/schemas/Seed"}
+        precision: {$ref: "#/components/schemas/Precision"}
+        thom: {type: boolean}
         priority: {$ref: "#/components/schemas/Priority"}
         time_limit: {$ref: "#/components/schemas/TimeLimit"}
         memory_limit: {$ref: "#/components/schemas/MemoryLimit"}
@@ -346,7 +353,7 @@ components:
       type: object
       required: [kind, method, guarantee, certainty, seed]
       properties:
-        kind: {type: string, enum: [eliminate, decide, classify, sample]}
+        kind: {type: string, enum: [eliminate, decide, classify, sample, optimize, critical_values, regular_points]}
         method: {$ref: "#/components/schemas/Method"}
         guarantee: {type: string, enum: [almost_equivalent, exact]}
         certainty: {type: string, enum: [probabilistic, proved]}
@@ -364,9 +371,15 @@ components:
               solutions: {type: integer}
               formula: {type: string}
               sample: {$ref: "#/components/schemas/Point"}
+        value: {anyOf: [{$ref: "#/components/schemas/Number"}, {type: string, enum: [-infinity, +infinity]}]}
+        attained: {type: boolean}
+        values: {type: array, items: {$ref: "#/components/schemas/Number"}, description: The real generalised critical values.}
+        classical_values: {type: array, items: {$ref: "#/components/schemas/Number"}}
+        asymptotic_values: {type: array, items: {$ref: "#/components/schemas/Number"}}
         verdict: {type: string, enum: [pass, fail], description: Whether the problem's `expect` holds.}
         witness: {$ref: "#/components/schemas/Point"}
         notes: {type: array, items: {type: string}}
+        definitions: {type: object, additionalProperties: {type: string}, description: "Long polynomials in t, by the names that algebraic numbers use."}
     Point: {type: object, additionalProperties: {$ref: "#/components/schemas/Number"}}
     Number:
       type: object
@@ -383,6 +396,7 @@ components:
             interval: {$ref: "#/components/schemas/Interval"}
             numerator: {type: string}
             denominator: {type: string}
+            thom: {type: array, items: {type: integer}, description: "On request, the signs of the polynomial's derivatives at the root."}
     Interval: {type: array, items: {type: string}, minItems: 2, maxItems: 2}
     Problem:
       type: object

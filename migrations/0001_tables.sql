@@ -13,6 +13,8 @@ CREATE TABLE jobs (
     method          text NOT NULL,
     exact           boolean NOT NULL,
     seed            bigint NOT NULL,  -- the bits of an unsigned number
+    precision       integer NOT NULL,
+    thom            boolean NOT NULL,
     fingerprint     bytea NOT NULL,  -- equal where the answer would be
     idempotency_key text,
     submission_hash bytea NOT NULL,  -- equal where the whole submission was

@@ -67,8 +67,8 @@ END $$;
 -- The outcome is 'accepted', 'replayed', 'key_reused' or 'queue_full'.
 CREATE FUNCTION submit_job(
     p_id uuid, p_owner text, p_name text, p_labels jsonb, p_priority integer,
-    p_problem bytea, p_method text, p_exact boolean, p_seed bigint, p_fingerprint bytea,
-    p_idempotency_key text, p_submission_hash bytea,
+    p_problem bytea, p_method text, p_exact boolean, p_seed bigint, p_precision integer,
+    p_thom boolean, p_fingerprint bytea, p_idempotency_key text, p_submission_hash bytea,
     p_time_limit double precision, p_memory_limit integer, p_reuse boolean, p_max_queued bigint,
     OUT outcome text, OUT job uuid
 ) LANGUAGE plpgsql AS $$
@@ -95,11 +95,12 @@ BEGIN
     END IF;
 
     INSERT INTO jobs (
-        id, owner, name, labels, priority, problem, method, exact, seed, fingerprint,
-        idempotency_key, submission_hash, time_limit, memory_limit
+        id, owner, name, labels, priority, problem, method, exact, seed, precision, thom,
+        fingerprint, idempotency_key, submission_hash, time_limit, memory_limit
     ) VALUES (
         p_id, p_owner, p_name, p_labels, p_priority, p_problem, p_method, p_exact, p_seed,
-        p_fingerprint, p_idempotency_key, p_submission_hash, p_time_limit, p_memory_limit
+        p_precision, p_thom, p_fingerprint, p_idempotency_key, p_submission_hash, p_time_limit,
+        p_memory_limit
     );
     IF v_solved IS NULL THEN
         PERFORM enqueue(p_id);

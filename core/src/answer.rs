@@ -33,6 +33,19 @@ pub struct Answer {
     /// One for each number of real solutions that occurs, ascending.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub regions: Option<Vec<Region>>,
+    /// The infimum or supremum.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub value: Option<Optimum>,
+    /// Whether some point has that value. If so, `witness` is one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub attained: Option<bool>,
+    /// The real generalised critical values, ascending: those of the next two lists together.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub values: Option<Vec<Number>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub classical_values: Option<Vec<Number>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub asymptotic_values: Option<Vec<Number>>,
     /// Whether the problem's `expect` holds.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub verdict: Option<Verdict>,
@@ -42,6 +55,19 @@ pub struct Answer {
     /// Remarks for the reader, such as why the method was chosen.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub notes: Vec<String>,
+    /// Long polynomials in `t`, by the names that stand for them in algebraic numbers.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub definitions: BTreeMap<String, String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Optimum {
+    #[serde(rename = "-infinity")]
+    NegativeInfinity,
+    #[serde(rename = "+infinity")]
+    PositiveInfinity,
+    #[serde(untagged)]
+    Finite(Box<Number>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -56,6 +82,12 @@ pub enum Kind {
     Classify,
     /// `sample`; the answer is `points`.
     Sample,
+    /// `minimize` or `maximize`; the answer is `value` and `attained`.
+    Optimize,
+    /// `critical_values`; the answer is `values`.
+    CriticalValues,
+    /// `regular_points`; the answer is `truth`.
+    RegularPoints,
 }
 
 /// The parameters for which a system has one number of distinct real solutions.

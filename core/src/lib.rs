@@ -9,22 +9,26 @@ mod arith;
 mod cad;
 mod error;
 mod groebner;
+mod ideal;
 mod lift;
 mod methods;
 mod plan;
+mod plot;
 mod problem;
 mod random;
 mod request;
 mod share;
 mod simplify;
+mod subsets;
 mod syntax;
 #[cfg(test)]
 mod testing;
 mod zerodim;
 
-pub use answer::{Answer, Certainty, Guarantee, Kind, Number, Point, Region, Verdict};
+pub use answer::{Answer, Certainty, Guarantee, Kind, Number, Optimum, Point, Region, Verdict};
 pub use error::{Error, Position};
 pub use plan::{Next, Output, Plan, Report, Step, Task, solve};
+pub use plot::Plot;
 pub use problem::{AlgebraicForm, Problem};
 pub use request::{Method, Request};
 pub use syntax::{Format, decode, evaluate};

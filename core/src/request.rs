@@ -1,6 +1,6 @@
 //! What a user asks for.
 
-use std::{fmt, str::FromStr};
+use std::{fmt, ops::RangeInclusive, str::FromStr};
 
 use serde::{Deserialize, Serialize};
 
@@ -20,12 +20,43 @@ pub struct Request {
     /// The source of every random choice.
     #[serde(default)]
     pub seed: u64,
+    /// The intervals of numbers are at most `2^-precision` wide. See [`Self::PRECISIONS`].
+    #[serde(default = "least_precision")]
+    pub precision: u32,
+    /// Give the Thom encoding of each algebraic number's root.
+    #[serde(default)]
+    pub thom: bool,
+}
+
+fn least_precision() -> u32 {
+    *Request::PRECISIONS.start()
 }
 
 impl Request {
+    /// The precisions that a request may have. The least is the default.
+    pub const PRECISIONS: RangeInclusive<u32> = 128..=100_000;
+
     /// A request with the default options.
     pub fn new(problem: impl Into<String>) -> Self {
-        Self { problem: problem.into(), method: Method::Auto, exact: false, seed: 0 }
+        Self {
+            problem: problem.into(),
+            method: Method::Auto,
+            exact: false,
+            seed: 0,
+            precision: least_precision(),
+            thom: false,
+        }
+    }
+
+    /// Refuses options that are out of range.
+    pub fn check(&self) -> Result<(), Error> {
+        let (least, most) = Self::PRECISIONS.into_inner();
+        match Self::PRECISIONS.contains(&self.precision) {
+            true => Ok(()),
+            false => {
+                Err(Error::refused(format!("precision must be between {least} and {most} bits")))
+            }
+        }
     }
 }
 
@@ -42,11 +73,28 @@ pub enum Method {
     Cad,
     /// Parametric Hermite matrices, for one block of equations and for `classify`.
     Hermite,
+    /// Polar varieties, for points on a smooth algebraic set.
+    Polar,
+    /// Triangular sets and the properness of projections, for points on any algebraic set.
+    Properness,
+    /// Generalised critical values, for open sets and optimisation.
+    CriticalValues,
+    /// Points and optima over a quadratic map with few components.
+    Quadratic,
 }
 
 impl Method {
     /// Every method that a request can name.
-    pub const ALL: &[Self] = &[Self::Auto, Self::Vqe, Self::Cad, Self::Hermite];
+    pub const ALL: &[Self] = &[
+        Self::Auto,
+        Self::Vqe,
+        Self::Cad,
+        Self::Hermite,
+        Self::Polar,
+        Self::Properness,
+        Self::CriticalValues,
+        Self::Quadratic,
+    ];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -54,6 +102,10 @@ impl Method {
             Self::Vqe => "vqe",
             Self::Cad => "cad",
             Self::Hermite => "hermite",
+            Self::Polar => "polar",
+            Self::Properness => "properness",
+            Self::CriticalValues => "critical_values",
+            Self::Quadratic => "quadratic",
         }
     }
 }

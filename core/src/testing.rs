@@ -1,6 +1,7 @@
 //! What the crate's property tests share.
 
 use crate::{
+    Answer, Method, Point, Request,
     arith::{Int, MPoly},
     problem::{Command, Formula, Problem},
     random::Random,
@@ -77,4 +78,37 @@ pub(crate) fn specialised(formula: &Formula, values: &[num_rational::BigRational
         }
         _ => formula.map_parts(|part| specialised(part, values)),
     }
+}
+
+pub(crate) fn solved(problem: &str, method: Method) -> Answer {
+    crate::solve(Request { method, ..Request::new(problem) })
+        .unwrap_or_else(|e| panic!("{e}: {problem}"))
+}
+
+/// Whether a formula holds at the lower corner of some point's box.
+pub(crate) fn is_met(formula: &str, points: &[Point]) -> bool {
+    let problem = Problem::parse(formula).expect(formula);
+    let Command::Formula(formula) = &problem.command else { panic!("not a formula") };
+    points.iter().any(|point| {
+        let corner = |name: String| point[&name].interval[0].parse().expect("a fraction");
+        let values = Vec::from_iter(problem.free_variables().into_iter().map(corner));
+        formula.holds_at_rationals(&problem.free, &values).expect("every variable has a value")
+    })
+}
+
+/// Definitions of `u0, u1, …` as a random invertible linear change of `x0, x1, …`.
+pub(crate) fn random_coordinates(random: &mut Random, count: usize) -> String {
+    let mut rows: Vec<Vec<i64>> =
+        (0..count).map(|i| (0..count).map(|j| i64::from(i == j)).collect()).collect();
+    for (i, j) in
+        (0..2 * count).map(|i| (i % count, (i + 1 + i / count) % count)).filter(|(i, j)| i != j)
+    {
+        let factor = random.within(-1..=1);
+        rows[i] = rows[i].iter().zip(&rows[j]).map(|(a, b)| a + factor * b).collect();
+    }
+    let definition = |(i, row): (usize, &Vec<i64>)| {
+        let terms: String = row.iter().enumerate().map(|(j, c)| format!(" + ({c})*x{j}")).collect();
+        format!("let u{i} = {}{terms};\n", random.within(-2..=2))
+    };
+    rows.iter().enumerate().map(definition).collect()
 }

@@ -6,7 +6,7 @@ use std::cmp::Ordering;
 
 use flint3_sys as flint;
 
-use super::{Rat, UPoly};
+use super::{Int, MPoly, Rat, UPoly};
 
 pub(crate) struct Ball {
     raw: flint::arb_struct,
@@ -32,6 +32,20 @@ impl Ball {
         hull
     }
 
+    /// Exactly `mantissa * 2^exponent`.
+    pub fn dyadic(mantissa: &Int, exponent: i64) -> Self {
+        let mut ball = Self::zero();
+        // SAFETY: live.
+        unsafe { flint::arb_set_fmpz_2exp(&mut ball.raw, &mantissa.raw, &Int::from(exponent).raw) };
+        ball
+    }
+
+    /// How many leading bits of the midpoint are certain; huge if all are, even for zero.
+    pub fn accuracy(&self) -> i64 {
+        // SAFETY: live.
+        unsafe { flint::arb_rel_accuracy_bits(&self.raw) }
+    }
+
     /// Contains the value of the polynomial at every point of this ball.
     pub fn image(&self, polynomial: &UPoly, precision: u64) -> Self {
         let mut image = Self::zero();
@@ -45,16 +59,44 @@ impl Ball {
 
     /// The quotient's midpoint, if its radius is at most `2^-bits`.
     pub fn quotient_within(&self, divisor: &Self, precision: u64, bits: u64) -> Option<Rat> {
-        let (mut quotient, mut midpoint) = (Self::zero(), Rat::default());
+        let quotient = self.over(divisor, precision);
+        quotient.is_within(bits as i64).then(|| quotient.midpoint())
+    }
+
+    /// Whether the radius is at most `2^-bits`.
+    pub fn is_within(&self, bits: i64) -> bool {
+        // SAFETY: live.
+        unsafe {
+            flint::mag_cmp_2exp_si(&self.raw.rad, -bits) <= 0
+                && flint::arb_is_finite(&self.raw) != 0
+        }
+    }
+
+    pub fn midpoint(&self) -> Rat {
+        let mut midpoint = Rat::default();
         // SAFETY: live; the midpoint is converted only if the ball is finite.
         unsafe {
-            flint::arb_div(&mut quotient.raw, &self.raw, &divisor.raw, precision as i64);
-            let narrow = flint::mag_cmp_2exp_si(&quotient.raw.rad, -(bits as i64)) <= 0;
-            (narrow && flint::arb_is_finite(&quotient.raw) != 0).then(|| {
-                flint::arf_get_fmpq(midpoint.as_mut_ptr(), &quotient.raw.mid);
-                midpoint
-            })
+            assert!(flint::arb_is_finite(&self.raw) != 0, "an unbounded ball");
+            flint::arf_get_fmpq(midpoint.as_mut_ptr(), &self.raw.mid);
         }
+        midpoint
+    }
+
+    /// Contains the value of the polynomial at every point of a box.
+    pub fn value(polynomial: &MPoly, point: &[Self], precision: u64) -> Self {
+        let mut powers: Vec<Vec<Self>> = point.iter().map(|x| vec![x.clone()]).collect();
+        let mut sum = Self::zero();
+        for (exponents, c) in polynomial.terms() {
+            let mut term = Self::integer(c);
+            for (powers, exponent) in powers.iter_mut().zip(exponents).filter(|&(_, e)| e > 0) {
+                while powers.len() < exponent as usize {
+                    powers.push(powers[powers.len() - 1].times(&powers[0], precision));
+                }
+                term = term.times(&powers[exponent as usize - 1], precision);
+            }
+            sum = sum.plus(&term, precision);
+        }
+        sum
     }
 
     /// The sign of every point, if the ball avoids zero.

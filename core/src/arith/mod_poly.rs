@@ -2,7 +2,7 @@
 
 use flint3_sys as flint;
 
-use super::{Prime, operator};
+use super::{Prime, UPoly, operator};
 
 pub(crate) struct ModPoly {
     raw: flint::nmod_poly_struct,
@@ -37,6 +37,34 @@ impl ModPoly {
         polynomial
     }
 
+    pub fn image(polynomial: &UPoly, prime: Prime) -> Self {
+        let mut image = Self::zero(prime);
+        // SAFETY: live.
+        unsafe { flint::fmpz_poly_get_nmod_poly(&mut image.raw, &polynomial.raw) };
+        image
+    }
+
+    /// The monic polynomial of the shortest linear recurrence, if that spans at most half the
+    /// sequence.
+    pub fn recurrence(prime: Prime, sequence: &[u32]) -> Self {
+        let (mut result, sequence) = (Self::zero(prime), widened(prime, sequence));
+        let mut state = flint::nmod_berlekamp_massey_struct::default();
+        // SAFETY: the state is initialised before use and cleared after, and its polynomial is
+        // never zero. The sequence is reduced and of this length.
+        unsafe {
+            flint::nmod_berlekamp_massey_init(&mut state, prime.get().into());
+            let length = sequence.len() as i64;
+            flint::nmod_berlekamp_massey_add_points(&mut state, sequence.as_ptr(), length);
+            flint::nmod_berlekamp_massey_reduce(&mut state);
+            flint::nmod_poly_make_monic(
+                &mut result.raw,
+                flint::nmod_berlekamp_massey_V_poly(&state),
+            );
+            flint::nmod_berlekamp_massey_clear(&mut state);
+        }
+        result
+    }
+
     /// The monic polynomial with these roots.
     pub fn with_roots(prime: Prime, roots: &[u32]) -> Self {
         let (mut product, roots) = (Self::zero(prime), widened(prime, roots));
@@ -65,6 +93,14 @@ impl ModPoly {
     pub fn coefficients(&self) -> Vec<u32> {
         // SAFETY: FLINT keeps `length` coefficients there.
         (0..self.raw.length as usize).map(|i| unsafe { *self.raw.coeffs.add(i) } as u32).collect()
+    }
+
+    /// This many coefficients, from the top down.
+    pub fn descending(&self, length: usize) -> Vec<u32> {
+        let mut coefficients = self.coefficients();
+        coefficients.resize(length, 0);
+        coefficients.reverse();
+        coefficients
     }
 
     pub fn is_zero(&self) -> bool {
@@ -99,6 +135,41 @@ impl ModPoly {
             flint::nmod_poly_divrem(&mut quotient.raw, &mut rest.raw, &self.raw, &divisor.raw)
         };
         (quotient, rest)
+    }
+
+    pub fn modulo(&self, modulus: &Self) -> Self {
+        self.div_rem(modulus).1
+    }
+
+    /// The modulus must have positive degree.
+    pub fn inverse_modulo(&self, modulus: &Self) -> Option<Self> {
+        assert!(modulus.degree() > 0, "a constant modulus");
+        let (mut inverse, reduced) = (self.blank(modulus), self.modulo(modulus));
+        // SAFETY: live, over one field, and the modulus has positive degree.
+        let exists = !reduced.is_zero()
+            && unsafe { flint::nmod_poly_invmod(&mut inverse.raw, &reduced.raw, &modulus.raw) }
+                != 0;
+        exists.then_some(inverse)
+    }
+
+    /// Monic, unless both are zero.
+    pub fn gcd(&self, other: &Self) -> Self {
+        let mut gcd = self.blank(other);
+        // SAFETY: live, and over one field.
+        unsafe { flint::nmod_poly_gcd(&mut gcd.raw, &self.raw, &other.raw) };
+        gcd
+    }
+
+    pub fn derivative(&self) -> Self {
+        let mut derivative = Self::zero(self.prime);
+        // SAFETY: live.
+        unsafe { flint::nmod_poly_derivative(&mut derivative.raw, &self.raw) };
+        derivative
+    }
+
+    /// The monic polynomial with the same roots, each once. It must not be zero.
+    pub fn square_free_part(&self) -> Self {
+        self.div_rem(&self.gcd(&self.derivative())).0.monic()
     }
 
     /// For each multiplicity that a root has, ascending, the monic product over those roots.

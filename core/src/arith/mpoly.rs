@@ -210,6 +210,11 @@ impl MPoly {
         (exact != 0).then_some(quotient)
     }
 
+    /// The quotient of a division that is known to leave nothing.
+    pub fn exactly_divided(&self, divisor: &Self) -> Self {
+        self.divided_by(divisor).expect("the division is exact")
+    }
+
     /// By subresultants, which suit small or very sparse inputs only.
     pub fn resultant(&self, other: &Self, variable: usize) -> Self {
         assert!(variable < self.variable_count());

@@ -3,6 +3,7 @@
 //! A [`Quotient`] computes once, in scalars, and records what it does. The resulting [`Trace`]
 //! repeats only the useful arithmetic, on sixteen other points or primes at a time.
 
+mod export;
 mod f4;
 mod family;
 mod monomial;
@@ -13,7 +14,9 @@ mod tests;
 mod trace;
 mod trace_form;
 
+pub(crate) use export::{Product, Terms};
 pub(crate) use family::{Family, Specialiser};
+pub(crate) use monomial::Order;
 pub(crate) use quotient::{Element, Quotient};
 pub(crate) use trace::{Replayer, Slot, Trace};
 

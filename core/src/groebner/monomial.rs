@@ -1,4 +1,4 @@
-//! Interned monomials, in the graded reverse lexicographic order.
+//! Interned monomials, and their orders.
 
 use std::cmp::Ordering;
 
@@ -16,6 +16,20 @@ impl Monomial {
     }
 }
 
+/// Graded reverse lexicographic on some first variables, and on a tie the same on all.
+#[derive(Clone, Copy)]
+pub(crate) struct Order {
+    eliminated: usize,
+}
+
+impl Order {
+    pub const GRADED: Self = Self::eliminating(0);
+
+    pub const fn eliminating(eliminated: usize) -> Self {
+        Self { eliminated }
+    }
+}
+
 #[derive(Clone, Copy)]
 struct Summary {
     /// Linear in the exponents, so that of a product is a sum.
@@ -27,6 +41,7 @@ struct Summary {
 
 pub(super) struct Monomials {
     variables: usize,
+    order: Order,
     /// `variables` entries for each monomial.
     exponents: Vec<u32>,
     summaries: Vec<Summary>,
@@ -38,10 +53,11 @@ pub(super) struct Monomials {
 const EMPTY: u32 = u32::MAX;
 
 impl Monomials {
-    pub fn new(variables: usize) -> Self {
+    pub fn new(variables: usize, order: Order) -> Self {
         let mut random = Random::new(0, "monomials");
         let mut table = Self {
             variables,
+            order,
             exponents: Vec::new(),
             summaries: Vec::new(),
             buckets: vec![EMPTY; 64],
@@ -104,8 +120,13 @@ impl Monomials {
     }
 
     pub fn cmp(&self, a: Monomial, b: Monomial) -> Ordering {
-        let reversed = |m: Monomial| self.exponents(m).iter().rev();
-        self.degree(a).cmp(&self.degree(b)).then_with(|| reversed(b).cmp(reversed(a)))
+        let (left, right) = (self.exponents(a), self.exponents(b));
+        let reverse = |end: usize| right[..end].iter().rev().cmp(left[..end].iter().rev());
+        let first = self.order.eliminated;
+        let degree = |exponents: &[u32]| exponents[..first].iter().sum::<u32>();
+        (degree(left).cmp(&degree(right)).then_with(|| reverse(first)))
+            .then(self.degree(a).cmp(&self.degree(b)))
+            .then_with(|| reverse(self.variables))
     }
 
     fn push_combined(&mut self, a: Monomial, b: Monomial, combine: impl Fn(u32, u32) -> u32) {

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{
     Residues, Slot, Trace,
     f4::{self, Polynomial},
-    monomial::{Monomial, Monomials},
+    monomial::{Monomial, Monomials, Order},
     trace::{Multiplier, Recorder, Row},
 };
 use crate::arith::Prime;
@@ -34,7 +34,11 @@ pub(crate) struct Vector(pub(super) Row);
 impl Quotient {
     /// The generators' coefficients are the first inputs of the trace.
     pub fn new(prime: Prime, variables: usize, generators: &[Residues]) -> Self {
-        let (mut recorder, mut table) = (Recorder::new(prime), Monomials::new(variables));
+        Self::ordered(Order::GRADED, prime, variables, generators)
+    }
+
+    pub fn ordered(order: Order, prime: Prime, variables: usize, generators: &[Residues]) -> Self {
+        let (mut recorder, mut table) = (Recorder::new(prime), Monomials::new(variables, order));
         let generators = generators.iter().map(|g| input(&mut table, &mut recorder, g)).collect();
         let basis = f4::basis(&mut table, &mut recorder, generators);
         recorder.reset_columns();

@@ -3,9 +3,11 @@
 mod fraction;
 mod pencil;
 mod rational;
+mod settle;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use fraction::{fraction, points_for_fraction};
 pub(crate) use pencil::{Line, Pencil};
 pub(crate) use rational::{Image, confirmed, polynomial};
+pub(crate) use settle::{Residues, in_batches, settled};

@@ -2,8 +2,14 @@
 
 mod auto;
 mod cad;
+mod critical_values;
 mod expect;
 mod hermite;
+mod optimize;
+mod polar;
+mod present;
+mod properness;
+mod quadratic;
 mod sample;
 mod solution;
 #[cfg(test)]
@@ -13,26 +19,33 @@ mod witness;
 
 pub(crate) use solution::{Solution, Solved, Witness};
 
-use self::hermite::Routed;
+use self::{hermite::Routed, present::Presenter, sample::Trail};
 use crate::{
     Answer, Certainty, Error, Guarantee, Kind, Method, Problem, Request, Verdict,
-    plan::{Context, Flow, Runner},
+    plan::{Context, Flow, Runner, runner},
     problem::{Command, Formula, Var},
     syntax,
 };
 
 pub(crate) fn answer(context: &mut Context, request: &Request, problem: &Problem) -> Flow<Answer> {
-    match &problem.command {
+    let command = match (&problem.command, &problem.composition) {
+        (Command::Unexpanded(_), Some(composition)) => &composition.command,
+        (command, _) => command,
+    };
+    match command {
         Command::Formula(formula) => answer_formula(context, request, problem, formula),
+        _ if problem.expect.is_some() => Err(Error::refused(
+            "`expect` needs a formula as the answer, and this command gives none",
+        )
+        .into()),
         Command::Classify { unknowns, system } => {
             classify(context, request, problem, unknowns, system)
         }
-        Command::Sample(formula) => sample::answer(context, request, problem, formula),
+        Command::Sample(_) => sample::answer(context, request, problem),
+        Command::Optimize { .. } => optimize::answer(context, request, problem),
+        Command::CriticalValues(f) => critical_values::values(context, request, problem, f),
+        Command::RegularPoints(f) => critical_values::regular_points(context, request, problem, f),
         Command::Unexpanded(error) => Err(error.clone().into()),
-        _ => Err(Error::refused(
-            "no method takes this command: vqe answers formulas, `classify` and `sample`",
-        )
-        .into()),
     }
 }
 
@@ -49,9 +62,15 @@ fn blank(request: &Request, problem: &Problem, kind: Kind, method: Method) -> An
         truth: None,
         points: None,
         regions: None,
+        value: None,
+        attained: None,
+        values: None,
+        classical_values: None,
+        asymptotic_values: None,
         verdict: None,
         witness: None,
         notes: Vec::new(),
+        definitions: Default::default(),
     }
 }
 
@@ -74,9 +93,6 @@ fn classify(
     system: &Formula,
 ) -> Flow<Answer> {
     let refusal = match request.method {
-        _ if problem.expect.is_some() => {
-            "`expect` needs a formula as the answer, and classify gives several"
-        }
         _ if request.exact && !problem.free.is_empty() => {
             "classify gives almost equivalent formulas, not exact ones"
         }
@@ -120,9 +136,11 @@ fn answer_formula(
         Answer { certainty: solution.certainty, notes, ..blank(request, problem, kind, method) };
     if is_decision {
         answer.truth = Some(solution.formula == Formula::Const(true));
-        let checked =
-            context.scoped("witness", |c| witness::checked(c, names, formula, &solution))?;
-        answer.witness = checked.map(|witness| witness.named(names)).transpose()?;
+        let found = context.scoped("witness", |c| witness::of(c, names, formula, &solution))?;
+        if let Some((witness, goal)) = found {
+            let mut presenter = Presenter { context, request, answer: &mut answer };
+            answer.witness = Some(presenter.witness(&witness, names, goal)?);
+        }
     } else {
         answer.guarantee = solution.guarantee;
         answer.formula = Some(syntax::print(&solution.formula, names));
@@ -137,7 +155,8 @@ fn answer_formula(
             Verdict::Pass
         });
         if let Some(witness) = difference.witness.filter(|_| !is_decision) {
-            answer.witness = Some(witness.named(names)?);
+            let mut presenter = Presenter { context, request, answer: &mut answer };
+            answer.witness = Some(presenter.witness(&witness, names, Formula::Const(true))?);
         }
     }
     Ok(answer)
@@ -162,6 +181,11 @@ pub(crate) fn solve(
             return Err(Error::refused(message).into());
         }
         Method::Vqe => vqe::solve(context, names, formula)?,
+        Method::Polar | Method::Properness | Method::CriticalValues | Method::Quadratic => {
+            let mut trail = Trail::new(method);
+            let solution = sample::decide(context, formula, &mut trail)?;
+            return Ok(Solved { solution, method, notes: trail.notes().to_vec() });
+        }
     };
     Ok(Solved { solution, method, notes: Vec::new() })
 }
@@ -174,6 +198,12 @@ pub(crate) fn runners() -> Vec<Runner> {
         auto::runners(),
         vqe::runners(),
         hermite::runners(),
+        sample::runners(),
+        properness::runners(),
+        critical_values::runners(),
+        optimize::runners(),
+        quadratic::runners(),
+        vec![runner::<polar::Reduce>(), runner::<present::Present>()],
     ];
     lists.into_iter().flatten().collect()
 }

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Certainty, Error, Guarantee, Method, Point,
+    Certainty, Guarantee, Method,
     problem::{ExactPoint, Formula, Var},
 };
 
@@ -63,12 +63,4 @@ pub(crate) struct Solved {
 pub(crate) struct Witness {
     pub variables: Vec<Var>,
     pub point: ExactPoint,
-}
-
-impl Witness {
-    /// As answers show it.
-    pub fn named(&self, names: &[String]) -> Result<Point, Error> {
-        let names = self.variables.iter().map(|&variable| names[variable].clone());
-        Ok(names.zip(self.point.numbers()?).collect())
-    }
 }

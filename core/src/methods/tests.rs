@@ -13,12 +13,24 @@ fn ask(problem: &str, method: Method, exact: bool) -> Answer {
     crate::solve(Request { method, exact, ..Request::new(problem) }).expect(problem)
 }
 
+fn is_witnessed(
+    context: &mut Context,
+    names: &[String],
+    sentence: &Formula,
+    solution: &Solution,
+) -> Flow<bool> {
+    let Some((witness, goal)) = witness::of(context, names, sentence, solution)? else {
+        return Ok(true);
+    };
+    Ok(goal.holds_at(&witness.variables, &witness.point)?)
+}
+
 fn eliminated(formula: &Formula, method: Method, exact: bool) -> Solution {
     let names: Vec<String> = (0..8).map(|i| format!("v{i}")).collect();
     let run = |context: &mut Context| {
         let solution = solve(context, &names, formula, method, exact)?.solution;
         if formula.free_variables().is_empty() {
-            witness::checked(context, &names, formula, &solution)?;
+            assert!(is_witnessed(context, &names, formula, &solution)?);
         }
         Ok(solution)
     };
@@ -192,7 +204,12 @@ fn a_wrong_witness_is_caught() {
             let point =
                 crate::problem::ExactPoint::Rational(vec![BigRational::from_integer(x.into())]);
             let solution = Solution::decided(Some(Witness { variables: vec![0], point }));
-            let check = |c: &mut Context| witness::checked(c, &problem.names, sentence, &solution);
+            let (request, names) = (&Request::new(text), &problem.names);
+            let answer = &mut blank(request, &problem, Kind::Decide, Method::Cad);
+            let check = |context: &mut Context| {
+                let (witness, goal) = witness::of(context, names, sentence, &solution)?.unwrap();
+                Presenter { context, request, answer }.witness(&witness, names, goal)
+            };
             Context::inline(&mut Random::new(0, "check"), check).is_ok()
         };
         assert!(accepts(2) && !accepts(3), "{text}");

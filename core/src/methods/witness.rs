@@ -8,7 +8,7 @@ use crate::{
     Error,
     cad::full::{self, Question},
     plan::{Context, Flow},
-    problem::{ExactPoint, Formula, Polynomial, Quantifier, Relation, Var},
+    problem::{ExactPoint, Formula, Monomial, Polynomial, Quantifier, Relation, Var},
 };
 
 /// The quantifiers of one kind that a formula starts with, seen through any negations.
@@ -43,13 +43,14 @@ impl Outermost {
     }
 }
 
-/// The witness that a sentence calls for, in exactly its outermost variables, checked again.
-pub(super) fn checked(
+/// The witness that a sentence calls for, in exactly its outermost variables, and the
+/// quantifier-free formula that is still to be checked at it.
+pub(super) fn of(
     context: &mut Context,
     names: &[String],
     sentence: &Formula,
     solution: &Solution,
-) -> Flow<Option<Witness>> {
+) -> Flow<Option<(Witness, Formula)>> {
     let is_proved =
         |o: &Outermost| solution.formula == Formula::Const(o.quantifier == Quantifier::Exists);
     let Some(Outermost { variables, goal, .. }) = Outermost::of(sentence).filter(is_proved) else {
@@ -64,19 +65,14 @@ pub(super) fn checked(
     };
     // Simplification drops the variables that do not matter.
     let found = found.unwrap_or_else(Witness::empty).restricted(&variables);
-    let holds = if goal.is_quantifier_free() {
-        goal.holds_at(&variables, &found.point)?
-    } else {
-        // No evaluation can check a quantifier, so the rest is decided again at the point.
-        let pinned = Formula::all(found.pins(spare(0)).into_iter().chain([goal]));
-        let bound = pinned.free_variables().into_iter().collect();
-        let again = Formula::Quantified(Quantifier::Exists, bound, Box::new(pinned));
-        auto::solve(context, names, &again, true)?.solution.formula == Formula::Const(true)
-    };
-    if !holds {
-        return Err(Error::failed("the witness failed its check, so the answer is withheld").into());
+    if goal.is_quantifier_free() {
+        return Ok(Some((found, goal)));
     }
-    Ok(Some(found))
+    // No evaluation can check a quantifier, so the rest is decided again at the point.
+    let pinned = Formula::all(found.pins(spare(0)).into_iter().chain([goal]));
+    let bound = pinned.free_variables().into_iter().collect();
+    let again = Formula::Quantified(Quantifier::Exists, bound, Box::new(pinned));
+    Ok(Some((found, auto::solve(context, names, &again, true)?.solution.formula)))
 }
 
 /// One witness from witnesses in separate variables. If `last` is given, it gets a value too, at
@@ -131,6 +127,41 @@ impl Witness {
             }
         }
         Self { variables: variables.to_vec(), point }
+    }
+
+    /// With the value that an equation of degree 1 gives to a variable. Its others count as 0.
+    pub(super) fn extended(&self, variable: Var, equation: &Polynomial) -> Self {
+        let [rest, slope] = &equation.coefficients_in(variable)[..] else {
+            unreachable!("not linear")
+        };
+        let value = rest.scaled(&-slope.as_constant().expect("the degree is 1").recip());
+        let (divisor, terms) = value.integer_terms();
+        let place = |monomial: &Monomial| self.variables.iter().position(|v| *v == monomial[0].0);
+        let mut point = self.point.clone();
+        match &mut point {
+            ExactPoint::Rational(values) => {
+                let constant = value.specialize(&self.variables, values);
+                let term = constant.terms().find(|(monomial, _)| monomial.is_empty());
+                values.push(term.map(|(_, c)| c.clone()).unwrap_or_default());
+            }
+            ExactPoint::Algebraic { numerators, denominator, .. } => {
+                let mut sum: Vec<BigInt> = Vec::new();
+                for (monomial, c) in terms {
+                    let own = if monomial.is_empty() {
+                        Some(&*denominator)
+                    } else {
+                        place(monomial).map(|i| &numerators[i])
+                    };
+                    for (power, x) in own.into_iter().flatten().enumerate() {
+                        sum.resize(sum.len().max(power + 1), BigInt::ZERO);
+                        sum[power] += x * &c;
+                    }
+                }
+                numerators.iter_mut().flatten().chain(denominator).for_each(|x| *x *= &divisor);
+                numerators.push(sum);
+            }
+        }
+        Self { variables: [&self.variables[..], &[variable]].concat(), point }
     }
 
     /// Conditions that hold at this point alone, with `generator` for its algebraic number.

@@ -114,6 +114,19 @@ impl Context {
         value
     }
 
+    /// Runs `body` on each item in a scope of its own. All are asked before any is waited for, so
+    /// that their tasks run side by side.
+    pub fn each<I, T>(
+        &mut self,
+        scope: &str,
+        items: &[I],
+        mut body: impl FnMut(&mut Self, &I) -> Flow<T>,
+    ) -> Flow<Vec<T>> {
+        let run = |(i, item)| self.scoped(&format!("{scope}{i}"), |context| body(context, item));
+        let outcomes: Vec<Flow<T>> = items.iter().enumerate().map(run).collect();
+        outcomes.into_iter().collect()
+    }
+
     /// A stream for the method's own choices, the same on every run.
     pub fn random(&self, name: &str) -> Random {
         Random::new(self.seed, &self.key(name))

@@ -57,6 +57,7 @@ pub struct Report {
 impl Plan {
     /// Parses the problem. Whether the method accepts it shows when the plan is advanced.
     pub fn new(request: Request) -> Result<Self, Error> {
+        request.check()?;
         let problem = Problem::parse(&request.problem)?;
         Ok(Self { context: Context::new(request.seed), request, problem })
     }

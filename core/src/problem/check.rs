@@ -101,10 +101,10 @@ fn cleared(values: &[BigRational]) -> (BigInt, Vec<BigInt>) {
 }
 
 /// A point whose invariant has been checked. The denominator is positive at the root.
-pub(super) struct Parametrized {
-    pub root: Algebraic,
-    pub numerators: Vec<Univariate>,
-    pub denominator: Univariate,
+struct Parametrized {
+    root: Algebraic,
+    numerators: Vec<Univariate>,
+    denominator: Univariate,
 }
 
 impl Parametrized {

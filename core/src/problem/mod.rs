@@ -1,6 +1,7 @@
 //! A problem after parsing, over num-bigint. Nothing here shares arithmetic with the solvers.
 
 mod algebraic;
+mod boxes;
 mod budget;
 mod check;
 mod formula;
@@ -40,11 +41,9 @@ pub struct Problem {
 
 /// A command over a quadratic map, as in `let q1 = …; let q2 = …; sample p(q1, q2) = 0`.
 #[derive(Clone, Debug)]
-#[cfg_attr(not(test), expect(dead_code, reason = "no method takes a quadratic map"))]
 pub(crate) struct Composition {
-    /// The name of each [`Var`] here. The free variables are numbered as in the problem.
-    pub names: Vec<String>,
-    /// The variable that stands for each definition, and its polynomial of degree 2.
+    /// The variable that stands for each definition, and its polynomial of degree 2. The free
+    /// variables are numbered as in the problem.
     pub quadrics: Vec<(Var, Polynomial)>,
     pub command: Command,
 }
@@ -80,6 +79,12 @@ pub(crate) enum Command {
 }
 
 impl Command {
+    /// Why a command that should be at hand is not.
+    pub fn unexpanded(&self) -> Error {
+        let Self::Unexpanded(error) = self else { unreachable!("the command was expanded") };
+        error.clone()
+    }
+
     /// Renames variables, bound ones included. Distinct variables must stay distinct.
     pub fn renamed(&self, rename: &impl Fn(Var) -> Var) -> Self {
         match self {

@@ -48,13 +48,7 @@ fn an_interval_that_does_not_isolate_a_root_is_an_error() {
 }
 
 #[test]
-fn numbers_are_enclosed_narrowly_and_rational_ones_are_recognised() {
-    let numbers = point(1, 2).numbers().unwrap();
-    assert_eq!(numbers[0].decimal, "-0.7071067811865475244");
-    let [low, high] = numbers[0].interval.clone().map(|end| end.parse::<BigRational>().unwrap());
-    assert!(&low * &low > ratio(1, 2) && &high * &high < ratio(1, 2));
-    assert!(high - low <= ratio(1, 2).pow(128));
-    assert_eq!(numbers[1].rational.as_deref(), Some("-1"));
+fn decimals_are_rounded_to_twenty_digits() {
     for (value, decimal) in [
         (ratio(100, 1), "100"),
         (ratio(2, 3), "0.66666666666666666667"),

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use num_bigint::BigInt;
+use num_rational::BigRational;
 
 use super::expand::{Expander, Role, Unbound};
 use super::expansion::Expansion;
@@ -42,13 +43,7 @@ fn evaluate_with(
     let mut work = Budget::new(limits::EXPANSION_WORK);
     for (written, value) in values {
         let name = canonical_name(written.trim());
-        let value = constant(value, &mut work).map_err(|fault| {
-            let (name, value) = (quoted(&name), quoted(value));
-            Error::refused(format!(
-                "the value {value} of {name} is not a number such as 1/3 or 0.25: {}",
-                fault.message
-            ))
-        })?;
+        let value = named_constant(&name, value, &mut work)?;
         match tree.find(&name).filter(|symbol| needed.contains(symbol)) {
             Some(symbol) if point.insert(symbol, value).is_some() => {
                 return Err(Error::refused(format!("{} is given two values", quoted(&name))));
@@ -75,6 +70,27 @@ fn evaluate_with(
     let expander = Expander::new(&tree, work, Unbound::Values(point));
     let mut evaluator = Evaluator { expander, truths: HashMap::new(), root_variable: None };
     evaluator.truth(formula).map_err(|fault| fault.located(text))
+}
+
+/// The exact value that a user gave to a variable.
+pub(crate) fn rational(name: &str, text: &str) -> Result<BigRational, Error> {
+    const MOST_BITS: u64 = 1000;
+    let value = named_constant(name, text, &mut Budget::new(limits::EXPANSION_WORK))?;
+    let is_short = |numerator: &&BigInt| numerator.bits().max(value.denominator.bits()) <= MOST_BITS;
+    let numerator = value.constant().filter(is_short).ok_or_else(|| {
+        Error::refused(format!("the value of {} is not a real number of at most {MOST_BITS} bits", quoted(name)))
+    })?;
+    Ok(BigRational::new(numerator.clone(), value.denominator.clone()))
+}
+
+fn named_constant(name: &str, text: &str, budget: &mut Budget) -> Result<Expansion, Error> {
+    constant(text, budget).map_err(|fault| {
+        let (name, value) = (quoted(name), quoted(text));
+        Error::refused(format!(
+            "the value {value} of {name} is not a number such as 1/3 or 0.25: {}",
+            fault.message
+        ))
+    })
 }
 
 /// Reads a value. All values are paid for from one budget.

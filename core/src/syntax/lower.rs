@@ -70,7 +70,6 @@ fn problem(source: &Source, mut expander: Expander) -> Read<Problem> {
     let names: Vec<String> = order.iter().map(|&v| variables[v].name.clone()).collect();
     let command = command.renamed(&rename);
     let composition = (!quadrics.is_empty()).then(|| Composition {
-        names: names.clone(),
         quadrics: quadrics
             .iter()
             .map(|(&v, quadric)| (rename(v), quadric.renamed(&rename)))

@@ -22,6 +22,7 @@ mod tree;
 
 pub use decode::decode;
 pub use evaluate::evaluate;
+pub(crate) use evaluate::rational;
 pub(crate) use print::{print, print_polynomial};
 pub use render::Format;
 

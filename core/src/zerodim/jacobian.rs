@@ -2,20 +2,37 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::{arith::MPoly, random::Random};
+use crate::{arith::MPoly, random::Random, subsets::subsets};
 
 /// The distinct non-zero maximal minors, up to factors, of the Jacobian of `rows` in the first
 /// `unknowns` variables. They vanish where the gradients are dependent. `rows` is not empty.
 pub(crate) fn minors(rows: &[MPoly], unknowns: usize) -> Vec<MPoly> {
-    // The exterior product of the gradients so far, by the columns of each minor.
-    let mut product = BTreeMap::from([(Vec::new(), MPoly::constant(rows[0].variable_count(), 1))]);
+    jacobian_minors(rows, rows.len(), unknowns)
+}
+
+/// The same for the minors of any size.
+pub(crate) fn jacobian_minors(rows: &[MPoly], size: usize, unknowns: usize) -> Vec<MPoly> {
+    let gradients: Vec<Vec<MPoly>> =
+        rows.iter().map(|row| (0..unknowns).map(|i| row.derivative(i)).collect()).collect();
+    let Some(first) = rows.first() else { return Vec::new() };
+    let chosen = |rows: Vec<usize>| Vec::from_iter(rows.into_iter().map(|i| gradients[i].clone()));
+    let minors =
+        subsets(rows.len(), size).flat_map(|rows| wedge(first.variable_count(), &chosen(rows)));
+    minors.collect::<BTreeSet<MPoly>>().into_iter().collect()
+}
+
+/// The distinct non-zero minors, up to factors, that use every row of a matrix over a ring with
+/// this many variables.
+pub(crate) fn wedge(variables: usize, rows: &[Vec<MPoly>]) -> Vec<MPoly> {
+    // The exterior product of the rows so far, by the columns of each minor.
+    let mut product = BTreeMap::from([(Vec::new(), MPoly::constant(variables, 1))]);
     for row in rows {
-        let gradient = (0..unknowns).map(|i| (i, row.derivative(i))).filter(|(_, d)| !d.is_zero());
+        let gradient = row.iter().enumerate().filter(|(_, entry)| !entry.is_zero());
         let mut next: BTreeMap<Vec<usize>, MPoly> = BTreeMap::new();
         for (column, derivative) in gradient {
             for (columns, minor) in &product {
                 let Err(position) = columns.binary_search(&column) else { continue };
-                let (term, mut columns) = (minor * &derivative, columns.clone());
+                let (term, mut columns) = (minor * derivative, columns.clone());
                 let term = if position % 2 == 1 { -&term } else { term };
                 columns.insert(position, column);
                 next.entry(columns).and_modify(|sum| *sum = &*sum + &term).or_insert(term);

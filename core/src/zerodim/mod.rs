@@ -3,21 +3,26 @@
 //! Everything is computed modulo random primes and lifted, so results are probabilistic.
 
 mod jacobian;
+mod locus;
 mod parametrisation;
-mod recording;
+mod representation;
+mod sequence;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use jacobian::{critical_system, minors, random_linear_form};
+pub(crate) use jacobian::{critical_system, jacobian_minors, minors, random_linear_form, wedge};
+pub(crate) use locus::{Locus, Site};
 pub(crate) use parametrisation::Parametrisation;
-pub(crate) use recording::agreed;
 
 use crate::{
     Error,
     arith::{MPoly, Prime, UPoly},
+    ideal::{Program, Recording, agreed},
     random::Random,
 };
-use recording::{Recording, lift};
+
+/// Up to this many solutions, eliminating among powers costs less than a second Gröbner basis.
+const MOST_FOR_POWERS: usize = 64;
 
 /// Whether the equations have no complex solution.
 pub(crate) fn is_inconsistent(variables: usize, system: &[MPoly], random: &mut Random) -> bool {
@@ -37,8 +42,7 @@ pub(crate) fn values(system: &[MPoly], f: &MPoly, random: &mut Random) -> Result
         let outputs: Vec<_> = powers.minimal_polynomial().iter().rev().copied().collect();
         recording.finish(&outputs)
     };
-    let program = recording::agreed(random, record)?;
-    let descending = lift(&program, random, |_, outputs| outputs)?;
+    let descending = agreed(random, record)?.lift(random, Program::outputs)?;
     Ok(UPoly::new(descending.into_iter().rev()).square_free_part())
 }
 
@@ -52,16 +56,32 @@ pub(crate) fn solve(
 ) -> Result<Option<Parametrisation>, Error> {
     let coordinates = (0..variables).map(|i| MPoly::variable(variables, i));
     let wanted: Vec<MPoly> = coordinates.chain(extra.iter().cloned()).collect();
-    let forms = random.fork();
+    parametrise(variables, system, &wanted, random)
+}
+
+/// The values of `wanted` at each complex solution. `None` if there are infinitely many solutions.
+pub(crate) fn parametrise(
+    variables: usize,
+    system: &[MPoly],
+    wanted: &[MPoly],
+    random: &mut Random,
+) -> Result<Option<Parametrisation>, Error> {
+    let (forms, count) = (random.fork(), wanted.len());
     let record = |prime: Prime| {
         let mut recording = Recording::new(variables, system, prime);
-        let outputs = parametrisation::record(&mut recording, &wanted, forms.clone())?;
-        Some(recording.finish(&outputs))
+        if recording.dimension()? > MOST_FOR_POWERS
+            && let Some((program, layout)) =
+                sequence::record(&mut recording, system, wanted, forms.clone())
+        {
+            return Some((program, Some(layout)));
+        }
+        let outputs = parametrisation::record(&mut recording, wanted, forms.clone())?;
+        Some((recording.finish(&outputs), None))
     };
-    let Some(program) = recording::agreed(random, record)? else { return Ok(None) };
-    let count = wanted.len();
-    let lifted = lift(&program, random, |moduli, outputs| {
-        parametrisation::shortened(moduli, outputs, count)
+    let Some((program, layout)) = agreed(random, record)? else { return Ok(None) };
+    let lifted = program.lift(random, |moduli, outputs, lucky| match &layout {
+        Some(layout) => layout.images(moduli, &outputs, lucky),
+        None => moduli.split(&parametrisation::shortened(moduli, outputs, count), lucky),
     })?;
     Ok(Some(Parametrisation::new(lifted, count)))
 }

@@ -5,13 +5,14 @@ use std::cmp::Ordering;
 use num_bigint::BigInt;
 use serde::{Deserialize, Serialize};
 
-use super::{random_linear_form, recording::Recording};
+use super::random_linear_form;
 use crate::{
     arith::{
         Int, MPoly, ModPoly, Place, Rat, RealRoot, UPoly,
         lanes::{Field, Kernel, Lanes, Moduli, Simd},
     },
     groebner::Slot,
+    ideal::Recording,
     problem::ExactPoint,
     random::Random,
 };

@@ -38,6 +38,9 @@ struct Envelope {
     exact: Option<bool>,
     #[serde(default, deserialize_with = "whole")]
     seed: Option<u64>,
+    #[serde(default, deserialize_with = "whole")]
+    precision: Option<u32>,
+    thom: Option<bool>,
     name: Option<String>,
     #[serde(default)]
     labels: BTreeMap<String, String>,
@@ -125,6 +128,10 @@ fn submission(text: String, query: &mut Query, policy: &Policy) -> Result<Submis
     request.method = body.method.or(query.optional("method")?).unwrap_or_default();
     request.exact = body.exact.or(query.optional("exact")?).unwrap_or_default();
     request.seed = body.seed.or(query.optional("seed")?).unwrap_or_default();
+    request.precision =
+        body.precision.or(query.optional("precision")?).unwrap_or(request.precision);
+    request.thom = body.thom.or(query.optional("thom")?).unwrap_or_default();
+    request.check().map_err(|error| Problem::invalid(error.to_string()))?;
     let wishes = Wishes {
         priority: body.priority.or(query.optional("priority")?),
         time_limit: body.time_limit.or(query.optional("time_limit")?),

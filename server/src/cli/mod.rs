@@ -3,6 +3,7 @@
 mod database;
 mod evaluate;
 mod input;
+mod options;
 mod output;
 mod progress;
 mod serve;

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use serde_json::Value;
 
 /// The fields that the last line sums up, or that say nothing to a reader.
-const SUMMARY: [&str; 5] = ["kind", "method", "guarantee", "certainty", "seed"];
+const SUMMARY: [&str; 6] = ["kind", "method", "guarantee", "certainty", "seed", "definitions"];
 
 /// Writes a line to standard output. A reader that has seen enough, such as `head`, is no error.
 pub fn print(text: &str) -> io::Result<()> {

@@ -15,12 +15,13 @@ use std::{
 };
 
 use anyhow::{anyhow, bail};
-use clap::builder::{PossibleValuesParser, TypedValueParser};
 use rayon::prelude::*;
-use vqe_core::{Answer, Error, Format, Method, Next, Plan, Request, Verdict};
+use vqe_core::{Answer, Error, Format, Next, Plan, Request, Verdict};
 
 use super::{
-    Exit, input, output,
+    Exit, input,
+    options::{Options, format_parser},
+    output,
     progress::{Progress, Stage},
 };
 use crate::{compute, units};
@@ -35,15 +36,8 @@ pub struct Arguments {
     /// Print only the formula, in this notation
     #[arg(long, conflicts_with = "json", value_parser = format_parser())]
     format: Option<Format>,
-    /// Force a method; it refuses a problem outside its assumptions
-    #[arg(long, default_value_t, value_parser = method_parser())]
-    method: Method,
-    /// Demand a formula that is right on boundaries too
-    #[arg(long)]
-    exact: bool,
-    /// The source of every random choice
-    #[arg(long, default_value_t = 0, value_name = "N")]
-    seed: u64,
+    #[command(flatten)]
+    options: Options,
     /// How many threads compute [default: one for each core]
     #[arg(long, value_name = "N")]
     threads: Option<NonZeroUsize>,
@@ -56,16 +50,6 @@ pub struct Arguments {
     /// Show no progress
     #[arg(long, short)]
     quiet: bool,
-}
-
-fn method_parser() -> impl TypedValueParser<Value = Method> {
-    PossibleValuesParser::new(Method::ALL.iter().map(|method| method.name()))
-        .try_map(|name| name.parse::<Method>())
-}
-
-fn format_parser() -> impl TypedValueParser<Value = Format> {
-    PossibleValuesParser::new(Format::ALL.iter().map(|format| format.name()))
-        .try_map(|name| name.parse::<Format>())
 }
 
 /// What the computing threads tell the main thread.
@@ -82,10 +66,7 @@ enum Event {
 }
 
 pub fn run(arguments: Arguments) -> anyhow::Result<Exit> {
-    let text = input::read(&arguments.file)?;
-    let mut request = Request::new(text);
-    (request.method, request.exact) = (arguments.method, arguments.exact);
-    request.seed = arguments.seed;
+    let request = arguments.options.request(input::read(&arguments.file)?);
 
     // FLINT aborts when it fails, as Rust does without memory. Both have said why by then.
     let always = Arc::new(AtomicBool::new(true));

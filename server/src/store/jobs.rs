@@ -53,6 +53,8 @@ pub struct Job {
     exact: bool,
     #[sqlx(try_from = "i64")]
     seed: Seed,
+    precision: i32,
+    thom: bool,
     #[serde(flatten)]
     #[sqlx(flatten)]
     pub settings: Settings,
@@ -133,8 +135,8 @@ pub struct Filter<'a> {
 macro_rules! select_jobs {
     ($rest:literal) => {
         sqlx::query(concat!(
-            "SELECT id, status, owner, name, labels, method, exact, seed, priority, time_limit,
-                memory_limit, error, round(seconds * 1000) / 1000 AS seconds, retries, reused_from,
+            "SELECT id, status, owner, name, labels, method, exact, seed, precision, thom, priority,
+                time_limit, memory_limit, error, round(seconds * 1000) / 1000 AS seconds, retries, reused_from,
                 revision, created_at, started_at, finished_at,
                 (SELECT coalesce(json_agg(s ORDER BY position), '[]') FROM (
                     SELECT name, position, status, done, total, round(seconds * 1000) / 1000 AS seconds,
@@ -165,7 +167,9 @@ impl Store {
         let (id, submission_hash) = (Uuid::now_v7(), hash(submission));
         let query = || {
             sqlx::query(
-                "SELECT * FROM submit_job($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16)",
+                "SELECT * FROM submit_job(
+                    $1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17, $18
+                )",
             )
             .bind(id)
             .bind(owner)
@@ -176,6 +180,8 @@ impl Store {
             .bind(request.method.name())
             .bind(request.exact)
             .bind(request.seed.cast_signed())
+            .bind(request.precision.cast_signed())
+            .bind(request.thom)
             .bind(&fingerprint)
             .bind(idempotency_key)
             .bind(&submission_hash)
@@ -227,13 +233,14 @@ impl Store {
 
     /// The problem text, and the options that decide the answer.
     pub async fn request(&self, id: Uuid) -> Result<Option<Request>, Error> {
-        let query =
-            || sqlx::query("SELECT problem, method, exact, seed FROM jobs WHERE id = $1").bind(id);
-        let row: Option<(Vec<u8>, String, bool, i64)> = self.optional(query).await?;
-        let Some((problem, method, exact, seed)) = row else { return Ok(None) };
+        let sql = "SELECT problem, method, exact, seed, precision, thom FROM jobs WHERE id = $1";
+        let row: Option<(Vec<u8>, String, bool, i64, i32, bool)> =
+            self.optional(|| sqlx::query(sql).bind(id)).await?;
+        let Some((problem, method, exact, seed, precision, thom)) = row else { return Ok(None) };
         let mut request = Request::new(String::from_utf8_lossy(&problem));
         request.method = method.parse().map_err(|error| sqlx::Error::Decode(Box::new(error)))?;
         (request.exact, request.seed) = (exact, Seed::from(seed).0);
+        (request.precision, request.thom) = (precision.cast_unsigned(), thom);
         Ok(Some(request))
     }
 

@@ -3,6 +3,7 @@
 //! A computation implements [`Kernel`] once, against [`Field`]. [`Moduli::run`] compiles it for
 //! each instruction set and picks the best that the processor has.
 
+mod dense;
 mod portable;
 #[cfg(test)]
 mod tests;
@@ -10,6 +11,8 @@ mod tests;
 mod x86;
 
 use std::array;
+
+pub(crate) use dense::DenseMatrix;
 
 use super::{Int, Prime};
 
@@ -213,6 +216,12 @@ impl<S: Simd> Field<S> {
     #[inline(always)]
     pub fn accumulate(&self, sum: Wide, a: Lanes, b: Lanes) -> Wide {
         self.simd.fold(self.simd.add_wide(sum, self.simd.product(a, b)), self.p)
+    }
+
+    /// `sum + a * b + c * d`, likewise.
+    #[inline(always)]
+    pub fn accumulate_pair(&self, sum: Wide, a: Lanes, b: Lanes, c: Lanes, d: Lanes) -> Wide {
+        self.simd.fold(self.simd.add_wide(sum, self.product_pair(a, b, c, d)), self.p)
     }
 
     #[inline(always)]

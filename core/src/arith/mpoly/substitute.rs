@@ -66,6 +66,23 @@ impl MPoly {
         self.map_exponents(order.len(), |old| order.iter().map(|&i| old[i]).collect())
     }
 
+    /// In a ring with this many variables, of which `places[i]` is variable `i` of this.
+    pub fn placed(&self, variables: usize, places: &[usize]) -> Self {
+        self.map_exponents(variables, |old| {
+            let mut exponents = vec![0; variables];
+            places.iter().zip(old).for_each(|(&place, e)| exponents[place] = e);
+            exponents
+        })
+    }
+
+    /// The terms of highest total degree in the first variables.
+    pub fn leading_form(&self, variables: usize) -> Self {
+        let degree = |exponents: &[u32]| exponents[..variables].iter().sum::<u32>();
+        let highest = self.terms().map(|(e, _)| degree(&e)).max();
+        let terms = self.terms().filter(|(e, _)| Some(degree(e)) == highest);
+        Self::new(self.variable_count(), terms.map(|(e, c)| (e, c.clone())))
+    }
+
     /// In a ring with this many variables. Those that are dropped must not occur.
     pub fn resized(&self, variables: usize) -> Self {
         self.map_exponents(variables, |mut exponents| {

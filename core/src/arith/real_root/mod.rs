@@ -2,6 +2,7 @@
 
 mod descartes;
 mod isolate;
+mod refine;
 
 use std::{cmp::Ordering, sync::Arc};
 
@@ -71,6 +72,11 @@ impl RealRoot {
         Self { polynomial: Arc::new(UPoly::with_root(&value)), place: Place::Exact(value) }
     }
 
+    /// The place must be one that this polynomial's roots were given.
+    pub fn sharing(polynomial: &Arc<UPoly>, place: Place) -> Self {
+        Self { polynomial: Arc::clone(polynomial), place }
+    }
+
     /// The real roots of a square-free polynomial, ascending.
     pub fn all(polynomial: &UPoly) -> Vec<Self> {
         if let [constant, slope] = polynomial.coefficients() {
@@ -134,59 +140,6 @@ impl RealRoot {
         if let Some(precision) = self.precision() {
             self.refine_to(precision + i64::from(bits));
         }
-    }
-
-    /// Narrows the interval to at most `2^-precision`, by Abbott's quadratic refinement: the
-    /// secant suggests one of `2^step` parts, exact signs confirm it, and the step then doubles.
-    pub fn refine_to(&mut self, precision: i64) {
-        let Place::Between { start, exponent } = &self.place else { return };
-        if -exponent >= precision {
-            return;
-        }
-        let (one, degree) = (Int::from(1), self.polynomial.degree() as u64);
-        let (mut start, mut exponent, mut step) = (start.clone(), *exponent, 1);
-        let mut left = self.dyadic_value(&start, exponent);
-        let mut right = self.dyadic_value(&(&start + &one), exponent);
-        while -exponent < precision {
-            step = step.min((precision + exponent) as u64);
-            let (first, finer) = (&start << step, exponent - step as i64);
-            let growth = degree * (finer.min(0) - exponent.min(0)).unsigned_abs();
-            let parts = &one << step;
-            let value = |part: &Int| match part {
-                _ if part.is_zero() => &left << growth,
-                _ if *part == parts => &right << growth,
-                _ => self.dyadic_value(&(&first + part), finer),
-            };
-            let mut part = (&left << step).div_floor(&(&left - &right));
-            let (mut low, mut high) = (value(&part), value(&(&part + &one)));
-            if step == 1 && low.sign() == high.sign() {
-                part = &one - &part;
-                (low, high) =
-                    if part.is_zero() { (value(&part), low) } else { (high, value(&parts)) };
-            }
-            if low.is_zero() || high.is_zero() {
-                let offset = if low.is_zero() { part } else { part + &one };
-                *self = Self::rational(Rat::dyadic(&(first + &offset), finer));
-                return;
-            }
-            if low.sign() == high.sign() {
-                step /= 2;
-            } else {
-                (start, exponent, left, right, step) = (first + &part, finer, low, high, 2 * step);
-            }
-        }
-        self.place = Place::Between { start, exponent };
-    }
-
-    /// The value at `mantissa * 2^exponent`, times `2^(-exponent * degree)` if that clears it.
-    fn dyadic_value(&self, mantissa: &Int, exponent: i64) -> Int {
-        let (x, shift) = (mantissa << exponent.max(0) as u64, exponent.min(0).unsigned_abs());
-        let terms = self.polynomial.coefficients().iter().rev().zip(0..);
-        terms.fold(Int::default(), |value, (coefficient, i)| {
-            let mut next = coefficient << (shift * i);
-            next.add_product(&value, &x);
-            next
-        })
     }
 
     /// How the root compares with a rational.

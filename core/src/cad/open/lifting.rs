@@ -74,7 +74,7 @@ pub(super) fn roots(polynomial: &UPoly, axis: Axis) -> Vec<RealRoot> {
 }
 
 /// One coordinate in each gap between roots, ascending.
-fn stack(mut roots: Vec<RealRoot>, axis: Axis) -> Vec<Rat> {
+pub(super) fn stack(mut roots: Vec<RealRoot>, axis: Axis) -> Vec<Rat> {
     if axis.is_squared() {
         roots.push(RealRoot::rational(Rat::default()));
     }

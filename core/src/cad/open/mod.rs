@@ -5,6 +5,7 @@
 mod describe;
 mod lifting;
 mod projection;
+pub(crate) mod step;
 #[cfg(test)]
 mod tests;
 
@@ -116,5 +117,7 @@ pub(crate) fn runners() -> Vec<Runner> {
         runner::<lifting::Isolate>(),
         runner::<lifting::Separate>(),
         runner::<lifting::Lift>(),
+        runner::<step::Cheapest>(),
+        runner::<step::Raise>(),
     ]
 }

@@ -10,6 +10,7 @@ use crate::{
     cad::full::Effort,
     methods::{
         Solution, Witness, cad,
+        sample::{self, Trail},
         witness::{self, Outermost},
     },
     plan::{Context, Flow, Stop},
@@ -68,11 +69,7 @@ impl<'a> Chooser<'a> {
     }
 
     fn each(&mut self, context: &mut Context, parts: &[Formula]) -> Flow<Vec<Solution>> {
-        let solve =
-            |(i, part)| context.scoped(&format!("part{i}"), |context| self.solve(context, part));
-        // All are asked before any is waited for, so that their tasks run side by side.
-        let solutions: Vec<Flow<Solution>> = parts.iter().enumerate().map(solve).collect();
-        solutions.into_iter().collect()
+        context.each("part", parts, |context, part| self.solve(context, part))
     }
 
     /// `exists variables: body`, whose answer the caller will negate if `negated`.
@@ -114,6 +111,13 @@ impl<'a> Chooser<'a> {
         }
         if let Some(solution) = self.split(context, &goal)? {
             return Ok(solution);
+        }
+        if !self.is_bounded && sample::suits(&formula) {
+            let found = match self.decompose(context, &goal, "moderate", Effort::MODERATE)? {
+                Some(solution) => solution,
+                None => self.search(context, &formula)?,
+            };
+            return Ok(found);
         }
         if !body.is_quantifier_free()
             || variables.iter().any(|&v| Cases::new(v, &body).is_some())
@@ -182,6 +186,20 @@ impl<'a> Chooser<'a> {
             solution.witness = Some(context.scoped("join", |c| witness::joined(c, &known, None))?);
         }
         Ok(Some(solution))
+    }
+
+    fn search(&mut self, context: &mut Context, sentence: &Formula) -> Flow<Solution> {
+        let mut trail = Trail::new(Method::Auto);
+        let solution = context.scoped("points", |c| sample::decide(c, sentence, &mut trail))?;
+        self.note(
+            "the sentence has one block of many variables, and was decided by sampling its set",
+        );
+        trail.notes().iter().for_each(|note| self.note(note));
+        if trail.method() != Method::Cad {
+            self.method = trail.method();
+        }
+        self.pieces += 1;
+        Ok(solution)
     }
 
     fn substitute(
@@ -277,9 +295,16 @@ fn extended(
 ) -> Flow<Solution> {
     if solution.formula == Formula::Const(true) {
         for (variable, condition) in eliminated.iter().rev() {
-            let known: Vec<Witness> = solution.witness.take().into_iter().collect();
-            let extend = |c: &mut Context| witness::joined(c, &known, Some((*variable, condition)));
-            solution.witness = Some(context.scoped(&format!("extend{variable}"), extend)?);
+            let known = solution.witness.take().unwrap_or_else(Witness::empty);
+            solution.witness = Some(match condition {
+                Formula::Atom(p, _) if p.degree() == 1 => known.extended(*variable, p),
+                _ => {
+                    let extend = |c: &mut Context| {
+                        witness::joined(c, &[known], Some((*variable, condition)))
+                    };
+                    context.scoped(&format!("extend{variable}"), extend)?
+                }
+            });
         }
     }
     Ok(solution)

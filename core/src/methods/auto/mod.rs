@@ -6,7 +6,7 @@
 //! 2. Decompose, if that takes only milliseconds: it is proved, and its formulas are the shortest.
 //! 3. Split it into disjuncts or independent conjuncts.
 //! 4. Try the special methods.
-//! 5. Decompose with moderate effort.
+//! 5. Decompose with moderate effort. Failing that, decide a sentence in many variables by sampling.
 //! 6. Substitute virtually for variables of degree 1 or 2, or eliminate inner quantifiers first.
 //! 7. Decompose to the end.
 

@@ -111,11 +111,9 @@ fn matrices<'a>(
     wanted: impl Iterator<Item = (&'a System, MPoly)>,
 ) -> Flow<Vec<Matrix>> {
     context.begin("matrices");
-    let interpolate = |(i, (system, weight)): (usize, (&System, _))| {
-        context.scoped(&i.to_string(), |context| Matrix::interpolate(context, system, weight))
-    };
-    let matrices: Vec<Flow<Matrix>> = wanted.enumerate().map(interpolate).collect();
-    let matrices: Vec<Matrix> = matrices.into_iter().collect::<Flow<_>>()?;
+    let matrices = context.each("", &Vec::from_iter(wanted), |context, (system, weight)| {
+        Matrix::interpolate(context, system, weight.clone())
+    })?;
     context
         .report(|| json!({ "matrices": matrices.iter().map(Matrix::report).collect::<Vec<_>>() }));
     Ok(matrices)

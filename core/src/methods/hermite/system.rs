@@ -6,11 +6,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     Error,
-    arith::{MPoly, Prime, lanes::Moduli},
-    groebner::{Family, Quotient},
+    arith::MPoly,
     methods::witness::Outermost,
     problem::{Formula, Quantifier, Relation, Var},
-    random::Random,
 };
 
 /// The polynomials have the unknowns as their first variables, and then the parameters.
@@ -83,16 +81,4 @@ impl System {
         };
         Ok(self.positive.iter().fold(vec![self.one()], both))
     }
-}
-
-/// The quotient by the polynomials at a point of the parameters that the prime determines.
-pub(super) fn generic_quotient(polynomials: &[MPoly], unknowns: usize, prime: Prime) -> Quotient {
-    let mut random = Random::new(prime.get().into(), "point");
-    let parameters = polynomials.first().map_or(0, |p| p.variable_count() - unknowns);
-    let point: Vec<u32> = (0..parameters).map(|_| prime.random_unit(&mut random)).collect();
-    Quotient::new(
-        prime,
-        unknowns,
-        &Family::new(polynomials, unknowns).modulo(&Moduli::all(prime)).at(&point),
-    )
 }

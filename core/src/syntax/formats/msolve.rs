@@ -1,11 +1,10 @@
 //! msolve's input: a line of variables, a line with the characteristic, and polynomials.
 
-use super::{conjunction, declare, offset_in, quantify, source, vanishes, words};
-use crate::problem::Quantifier;
+use super::{conjunction, declare, offset_in, vanishes, words};
 use crate::syntax::fault::{Read, fault, is_line_break, quoted};
 use crate::syntax::lexer::{Kind, is_blank, keyword, skip_blanks};
 use crate::syntax::parser::{Dialect, Parser};
-use crate::syntax::tree::{Source, Tree};
+use crate::syntax::tree::{Source, Statement, Tree};
 
 pub(super) struct Header<'a> {
     variables: Vec<&'a str>,
@@ -44,7 +43,7 @@ pub(super) fn read(text: &str, header: &Header) -> Read<Source> {
     }
     parser.finish("`,` before the next polynomial, or the end")?;
     let system = conjunction(&mut tree, equations)?;
-    // The format has no command: the question is whether the system has a real solution.
-    let formula = quantify(&mut tree, Quantifier::Exists, variables, system)?;
-    Ok(source(tree, formula))
+    // The format has no command: msolve itself lists the real solutions.
+    tree.declared = variables;
+    Ok(Source { tree, statement: Statement::Sample(system), expect: None })
 }

@@ -10,8 +10,11 @@ use crate::problem::Command;
 /// A problem, expanded and printed.
 fn read(text: &str) -> String {
     let problem = Problem::parse(text).unwrap_or_else(|error| panic!("{text}: {error}"));
-    let Command::Formula(formula) = &problem.command else { panic!("{text} is not a formula") };
-    super::print(formula, &problem.names)
+    match &problem.command {
+        Command::Formula(formula) => super::print(formula, &problem.names),
+        Command::Sample(formula) => format!("sample {}", super::print(formula, &problem.names)),
+        _ => panic!("{text} is not a formula"),
+    }
 }
 
 fn assert_refused(cases: &[(&str, &str)]) {

@@ -23,7 +23,7 @@ pub(super) const SAMPLES: &[(&str, &str)] = &[
         "[ a root ]\n(a,b,x)\n2\n(Ex)[ x^2 + a x + 1/2 b = 0 /\\ ~ [x > 1] ].\nassume [a > 0]\ngo\nfinish\n",
         "a > 0 and exists x: x^2 + a*x + b/2 = 0 and not x > 1",
     ),
-    ("x, y\r\n0\r\nx^2+y^2-1,\r\n2/3*x\r\n-y\r\n", "exists x, y: x^2 + y^2 = 1 and 2/3*x = y"),
+    ("x, y\r\n0\r\nx^2+y^2-1,\r\n2/3*x\r\n-y\r\n", "sample x^2 + y^2 = 1 and 2/3*x = y"),
     (
         r#"{"variables": ["x", "y"], "equations": ["x^2 + y^2 - 1"], "inequality": "a*x <= 1"}"#,
         "forall x, y: x^2 + y^2 = 1 implies a*x <= 1",

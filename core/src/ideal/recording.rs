@@ -1,0 +1,131 @@
+//! Traces of computations on integer polynomials, and their outputs over the rationals.
+
+use std::sync::{Mutex, PoisonError};
+
+use rayon::prelude::*;
+
+use crate::{
+    Error,
+    arith::{
+        Int, MPoly, Prime, Primes,
+        lanes::{LANES, Lanes, Mask, Moduli},
+    },
+    groebner::{self, Element, Order, Quotient, Replayer, Slot, Trace},
+    lift::{self, Residues},
+    random::Random,
+};
+
+/// A quotient modulo one prime, with the integers behind its inputs.
+pub(crate) struct Recording {
+    pub quotient: Quotient,
+    pub prime: Prime,
+    pub variables: usize,
+    inputs: Vec<Int>,
+}
+
+#[derive(PartialEq)]
+pub(crate) struct Program {
+    trace: Trace,
+    inputs: Vec<Int>,
+}
+
+impl Recording {
+    pub fn new(variables: usize, system: &[MPoly], prime: Prime) -> Self {
+        Self::ordered(Order::GRADED, variables, system, prime)
+    }
+
+    pub fn ordered(order: Order, variables: usize, system: &[MPoly], prime: Prime) -> Self {
+        let generators = Vec::from_iter(system.iter().map(|g| groebner::Residues::new(g, prime)));
+        let inputs = system.iter().flat_map(MPoly::coefficients).cloned().collect();
+        let quotient = Quotient::ordered(order, prime, variables, &generators);
+        Self { quotient, prime, variables, inputs }
+    }
+
+    pub fn dimension(&mut self) -> Option<usize> {
+        self.quotient.dimension()
+    }
+
+    pub fn element(&mut self, polynomial: &MPoly) -> Element {
+        self.inputs.extend_from_slice(polynomial.coefficients());
+        self.quotient.element(&groebner::Residues::new(polynomial, self.prime))
+    }
+
+    pub fn finish(&self, outputs: &[Slot]) -> Program {
+        Program { trace: self.quotient.trace(outputs), inputs: self.inputs.clone() }
+    }
+}
+
+/// What two random primes both give. An unlucky prime makes a zero that no other prime makes.
+pub(crate) fn agreed<T: PartialEq + Send>(
+    random: &mut Random,
+    record: impl Fn(Prime) -> T + Sync,
+) -> Result<T, Error> {
+    const MOST_ATTEMPTS: usize = 8;
+    let mut primes = Primes::new(random.fork());
+    for _ in 0..MOST_ATTEMPTS {
+        let (p, q) = (primes.draw(), primes.draw());
+        let (first, second) = rayon::join(|| record(p), || record(q));
+        if first == second {
+            return Ok(first);
+        }
+    }
+    Err(Error::failed("no two primes gave the same Gröbner basis computation; try another seed"))
+}
+
+impl Program {
+    /// A positive multiple of the rational list whose residues `images` makes from the outputs.
+    pub fn lift(
+        &self,
+        random: &mut Random,
+        images: impl Fn(&Moduli, Vec<Lanes>, Mask) -> Vec<Residues> + Sync,
+    ) -> Result<Vec<Int>, Error> {
+        self.replay(random, images, lift::confirmed)
+    }
+
+    /// The outputs in lists of these lengths, each with a positive factor of its own.
+    pub fn lift_each(
+        &self,
+        lengths: &[usize],
+        random: &mut Random,
+    ) -> Result<Vec<Vec<Int>>, Error> {
+        let mut end = 0;
+        let part = |&length: &usize| {
+            end += length;
+            (end - length..end, None)
+        };
+        let mut parts: Vec<(_, Option<Vec<Int>>)> = lengths.iter().map(part).collect();
+        self.replay(random, Self::outputs, |images| {
+            parts.par_iter_mut().filter(|(_, list)| list.is_none()).try_for_each(|(range, list)| {
+                let own = |(prime, all): &Residues| (*prime, all[range.clone()].to_vec());
+                *list = Some(lift::confirmed(&Vec::from_iter(images.iter().map(own)))?);
+                Some(())
+            })
+        })?;
+        Ok(parts.into_iter().filter_map(|(_, list)| list).collect())
+    }
+
+    /// The images that are the outputs themselves.
+    pub fn outputs(moduli: &Moduli, outputs: Vec<Lanes>, lucky: Mask) -> Vec<Residues> {
+        moduli.split(&outputs, lucky)
+    }
+
+    fn replay<T>(
+        &self,
+        random: &mut Random,
+        images: impl Fn(&Moduli, Vec<Lanes>, Mask) -> Vec<Residues> + Sync,
+        finish: impl FnMut(&[Residues]) -> Option<T>,
+    ) -> Result<T, Error> {
+        // Touching fresh memory would cost a good part of each replay.
+        let idle: Mutex<Vec<Replayer>> = Mutex::default();
+        let idle = || idle.lock().unwrap_or_else(PoisonError::into_inner);
+        let batch = |primes: &[Prime; LANES]| {
+            let (moduli, spare) = (Moduli::new(*primes), idle().pop());
+            let mut replayer = spare.unwrap_or_else(|| Replayer::new(&self.trace));
+            let inputs: Vec<Lanes> = self.inputs.iter().map(|c| moduli.encode_int(c)).collect();
+            let (outputs, lucky) = replayer.run(&moduli, &inputs);
+            idle().push(replayer);
+            images(&moduli, outputs, lucky)
+        };
+        lift::in_batches(random, batch, finish)
+    }
+}

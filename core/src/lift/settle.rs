@@ -1,0 +1,60 @@
+//! Drawing primes until a list of rational numbers stops changing.
+
+use std::collections::BTreeMap;
+
+use rayon::prelude::*;
+
+use super::confirmed;
+use crate::{
+    Error,
+    arith::{Int, Prime, Primes},
+    random::Random,
+};
+
+/// Three million bits. A result that has not appeared by then is taken to be spoilt by bad luck.
+const MOST_PRIMES: usize = 100_000;
+
+/// A prime, and a list of residues.
+pub(crate) type Residues = (Prime, Vec<u32>);
+
+/// A positive multiple of the rational list that has these images. An unlucky prime must give
+/// none, or one of another length.
+pub(crate) fn settled(
+    random: &mut Random,
+    image: impl Fn(Prime) -> Option<Vec<u32>> + Sync,
+) -> Result<Vec<Int>, Error> {
+    let images = |&[prime]: &[Prime; 1]| Vec::from_iter(image(prime).map(|list| (prime, list)));
+    in_batches(random, images, |images| {
+        let mut by_length: BTreeMap<usize, Vec<Residues>> = BTreeMap::new();
+        for image in images {
+            by_length.entry(image.1.len()).or_default().push(image.clone());
+        }
+        confirmed(&by_length.into_values().max_by_key(Vec::len)?)
+    })
+}
+
+/// Gathers the images of batches of primes, until `finish` makes something of them.
+pub(crate) fn in_batches<const PRIMES: usize, T>(
+    random: &mut Random,
+    images: impl Fn(&[Prime; PRIMES]) -> Vec<Residues> + Sync,
+    mut finish: impl FnMut(&[Residues]) -> Option<T>,
+) -> Result<T, Error> {
+    let (mut primes, mut gathered, mut drawn) = (Primes::new(random.fork()), Vec::new(), 0);
+    while drawn * PRIMES < MOST_PRIMES {
+        // The result is unique, so the number of threads may shape the rounds.
+        let count = match drawn {
+            0 => 4_usize.div_ceil(PRIMES),
+            _ => usize::div_ceil(drawn, 8).next_multiple_of(rayon::current_num_threads()),
+        };
+        drawn += count;
+        let batches: Vec<[Prime; PRIMES]> =
+            (0..count).map(|_| std::array::from_fn(|_| primes.draw())).collect();
+        gathered.par_extend(batches.par_iter().with_max_len(1).flat_map_iter(&images));
+        if let Some(result) = finish(&gathered) {
+            return Ok(result);
+        }
+    }
+    Err(Error::failed(format!(
+        "a solution did not settle over {MOST_PRIMES} primes; try another seed"
+    )))
+}

@@ -1,0 +1,125 @@
+//! Generalised critical values (Safey El Din 2006, sections 4 to 6).
+//!
+//! Away from its classical and asymptotic critical values a polynomial is a locally trivial
+//! fibration. A level set nearer to 0 than any of those but 0 is therefore smooth, and meets every
+//! component on its side of the zeros.
+
+mod asymptotic;
+mod level;
+#[cfg(test)]
+mod tests;
+
+use serde::{Deserialize, Serialize};
+
+pub(super) use asymptotic::Asymptotic;
+pub(super) use level::level_points;
+
+use super::{
+    blank,
+    present::Presenter,
+    sample::{Trail, changes_sign},
+};
+use crate::{
+    Answer, Certainty, Error, Kind, Method, Problem, Request,
+    arith::{Int, MPoly, RealRoot, UPoly},
+    cad::open::step,
+    plan::{Context, Flow, Runner, Work, runner},
+    problem::Polynomial,
+    random::Random,
+    zerodim::{self, Locus, random_linear_form},
+};
+
+pub(super) fn values(
+    context: &mut Context,
+    request: &Request,
+    problem: &Problem,
+    polynomial: &Polynomial,
+) -> Flow<Answer> {
+    if ![Method::Auto, Method::CriticalValues].contains(&request.method) {
+        return Err(Error::refused("only the method critical_values takes this command").into());
+    }
+    let f = MPoly::from_problem(polynomial, &problem.free);
+    let divisor = Int::from(&polynomial.integer_terms().0);
+    context.begin("critical_values");
+    let [classical, unbounded] = [false, true].map(|unbounded| {
+        context.run(&format!("classical/{unbounded}"), || Classical { f: f.clone(), unbounded })
+    });
+    let polar = context.run("asymptotic", || Asymptotic { equations: Vec::new(), f: f.clone() });
+    let lists = [classical?, (&*unbounded? * &*polar?).into()];
+    let [classical, asymptotic] =
+        &*context.run("roots", || Roots(lists.map(|p| (*p).clone()), divisor))?;
+    let mut answer = blank(request, problem, Kind::CriticalValues, Method::CriticalValues);
+    let mut presenter = Presenter { context, request, answer: &mut answer };
+    let values = Some(presenter.numbers("v", &[&classical[..], asymptotic].concat())?);
+    let classical_values = Some(presenter.numbers("c", classical)?);
+    let asymptotic_values = Some(presenter.numbers("a", asymptotic)?);
+    let certainty = Certainty::Probabilistic;
+    Ok(Answer { values, classical_values, asymptotic_values, certainty, ..answer })
+}
+
+/// The zeros have a regular real point exactly where an irreducible factor takes both signs.
+pub(super) fn regular_points(
+    context: &mut Context,
+    request: &Request,
+    problem: &Problem,
+    polynomial: &Polynomial,
+) -> Flow<Answer> {
+    if ![Method::Auto, Method::CriticalValues].contains(&request.method) {
+        return Err(
+            Error::refused("regular_points takes the methods auto and critical_values").into()
+        );
+    }
+    let (f, mut trail) =
+        (MPoly::from_problem(polynomial, &problem.free), Trail::new(request.method));
+    context.begin("projection");
+    let factors = step::factors(context, std::slice::from_ref(&f))?;
+    let changes =
+        context.each("factor", &factors, |c, factor| changes_sign(c, factor, &mut trail))?;
+    let answer = trail.sign(blank(request, problem, Kind::RegularPoints, Method::Cad));
+    Ok(Answer { truth: Some(f.is_zero() || changes.contains(&true)), ..answer })
+}
+
+/// The values of `f` at its complex critical points, or only at those of unbounded families.
+#[derive(Serialize, Deserialize)]
+struct Classical {
+    f: MPoly,
+    unbounded: bool,
+}
+
+impl Work for Classical {
+    const KIND: &str = "critical.classical";
+    type Output = UPoly;
+
+    fn run(self, random: &mut Random) -> Result<UPoly, Error> {
+        let n = self.f.variable_count();
+        let mut system: Vec<MPoly> = (0..n).map(|i| self.f.derivative(i)).collect();
+        if self.unbounded {
+            // A generic hyperplane meets the families, and misses the isolated points.
+            let offset = MPoly::constant(n, random.within(1..=1 << 60));
+            system.push(random_linear_form(n, 1 << 60, random) + &offset);
+        }
+        zerodim::values(&system, &self.f, random)
+    }
+}
+
+/// The real roots of each polynomial, over a divisor.
+#[derive(Serialize, Deserialize)]
+struct Roots([UPoly; 2], Int);
+
+impl Work for Roots {
+    const KIND: &str = "critical.roots";
+    type Output = [Vec<Locus>; 2];
+
+    fn run(self, _: &mut Random) -> Result<Self::Output, Error> {
+        let number = |root: &RealRoot| Locus::number(root, &self.1);
+        Ok(self
+            .0
+            .each_ref()
+            .map(|p| RealRoot::all(&p.square_free_part()).iter().map(number).collect()))
+    }
+}
+
+pub(super) fn runners() -> Vec<Runner> {
+    let own = [runner::<Classical>(), runner::<Asymptotic>(), runner::<Roots>()];
+    own.into_iter().chain(level::runners()).collect()
+}

@@ -1,0 +1,86 @@
+//! The infimum on any set, by eliminating the variables from `f < z`.
+
+use super::{Infimum, Least, Objective};
+use crate::{
+    arith::{Int, MPoly, Rat, RealRoot, UPoly},
+    cad::{full, open::between},
+    methods::{self, sample::Trail},
+    plan::{Context, Flow},
+    problem::{Formula, Polynomial, Quantifier, Relation},
+    zerodim::Locus,
+};
+
+pub(super) fn infimum(
+    context: &mut Context,
+    names: &[String],
+    Objective { f, set, .. }: &Objective,
+    trail: &mut Trail,
+) -> Flow<Infimum> {
+    let (z, names) = (names.len(), [names, &["value".to_owned()]].concat());
+    let excess = &f.to_problem(&set.variables) - &Polynomial::variable(z);
+    let with =
+        |relation| Formula::all([set.formula.clone(), Formula::Atom(excess.clone(), relation)]);
+    let reached = Formula::Quantified(
+        Quantifier::Exists,
+        set.variables.clone(),
+        Box::new(with(Relation::Lt)),
+    );
+    let method =
+        if trail.forced == crate::Method::Cad { trail.forced } else { crate::Method::Auto };
+    // The answer is a half line, so its end shows even if a few points are wrong.
+    let solution = methods::solve(context, &names, &reached, method, false)?.solution;
+    trail.relies_on(solution.certainty);
+    let boundary = |atom: &Formula| match atom {
+        Formula::Root { value, polynomial, variable, .. } => {
+            polynomial.substitute(*variable, value)
+        }
+        Formula::Atom(polynomial, _) => polynomial.clone(),
+        _ => unreachable!("not an atom"),
+    };
+    let factors =
+        solution.formula.atoms().into_iter().map(|atom| MPoly::from_problem(&boundary(atom), &[z]));
+    let factors = factors.filter(|p| !p.is_zero()).map(|p| p.to_univariate(0));
+    let mut walls = RealRoot::all(
+        &factors.fold(UPoly::new([Int::from(1)]), |all, p| all * &p).square_free_part(),
+    );
+    let holds = |level: Rat| solution.formula.holds_at_rationals(&[z], &[(&level).into()]);
+    if holds(walls.first().map_or_else(Rat::default, Least::below))? {
+        return Ok(Infimum::Unbounded);
+    }
+    while !walls.is_empty() {
+        let mut value = walls.remove(0);
+        let above = match walls.first_mut() {
+            Some(next) => between(&mut value, next),
+            None => value.high() + &Rat::from(1),
+        };
+        if holds(above)? {
+            let own = MPoly::from_univariate(value.polynomial(), 1, 0).to_problem(&[z]);
+            let end = |x: Rat, relation| {
+                Formula::Atom(
+                    &Polynomial::variable(z) - &Polynomial::constant((&x).into()),
+                    relation,
+                )
+            };
+            let pins = [
+                Formula::Atom(own, Relation::Eq),
+                end(value.low(), Relation::Ge),
+                end(value.high(), Relation::Le),
+            ];
+            let attained = Formula::all([with(Relation::Eq)].into_iter().chain(pins));
+            context.begin("decomposition");
+            let variables = [&set.variables[..], &[z]].concat();
+            let found = context.scoped("attained", |c| full::satisfy(c, &attained, &variables))?;
+            return Ok(
+                match found
+                    .map(|point| methods::Witness { variables, point }.restricted(&set.variables))
+                {
+                    Some(witness) => {
+                        Infimum::Attained(Least { value, point: Locus::from(&witness.point) })
+                    }
+                    None => Infimum::Approached(value),
+                },
+            );
+        }
+    }
+    Ok(Infimum::Infeasible)
+}

@@ -1,0 +1,114 @@
+//! Points on a smooth algebraic set, by the S² algorithm (Le and Safey El Din 2021, section 3.1).
+//!
+//! 1. Check that the equations are smooth and of one dimension.
+//! 2. Change coordinates until every polar variety is finite over its projection.
+//! 3. Solve one fibre of each polar variety.
+
+pub(super) mod varieties;
+
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+
+use super::sample::Variety;
+use crate::{
+    Error,
+    arith::MPoly,
+    ideal::Ideal,
+    plan::{Context, Flow, Work},
+    random::Random,
+    zerodim::{Locus, jacobian_minors},
+};
+
+/// A point in each connected component.
+pub(super) fn points(context: &mut Context, variety: &Variety) -> Flow<Vec<Locus>> {
+    match regular_points_if(context, variety, false)? {
+        Some((points, None)) => Ok(points),
+        _ => Err(Error::refused(
+            "the equations are not smooth: their complex solutions are singular, multiple or of \
+             mixed dimension, and the method polar needs them smooth; properness takes any",
+        )
+        .into()),
+    }
+}
+
+/// A point in each component that misses the singular locus, and that locus if there is one.
+/// `None` if the equations are multiple or of mixed dimension.
+pub(super) fn regular_points(
+    context: &mut Context,
+    variety: &Variety,
+) -> Flow<Option<(Vec<Locus>, Option<Ideal>)>> {
+    regular_points_if(context, variety, true)
+}
+
+fn regular_points_if(
+    context: &mut Context,
+    variety: &Variety,
+    allows_singular: bool,
+) -> Flow<Option<(Vec<Locus>, Option<Ideal>)>> {
+    context.begin("polar_varieties");
+    let reduced = context.run("reduce", || Reduce { variety: variety.clone(), allows_singular })?;
+    let Some((systems, singular)) = &*reduced else { return Ok(None) };
+    context.report(|| json!({ "finite_systems": systems.len(), "smooth": singular.is_none() }));
+    Ok(Some((context.scoped("polar", |c| Variety::solve_each(c, systems))?, singular.clone())))
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Reduce {
+    variety: Variety,
+    allows_singular: bool,
+}
+
+impl Work for Reduce {
+    const KIND: &str = "polar.reduce";
+    type Output = Option<(Vec<Variety>, Option<Ideal>)>;
+
+    fn run(self, random: &mut Random) -> Result<Self::Output, Error> {
+        let Variety { ideal, wanted } = &self.variety;
+        let (n, equations) = (ideal.variables(), ideal.generators());
+        let leads = ideal.leads(random)?;
+        let Some(codimension) = leads.codimension() else { return Ok(Some((Vec::new(), None))) };
+        if codimension == n || codimension == 0 {
+            let origin = (codimension..n).map(|i| MPoly::variable(n, i));
+            return Ok(Some((vec![self.variety.with_ideal(ideal.with(origin))], None)));
+        }
+        if varieties::is_smooth(equations, n, &leads, random)? {
+            let fibres = varieties::fibres(equations, wanted, n, codimension, random)?;
+            let variety = |fibre: varieties::Fibre| Variety {
+                ideal: Ideal::new(fibre.unknowns, fibre.equations),
+                wanted: fibre.carried,
+            };
+            return Ok(Some((fibres.into_iter().map(variety).collect(), None)));
+        }
+        if !self.allows_singular || equations.len() > codimension {
+            return Ok(None);
+        }
+        let singular = ideal.with(jacobian_minors(equations, codimension, n));
+        if singular.dimension(random)? == Some(n - codimension) {
+            return Ok(None);
+        }
+        Ok(nearest_points(&self.variety, random)?.map(|system| (vec![system], Some(singular))))
+    }
+}
+
+/// Lagrange's equations for the distance from a point, if some point makes them finite. The nearest
+/// point of each component solves them, unless it is singular.
+fn nearest_points(variety: &Variety, random: &mut Random) -> Result<Option<Variety>, Error> {
+    let (n, equations) = (variety.ideal.variables(), variety.ideal.generators());
+    let wide = n + equations.len();
+    let widened = |list: &[MPoly]| Vec::from_iter(list.iter().map(|p| p.resized(wide)));
+    let equations = widened(equations);
+    for size in [8, 1 << 8, 1 << 20] {
+        let normal = |i: usize| {
+            let offset =
+                MPoly::variable(wide, i) - &MPoly::constant(wide, random.within(-size..=size));
+            let terms =
+                equations.iter().zip(n..).map(|(g, j)| g.derivative(i) * &MPoly::variable(wide, j));
+            terms.fold(offset, |sum, term| sum + &term)
+        };
+        let ideal = Ideal::new(wide, (0..n).map(normal).chain(equations.iter().cloned()));
+        if ideal.dimension(random)?.unwrap_or(0) == 0 {
+            return Ok(Some(Variety { ideal, wanted: widened(&variety.wanted) }));
+        }
+    }
+    Ok(None)
+}

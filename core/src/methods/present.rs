@@ -1,0 +1,307 @@
+//! Points as answers show them: checked again, each once, enclosed and with their exact form.
+
+use std::{cmp::Ordering, collections::BTreeMap};
+
+use num_rational::BigRational;
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::Witness;
+use crate::{
+    AlgebraicForm, Answer, Error, Number, Point, Request,
+    arith::{Ball, Int, MPoly, Rat, UPoly},
+    plan::{Context, Flow, Work},
+    problem::{Formula, Polynomial, Var},
+    random::Random,
+    syntax,
+    zerodim::{Locus, Site},
+};
+
+/// A longer polynomial is written once, among the answer's definitions.
+const MOST_INLINE_BYTES: usize = 400;
+
+/// In word operations of num-bigint, about a second. Dearer checks use intervals and primes.
+const MOST_EXACT_CHECK: f64 = 1e9;
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Present {
+    loci: Vec<Locus>,
+    /// Of the first coordinates, which are the ones shown.
+    names: Vec<String>,
+    /// What must hold at each point, and the variable of each coordinate.
+    condition: (Formula, Vec<Var>),
+    precision: u64,
+    thom: bool,
+    /// Starts the name of each definition.
+    prefix: String,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Presented {
+    points: Vec<Point>,
+    definitions: BTreeMap<String, String>,
+}
+
+/// Fills in an answer's points and numbers.
+pub(super) struct Presenter<'a> {
+    pub context: &'a mut Context,
+    pub request: &'a Request,
+    pub answer: &'a mut Answer,
+}
+
+impl Presenter<'_> {
+    /// In ascending order. `role` is unique within the answer, and names the definitions.
+    pub fn points(
+        &mut self,
+        role: &str,
+        loci: &[Locus],
+        names: Vec<String>,
+        condition: (Formula, Vec<Var>),
+    ) -> Flow<Vec<Point>> {
+        let (precision, thom) = (self.request.precision.into(), self.request.thom);
+        let work = || Present {
+            loci: loci.to_vec(),
+            names,
+            condition,
+            precision,
+            thom,
+            prefix: role.into(),
+        };
+        // A few simple points take less time than their checkpoint would.
+        let size: usize = loci.iter().map(|locus| locus.len() * locus.degree()).sum();
+        let presented = if size <= 32 && precision <= 1024 {
+            work().run(&mut Random::new(self.request.seed, role))?.into()
+        } else {
+            self.context.begin("points");
+            self.context.run(role, work)?
+        };
+        self.answer.definitions.extend(presented.definitions.clone());
+        Ok(presented.points.clone())
+    }
+
+    pub fn witness(
+        &mut self,
+        witness: &Witness,
+        names: &[String],
+        condition: Formula,
+    ) -> Flow<Point> {
+        let names = witness.variables.iter().map(|&variable| names[variable].clone()).collect();
+        let locus = Locus::from(&witness.point);
+        Ok(self.points("w", &[locus], names, (condition, witness.variables.clone()))?.remove(0))
+    }
+
+    /// Points on a line, in ascending order.
+    pub fn numbers(&mut self, role: &str, loci: &[Locus]) -> Flow<Vec<Number>> {
+        let points =
+            self.points(role, loci, vec![String::new()], (Formula::Const(true), vec![0]))?;
+        Ok(points.into_iter().flat_map(Point::into_values).collect())
+    }
+}
+
+/// A point with a narrow interval for each coordinate, which is a point if that is rational.
+struct Enclosed {
+    locus: usize,
+    site: Site,
+    /// The interval that isolated the root before it was refined.
+    isolated: [Rat; 2],
+    intervals: Vec<[Rat; 2]>,
+}
+
+impl Work for Present {
+    const KIND: &str = "points.present";
+    type Output = Presented;
+
+    fn run(self, random: &mut Random) -> Result<Presented, Error> {
+        let jobs: Vec<_> = self.loci.iter().enumerate().map(|job| (job, random.fork())).collect();
+        let checked = |((index, locus), mut random): ((usize, &Locus), Random)| {
+            let enclose = |site| Enclosed::new(index, site, self.precision);
+            let points: Vec<Enclosed> = locus.sites().into_par_iter().map(enclose).collect();
+            self.check(locus, &points, &mut random).map(|()| points)
+        };
+        let points: Vec<Vec<Enclosed>> =
+            jobs.into_par_iter().map(checked).collect::<Result<_, _>>()?;
+        let points = self.distinct(points.into_iter().flatten().collect(), random)?;
+        let mut definitions = BTreeMap::new();
+        let mut texts: BTreeMap<usize, Vec<String>> = BTreeMap::new();
+        let show = |mut point: Enclosed| {
+            let thom = self.thom.then(|| thom_encoding(&mut point.site));
+            let number = |(i, [low, high]): (usize, &[Rat; 2])| {
+                if low == high {
+                    return Number::from_rational(&low.into());
+                }
+                let texts = texts.entry(point.locus);
+                let texts = texts.or_insert_with(|| self.texts(&point.site, &mut definitions));
+                let form = AlgebraicForm {
+                    polynomial: texts[0].clone(),
+                    interval: point.isolated.each_ref().map(|x| Number::fraction(&x.into())),
+                    numerator: texts[2 + i].clone(),
+                    denominator: texts[1].clone(),
+                    thom: thom.clone(),
+                };
+                Number::algebraic(&low.into(), &high.into(), form)
+            };
+            self.names.iter().cloned().zip(point.intervals.iter().enumerate().map(number)).collect()
+        };
+        Ok(Presented { points: points.into_iter().map(show).collect(), definitions })
+    }
+}
+
+impl Present {
+    fn check(&self, locus: &Locus, points: &[Enclosed], random: &mut Random) -> Result<(), Error> {
+        let ((formula, variables), representation) = (&self.condition, &locus.representation);
+        let plain = formula.atoms().into_iter().map(|atom| match atom {
+            Formula::Atom(polynomial, _) => Some(polynomial),
+            _ => None,
+        });
+        let plain: Option<Vec<&Polynomial>> = plain.collect();
+        let bits = representation.numerators.iter().map(UPoly::bits).max().unwrap_or(0);
+        let size = locus.degree() as f64 * (bits as f64 / 64.0 + 4.0);
+        let cost =
+            |p: &&Polynomial| p.terms().len() as f64 * (size * f64::from(p.degree())).powi(2);
+        let cheaper = plain.filter(|all| {
+            all.iter().map(cost).sum::<f64>() * locus.len() as f64 > MOST_EXACT_CHECK
+        });
+        let zeros: Vec<&Polynomial> = (cheaper.iter().flatten().copied())
+            .filter(|p| {
+                representation.vanishes(&MPoly::from_problem(p, variables), random) == Some(true)
+            })
+            .collect();
+        let holds = |point: &Enclosed| {
+            let big = |ends: &[Rat; 2]| ends.each_ref().map(BigRational::from);
+            let boxes: Vec<[BigRational; 2]> = point.intervals.iter().map(big).collect();
+            let quick =
+                cheaper.as_ref().and_then(|_| formula.holds_within(variables, &boxes, &zeros));
+            quick.map_or_else(|| formula.holds_at(variables, &point.site.exact()), Ok)
+        };
+        match points.par_iter().map(holds).collect::<Result<Vec<bool>, Error>>()?.contains(&false) {
+            true => Err(Error::failed("a point failed its check, so the answer is withheld")),
+            false => Ok(()),
+        }
+    }
+
+    /// Sorts the points, and keeps the one of least degree among any that are equal.
+    fn distinct(
+        &self,
+        mut points: Vec<Enclosed>,
+        random: &mut Random,
+    ) -> Result<Vec<Enclosed>, Error> {
+        points.sort_by_key(|point| point.site.root.polynomial().degree());
+        let shown = self.names.len();
+        let mut kept: Vec<Enclosed> = Vec::new();
+        // Equal points have nearly the same value of any linear form, so few pairs are compared.
+        let weights: Vec<Rat> = (0..shown).map(|_| Rat::from(random.within(1..=1 << 20))).collect();
+        let reach = Rat::dyadic(&Int::from(shown as i64), 21 - self.precision as i64);
+        let mut by_value: BTreeMap<(Rat, usize), ()> = BTreeMap::new();
+        'points: for mut point in points {
+            let terms = weights.iter().zip(&point.intervals);
+            let value = terms.fold(Rat::default(), |sum, (w, [low, _])| sum + &(w * low));
+            for ((_, other), ()) in
+                by_value.range((&value - &reach, 0)..=(&value + &reach, usize::MAX))
+            {
+                if point.equals(&mut kept[*other], shown, random)? {
+                    continue 'points;
+                }
+            }
+            by_value.insert((value, kept.len()), ());
+            kept.push(point);
+        }
+        // Rounding lets later coordinates order points whose earlier ones are equal.
+        let scale = Rat::dyadic(&Int::from(1), 100);
+        kept.sort_by_cached_key(|p| {
+            Vec::from_iter(p.intervals.iter().map(|[x, _]| (x * &scale).floor()))
+        });
+        if shown == 1 {
+            kept.sort_by(|a, b| a.intervals[0].cmp(&b.intervals[0]));
+        }
+        Ok(kept)
+    }
+
+    /// The polynomial, the denominator and the numerators, or their names if they are long.
+    fn texts(&self, site: &Site, definitions: &mut BTreeMap<String, String>) -> Vec<String> {
+        let own = &site.representation;
+        let all = [&own.polynomial, &own.denominator].into_iter();
+        let all: Vec<&UPoly> = all.chain(&own.numerators[..self.names.len()]).collect();
+        let texts: Vec<String> = all.into_par_iter().map(text).collect();
+        let named = |text: String| {
+            if text.len() <= MOST_INLINE_BYTES {
+                return text;
+            }
+            let name = format!("{}{}", self.prefix, definitions.len() + 1);
+            definitions.insert(name.clone(), text);
+            name
+        };
+        texts.into_iter().map(named).collect()
+    }
+}
+
+impl Enclosed {
+    fn new(locus: usize, mut site: Site, precision: u64) -> Self {
+        let isolated = [site.root.low(), site.root.high()];
+        let intervals = match site.rationals() {
+            Some(point) => point.into_iter().map(|x| [x.clone(), x]).collect(),
+            None => {
+                let balls = site.balls(precision + 24).into_iter().enumerate();
+                balls.map(|(i, ball)| interval(&mut site, i, ball, precision)).collect()
+            }
+        };
+        Self { locus, site, isolated, intervals }
+    }
+
+    fn equals(
+        &mut self,
+        other: &mut Self,
+        shown: usize,
+        random: &mut Random,
+    ) -> Result<bool, Error> {
+        let pairs = || self.intervals.iter().zip(&other.intervals).take(shown);
+        if pairs().any(|(a, b)| a[1] < b[0] || b[1] < a[0]) {
+            return Ok(false);
+        }
+        let open: Vec<bool> = pairs().map(|(a, b)| a[0] != a[1] || b[0] != b[1]).collect();
+        for i in (0..shown).filter(|&i| open[i]) {
+            let [mine, theirs] = [&mut *self, &mut *other].map(|point| {
+                point.site.exact_value(&MPoly::variable(point.intervals.len(), i), random)
+            });
+            if mine?.compare(&mut theirs?) != Ordering::Equal {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+}
+
+/// At most `2^-precision` wide, and that narrow in relation to the number too.
+fn interval(site: &mut Site, index: usize, mut ball: Ball, precision: u64) -> [Rat; 2] {
+    let (low, high) = ball.outer_bounds(precision as i64 + 24).expect("the ball is narrow");
+    // Any interval holds a fraction about half as long as its ends, so only shorter ones are tried.
+    let guess = Rat::simplest_between(&low, &high);
+    if guess.denominator().bits() <= precision * 2 / 5 {
+        let own = &site.representation;
+        let gap = own.numerators[index].scaled(guess.denominator())
+            - &own.denominator.scaled(guess.numerator());
+        if site.root.is_root_of(&gap) {
+            return [guess.clone(), guess];
+        }
+    }
+    let mut bits = precision;
+    loop {
+        let needed = ball.sign().map(|_| precision as i64 + 3 + (-ball.bits_below()).max(0));
+        if let Some(needed) = needed.filter(|&needed| ball.is_within(needed)) {
+            return ball.outer_bounds(needed).expect("the ball is narrow").into();
+        }
+        bits *= 2;
+        ball = site.balls(bits).swap_remove(index);
+    }
+}
+
+/// The signs of the derivatives at the root, from the first to the one of degree 1.
+fn thom_encoding(site: &mut Site) -> Vec<i8> {
+    let first = site.representation.polynomial.derivative();
+    let derivatives = std::iter::successors(Some(first), |p| Some(p.derivative()));
+    derivatives.take_while(|p| p.degree() > 0).map(|p| site.root.sign_of(&p) as i8).collect()
+}
+
+fn text(polynomial: &UPoly) -> String {
+    let polynomial = MPoly::from_univariate(polynomial, 1, 0).to_problem(&[0]);
+    syntax::print_polynomial(&polynomial, &["t".to_owned()])
+}

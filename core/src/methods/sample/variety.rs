@@ -1,0 +1,96 @@
+//! Algebraic sets: the choice among the methods that sample them.
+
+use serde::{Deserialize, Serialize};
+
+use super::Trail;
+use crate::{
+    Error, Method,
+    arith::MPoly,
+    ideal::Ideal,
+    methods::{polar, properness},
+    plan::{Context, Flow, Work},
+    random::Random,
+    zerodim::{self, Locus},
+};
+
+/// The real zeros of an ideal, and the polynomials whose values there are wanted.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Variety {
+    pub ideal: Ideal,
+    pub wanted: Vec<MPoly>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Solutions {
+    /// The number of distinct complex ones.
+    pub count: usize,
+    pub real: Vec<Locus>,
+}
+
+impl Variety {
+    /// With this many of its first coordinates wanted.
+    pub fn new(ideal: Ideal, shown: usize) -> Self {
+        let wanted = (0..shown).map(|i| MPoly::variable(ideal.variables(), i)).collect();
+        Self { ideal, wanted }
+    }
+
+    pub fn with_ideal(&self, ideal: Ideal) -> Self {
+        Self { ideal, wanted: self.wanted.clone() }
+    }
+
+    /// Every real point, if the complex ones are finitely many.
+    pub fn finite(&self, context: &mut Context) -> Flow<Option<Vec<Locus>>> {
+        context.begin("solve");
+        let solutions = context.run("finite", || self.clone())?;
+        Ok(Option::as_ref(&solutions).map(|solutions| solutions.real.clone()))
+    }
+
+    /// Every real point of varieties that are known to be finite.
+    pub fn solve_each(context: &mut Context, varieties: &[Self]) -> Flow<Vec<Locus>> {
+        context.begin("solve");
+        let all = context.run_each("systems", 0..varieties.len(), |i| varieties[i].clone())?;
+        let finite =
+            all.iter().map(|solutions| Option::as_ref(solutions)).collect::<Option<Vec<_>>>();
+        let finite =
+            finite.ok_or_else(|| Error::failed("a system is not finite; try another seed"))?;
+        Ok(finite.into_iter().flat_map(|solutions| solutions.real.clone()).collect())
+    }
+
+    /// A point in each connected component.
+    pub fn points(&self, context: &mut Context, trail: &mut Trail) -> Flow<Vec<Locus>> {
+        match trail.forced {
+            Method::Polar => return polar::points(context, self),
+            Method::Properness => return properness::points(context, self),
+            _ => {}
+        }
+        if let Some(all) = self.finite(context)? {
+            trail.used(Method::Properness, "the equations have finitely many solutions");
+            return Ok(all);
+        }
+        let Some((regular, singular)) = polar::regular_points(context, self)? else {
+            trail.used(Method::Properness, "the equations are multiple or of mixed dimension");
+            return properness::points(context, self);
+        };
+        let Some(singular) = singular else {
+            trail.used(Method::Polar, "the equations are smooth");
+            return Ok(regular);
+        };
+        trail.used(Method::Properness, "the set has singular points; polar took the others");
+        let rest =
+            context.scoped("singular", |c| properness::points(c, &self.with_ideal(singular)))?;
+        Ok([regular, rest].concat())
+    }
+}
+
+impl Work for Variety {
+    const KIND: &str = "points.solve";
+    type Output = Option<Solutions>;
+
+    fn run(self, random: &mut Random) -> Result<Self::Output, Error> {
+        let (variables, system) = (self.ideal.variables(), self.ideal.generators());
+        let Some(found) = zerodim::parametrise(variables, system, &self.wanted, random)? else {
+            return Ok(None);
+        };
+        Ok(Some(Solutions { count: found.polynomial.degree(), real: Locus::all(found, random)? }))
+    }
+}

@@ -1,0 +1,100 @@
+//! Pictures of answers.
+//!
+//! A vertical line meets the boundary at roots that are isolated exactly, and the formula is decided
+//! exactly between them. Lines are added until the curves between them are straight to the eye.
+
+mod figure;
+mod svg;
+mod sweep;
+#[cfg(test)]
+mod tests;
+mod window;
+
+use std::collections::BTreeMap;
+
+use num_rational::BigRational;
+
+use crate::{Answer, Error, syntax};
+use figure::Figure;
+use window::Range;
+
+/// What to draw. The default is the first two parameters, in a window that fits the region.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Plot {
+    /// The parameter of the horizontal axis, and then any for the vertical one.
+    pub axes: Vec<String>,
+    /// The least and the greatest value on each axis in turn.
+    pub window: Vec<f64>,
+    /// Exact values for the other parameters. One that has none is 1.
+    pub values: BTreeMap<String, String>,
+}
+
+impl Answer {
+    /// An SVG image of the formula or the regions. The work is bounded.
+    pub fn plot(&self, plot: &Plot) -> Result<String, Error> {
+        let layers: Vec<(String, &str)> = match (&self.formula, &self.regions) {
+            (Some(formula), _) => vec![("holds".to_owned(), formula)],
+            (_, Some(regions)) => {
+                let name = |n: usize| format!("{n} real solution{}", if n == 1 { "" } else { "s" });
+                regions.iter().map(|region| (name(region.solutions), &*region.formula)).collect()
+            }
+            _ => return Err(Error::refused("only a formula or regions can be plotted")),
+        };
+        let (axes, values) = plot.resolved(&self.free_variables)?;
+        let formulas: Vec<&str> = layers.iter().map(|&(_, formula)| formula).collect();
+        let figure = Figure::new(&formulas, &axes, &values)?;
+        let frame = svg::Frame {
+            axes: &axes,
+            legend: layers.iter().map(|(name, _)| name.as_str()).collect(),
+            slice: values.iter().map(|(name, value)| format!("{name} = {value}")).collect(),
+            is_exact: self.guarantee == crate::Guarantee::Exact,
+        };
+        let given = plot.ranges(axes.len())?;
+        if axes.len() == 1 {
+            let range = given.map_or_else(|| window::fit_line(&figure), |ranges| ranges[0]);
+            return Ok(svg::line(&frame, range, &sweep::line(&figure, range)));
+        }
+        let landmarks = window::Landmarks::of(&figure)?;
+        let ranges = match given {
+            Some(ranges) => [ranges[0], ranges[1]],
+            None => {
+                let turned = Figure::new(&formulas, &[axes[1].clone(), axes[0].clone()], &values)?;
+                window::squared([landmarks.fit(&figure), window::Landmarks::of(&turned)?.fit(&turned)])
+            }
+        };
+        Ok(svg::plane(&frame, ranges, &sweep::plane(&figure, ranges, &landmarks.columns())))
+    }
+}
+
+impl Plot {
+    /// The axes, and a value for every other parameter.
+    fn resolved(&self, parameters: &[String]) -> Result<(Vec<String>, BTreeMap<String, BigRational>), Error> {
+        let refuse = |message: String| Err(Error::refused(message));
+        if let Some(unknown) = self.axes.iter().chain(self.values.keys()).find(|name| !parameters.contains(name)) {
+            return refuse(format!("{unknown:?} is not among the parameters, which are {}", parameters.join(", ")));
+        }
+        let unfixed = || parameters.iter().filter(|name| !self.values.contains_key(*name));
+        let axes = if self.axes.is_empty() { unfixed().take(2).cloned().collect() } else { self.axes.clone() };
+        let is_distinct = matches!(&axes[..], [_]) || matches!(&axes[..], [x, y] if x != y);
+        if !is_distinct || axes.iter().any(|name| self.values.contains_key(name)) {
+            return refuse("a plot needs one or two different parameters as axes, which are given no value".to_owned());
+        }
+        let value = |name: &String| Ok((name.clone(), syntax::rational(name, self.values.get(name).map_or("1", |v| v))?));
+        let values = parameters.iter().filter(|name| !axes.contains(name)).map(value).collect::<Result<_, Error>>()?;
+        Ok((axes, values))
+    }
+
+    fn ranges(&self, axes: usize) -> Result<Option<Vec<Range>>, Error> {
+        if self.window.is_empty() {
+            return Ok(None);
+        }
+        let ranges: Option<Vec<Range>> = self.window.chunks_exact(2).map(|ends| Range::new(ends[0], ends[1])).collect();
+        ranges.filter(|_| self.window.len() == 2 * axes).map(Some).ok_or_else(|| {
+            Error::refused(
+                "the window needs a least and a greater value for each axis, below 1e30 in size and \
+                 differing within 12 digits",
+            )
+        })
+    }
+}

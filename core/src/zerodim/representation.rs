@@ -1,0 +1,142 @@
+//! Rational univariate representations, and polynomials at their points.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    Error,
+    arith::{Int, MPoly, ModPoly, Prime, QPoly, Rat, UPoly},
+    lift,
+    random::Random,
+};
+
+/// Each root `t` of the square-free `polynomial` stands for the point whose coordinate `i` is
+/// `numerators[i](t) / denominator(t)`.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Representation {
+    pub polynomial: UPoly,
+    pub numerators: Vec<UPoly>,
+    pub denominator: UPoly,
+}
+
+/// The coordinates as residues modulo a prime and a polynomial.
+struct Image {
+    prime: Prime,
+    modulus: ModPoly,
+    coordinates: Vec<ModPoly>,
+}
+
+impl Representation {
+    pub fn at(&self, t: &Rat) -> Vec<Rat> {
+        let below = self.denominator.value_at(t);
+        self.numerators.iter().map(|n| n.value_at(t) / &below).collect()
+    }
+
+    /// The points at the roots of a factor, as briefly as is easily had.
+    pub fn restricted(&self, factor: &UPoly, random: &mut Random) -> Result<Self, Error> {
+        // Dividing out the denominator multiplies the length by about the degree.
+        const MOST_DEGREE_TO_DIVIDE: usize = 4;
+        let degree = factor.degree();
+        let mut own = self.clone();
+        if degree < self.polynomial.degree() {
+            let lifted = lift::settled(random, |prime| {
+                let Image { modulus, coordinates, .. } = self.image(factor, prime)?;
+                let scale = modulus.derivative();
+                let numerator = |x: ModPoly| (x * &scale).modulo(&modulus).descending(degree);
+                let numerators = coordinates.into_iter().flat_map(numerator);
+                Some(modulus.descending(degree + 1).into_iter().chain(numerators).collect())
+            })?;
+            let ascending = |list: &[Int]| UPoly::new(list.iter().rev().cloned());
+            own = Self {
+                polynomial: factor.clone(),
+                numerators: lifted[degree + 1..].chunks(degree).map(ascending).collect(),
+                denominator: ascending(&lifted[..=degree]).derivative(),
+            };
+        }
+        Ok(if degree <= MOST_DEGREE_TO_DIVIDE { own.with_constant_denominator() } else { own })
+    }
+
+    fn with_constant_denominator(self) -> Self {
+        let modulus = QPoly::from(&self.polynomial);
+        let inverse = QPoly::from(&self.denominator).inverse_modulo(&modulus);
+        let divided = |n: &UPoly| (QPoly::from(n) * &inverse).modulo(&modulus).fraction();
+        let fractions: Vec<(UPoly, Int)> = self.numerators.iter().map(divided).collect();
+        let common = fractions.iter().fold(Int::from(1), |common, (_, below)| common.lcm(below));
+        let numerators = fractions.iter().map(|(n, below)| n.scaled(&common.div_floor(below)));
+        Self { numerators: numerators.collect(), denominator: UPoly::new([common]), ..self }
+    }
+
+    /// The square-free polynomial whose roots are the values of `f` at all the points.
+    pub fn values(&self, f: &MPoly, random: &mut Random) -> Result<UPoly, Error> {
+        let lifted = lift::settled(random, |prime| {
+            let image = self.image(&self.polynomial, prime)?;
+            let (value, degree) = (image.value(f), self.polynomial.degree());
+            let mut random = Random::new(prime.get().into(), "map");
+            let map: Vec<u32> = (0..degree).map(|_| prime.random_unit(&mut random)).collect();
+            let next = |power: &ModPoly| Some((power * &value).modulo(&image.modulus));
+            let powers = std::iter::successors(Some(ModPoly::new(prime, [1])), next);
+            let sequence = powers.take(2 * degree).map(|p| prime.dot(&p.coefficients(), &map));
+            let minimal = ModPoly::recurrence(prime, &Vec::from_iter(sequence));
+            Some(minimal.descending(minimal.degree() + 1))
+        })?;
+        Ok(UPoly::new(lifted.into_iter().rev()).primitive())
+    }
+
+    /// The factor of the polynomial at whose points `f` vanishes.
+    pub fn zeros(&self, f: &MPoly, random: &mut Random) -> Result<UPoly, Error> {
+        let Some(all) = self.vanishes(f, random) else {
+            let lifted = lift::settled(random, |prime| {
+                let image = self.image(&self.polynomial, prime)?;
+                let common = image.value(f).gcd(&image.modulus);
+                Some(common.descending(common.degree() + 1))
+            })?;
+            return Ok(UPoly::new(lifted.into_iter().rev()));
+        };
+        Ok(if all { self.polynomial.clone() } else { UPoly::new([Int::from(1)]) })
+    }
+
+    /// Whether `f` vanishes at every point or at none, if two random primes show the same of these.
+    pub fn vanishes(&self, f: &MPoly, random: &mut Random) -> Option<bool> {
+        let mut vote = || {
+            let image = self.image(&self.polynomial, Prime::random(random))?;
+            let value = image.value(f);
+            (value.is_zero() || value.gcd(&image.modulus).degree() == 0).then(|| value.is_zero())
+        };
+        vote().filter(|&first| vote() == Some(first))
+    }
+
+    /// `None` for an unlucky prime.
+    fn image(&self, factor: &UPoly, prime: Prime) -> Option<Image> {
+        let modulus =
+            Some(ModPoly::image(factor, prime)).filter(|m| m.degree() == factor.degree())?;
+        let inverse = ModPoly::image(&self.denominator, prime).inverse_modulo(&modulus)?;
+        let coordinate = |n: &UPoly| (ModPoly::image(n, prime) * &inverse).modulo(&modulus);
+        let coordinates = self.numerators.iter().map(coordinate).collect();
+        Some(Image { prime, modulus: modulus.monic(), coordinates })
+    }
+}
+
+impl Image {
+    fn value(&self, f: &MPoly) -> ModPoly {
+        self.horner(f.terms().map(|(exponents, c)| (exponents, c.residue(self.prime))).collect())
+    }
+
+    /// Takes one variable out of each term, so that a quadric costs a product for each variable.
+    fn horner(&self, terms: Vec<(Vec<u32>, u32)>) -> ModPoly {
+        let mut sum = ModPoly::zero(self.prime);
+        let mut groups: BTreeMap<usize, Vec<(Vec<u32>, u32)>> = BTreeMap::new();
+        for (mut exponents, c) in terms {
+            match exponents.iter().position(|&e| e > 0) {
+                None => sum = ModPoly::new(self.prime, [c]),
+                Some(variable) => {
+                    exponents[variable] -= 1;
+                    groups.entry(variable).or_default().push((exponents, c));
+                }
+            }
+        }
+        let product =
+            |(variable, rest): (usize, _)| self.horner(rest) * &self.coordinates[variable];
+        groups.into_iter().map(product).fold(sum, |sum, term| sum + &term).modulo(&self.modulus)
+    }
+}
