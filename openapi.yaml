@@ -3,8 +3,8 @@ info:
   title: vqe
   version: "1"
   description: >-
-    Real quantifier elimination as jobs. Once a token has been made, every route but /healthz, /readyz and
-    /openapi.yaml needs one. Every reply has an X-Request-Id, which is the request's own if it sent a plain one.
+    Real quantifier elimination as jobs. Once a token has been made, every route needs one,
+    apart from those that declare no security. Every reply has an X-Request-Id, which is the request's own if it sent a plain one.
     Later versions may add fields to replies and values to their enumerations.
   license: {name: MIT OR Apache-2.0, identifier: MIT OR Apache-2.0}
 security: [{bearer: []}, {}]
@@ -168,6 +168,19 @@ paths:
                   stage: {type: string}
                   outputs: {type: array, items: {type: object}}
         default: {$ref: "#/components/responses/Problem"}
+  /v1/jobs/{id}/plot.svg:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    get:
+      operationId: plot
+      summary: Draw the answer
+      description: A result with neither a formula nor regions gives a 422, and so does one too large to expand.
+      parameters:
+        - {name: axes, in: query, explode: false, schema: {type: array, items: {type: string}, minItems: 1, maxItems: 2}, description: "The horizontal and vertical parameters; by default the first two."}
+        - {name: window, in: query, explode: false, schema: {type: array, items: {type: number}, minItems: 2, maxItems: 4}, description: "The least and greatest value on each axis; by default it fits the region."}
+        - {name: at, in: query, schema: {type: array, items: {type: string}}, description: "NAME=VALUE for another parameter, which is otherwise 1."}
+      responses:
+        "200": {description: The picture., content: {image/svg+xml: {}}}
+        default: {$ref: "#/components/responses/Problem"}
   /v1/jobs/{id}/evaluate:
     parameters: [{$ref: "#/components/parameters/id"}]
     post:
@@ -186,10 +199,10 @@ paths:
             example: {values: {a: "1/3", b: 0.25}}
       responses:
         "200":
-          description: Whether the formula holds.
+          description: "Whether the formula holds. For `classify`, whether there is a real solution and how many; null where no region has the point."
           content:
             application/json:
-              schema: {type: object, required: [truth], properties: {truth: {type: boolean}}}
+              schema: {type: object, required: [truth], properties: {truth: {type: [boolean, "null"]}, solutions: {type: integer}}}
         default: {$ref: "#/components/responses/Problem"}
   /v1/queue:
     get:
@@ -200,6 +213,21 @@ paths:
           description: Counts over all owners.
           content: {application/json: {schema: {$ref: "#/components/schemas/Queue"}}}
         default: {$ref: "#/components/responses/Problem"}
+  /v1/examples:
+    get:
+      operationId: examples
+      summary: List example problems
+      security: []
+      responses:
+        "200":
+          description: Each starts with a comment that says what it asks.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [examples]
+                properties:
+                  examples: {type: array, items: {type: object, properties: {name: {type: string}, problem: {type: string}}}}
   /healthz:
     get:
       operationId: health
@@ -229,6 +257,30 @@ paths:
       security: []
       responses:
         "200": {description: This file., content: {application/yaml: {}}}
+  /openapi.json:
+    get:
+      operationId: descriptionAsJson
+      summary: Get this description as JSON
+      security: []
+      responses:
+        "200": {description: This file., content: {application/json: {}}}
+  /:
+    get:
+      operationId: dashboard
+      summary: Open the dashboard
+      security: []
+      responses:
+        "200": {description: The page., content: {text/html: {}}}
+  /assets/{name}:
+    parameters: [{name: name, in: path, required: true, schema: {type: string}, example: app.js}]
+    get:
+      operationId: asset
+      summary: Get a file of the dashboard
+      description: The names and contents may change with any version.
+      security: []
+      responses:
+        "200": {description: The file., content: {text/javascript: {}, text/css: {}, image/svg+xml: {}}}
+        default: {$ref: "#/components/responses/Problem"}
 components:
   securitySchemes:
     bearer: {type: http, scheme: bearer, description: Made with `vqe token create`.}

@@ -63,8 +63,8 @@ fn polls() {
     let database = Database::serving(&[]);
     solved(&database.client, TOY);
     database.sql(
-        "INSERT INTO jobs (id, owner, labels, priority, status, problem, method, exact, seed, fingerprint, submission_hash, result, finished_at)
-         SELECT gen_random_uuid(), owner, labels, priority, status, problem, method, exact, n, '', '', result, finished_at
+        "INSERT INTO jobs (id, owner, labels, priority, status, problem, method, exact, seed, precision, thom, fingerprint, submission_hash, result, finished_at)
+         SELECT gen_random_uuid(), owner, labels, priority, status, problem, method, exact, n, precision, thom, '', '', result, finished_at
          FROM jobs, generate_series(1, 99999) n;
          INSERT INTO stages (job_id, name, position, status) SELECT id, name, position, 'succeeded'
          FROM (SELECT id FROM jobs WHERE seed > 0) j, stages; ANALYZE",

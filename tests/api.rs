@@ -215,3 +215,35 @@ fn etags_and_events_follow_the_revision() {
         204
     );
 }
+
+#[test]
+fn every_kind_of_result_is_described_and_keeps_its_options() {
+    let database = Database::serving(&[]);
+    let client = &database.client;
+    let roots =
+        client.submit(json!({ "problem": "sample x^3 = 2", "precision": 1000, "thom": true }));
+    let root = &client.result(&roots)["points"][0]["x"];
+    assert!(
+        root["interval"][0].as_str().unwrap().len() > 600
+            && root["algebraic"]["thom"] == json!([1, 1])
+    );
+    assert_eq!(client.result(&client.submit("minimize x^2*y^2 + x"))["value"], "-infinity");
+    assert_eq!(
+        client.result(&client.submit("critical_values x^3 - 3*x"))["values"][1]["rational"],
+        "2"
+    );
+    assert_eq!(client.result(&client.submit("regular_points x^2 + y^2"))["truth"], false);
+    client.post("/v1/jobs?precision=1", TOY).problem(400, "invalid_request");
+    client.get(&format!("{roots}/plot.svg")).problem(422, "refused");
+
+    let counts = client.submit("classify x: x^2 + p*x + q = 0");
+    client.ended(&counts);
+    let plot = client.get(&format!("{counts}/plot.svg?window=-3,3,-1,2"));
+    assert!(
+        plot.header("content-type") == "image/svg+xml" && plot.text.contains("2 real solutions")
+    );
+    client.get(&format!("{counts}/plot.svg?window=a,b")).problem(400, "invalid_request");
+    let verdict =
+        client.post(&format!("{counts}/evaluate"), json!({ "values": { "p": 3, "q": 1 } }));
+    assert_eq!(verdict.json(), json!({ "truth": true, "solutions": 2 }));
+}

@@ -52,7 +52,7 @@ fn every_example_is_answered_and_meets_its_expectation() {
         .unwrap()
         .map(|entry| entry.unwrap().path())
         .collect();
-    assert!(examples.len() >= 2);
+    assert!(examples.len() >= 12);
     for example in examples {
         let done = run(&["solve", example.to_str().unwrap()], "");
         assert_eq!(done.status, 0, "{example:?}: {done:?}");
@@ -72,4 +72,64 @@ fn maccormack_is_stable_exactly_inside_the_astroid() {
         run(&["solve", "-", "--format", "text", "--method", "vqe"], problem).stdout,
         astroid
     );
+}
+
+#[test]
+fn a_run_goes_on_from_the_checkpoints_that_are_whole() {
+    let directory = tempfile::tempdir().unwrap();
+    let solve = || {
+        let done = run(
+            &["solve", "-", "--method", "vqe", "--checkpoint", directory.path().to_str().unwrap()],
+            SCHEME,
+        );
+        let file = fs::read_dir(directory.path()).unwrap().next().unwrap().unwrap().path();
+        let text = fs::read_to_string(&file).unwrap();
+        (
+            done.stdout,
+            file,
+            Vec::from_iter(text.lines().filter(|line| !line.is_empty()).map(str::to_owned)),
+        )
+    };
+    let (answer, file, lines) = solve();
+    assert_eq!(solve().2, lines);
+    // One line is damaged, one is cut short, and the last two are lost.
+    let kept = lines.len() - 3;
+    let damaged = lines[0].replace('1', "2");
+    fs::write(&file, format!("{damaged}\n{}\n{}", lines[1..kept].join("\n"), &lines[kept][..30]))
+        .unwrap();
+    let (again, _, resumed) = solve();
+    assert_eq!((again, resumed.len()), (answer, lines.len() + 2));
+}
+
+#[test]
+fn a_plot_is_written_and_a_bad_one_still_prints_the_answer() {
+    let directory = tempfile::tempdir().unwrap();
+    let path = directory.path().join("plot.svg");
+    let solve = |options: &[&str]| {
+        run(&[&["solve", "-", "--plot", path.to_str().unwrap()], options].concat(), "a^2 + b^2 < c")
+    };
+    assert_eq!(solve(&["--axes", "a,c", "--at", "b=1/2", "--window", "-2,2,-1,3"]).status, 0);
+    let image = fs::read_to_string(&path).unwrap();
+    assert!(image.contains("data-window=\"-2,2,-1,3\"") && image.contains("where b = 1/2"));
+    let refused = solve(&["--axes", "z"]);
+    assert!(refused.status == 2 && refused.stdout.contains("a^2"), "{refused:?}");
+}
+
+#[test]
+fn completions_know_the_commands() {
+    assert!(run(&["completions", "bash"], "").stdout.contains("--checkpoint"));
+}
+
+#[test]
+fn an_expanded_problem_is_the_same_problem() {
+    for problem in [
+        "let s = x + a; exists x: s^2 <= 1/2 and x > 0; expect a < 1",
+        "maximize (x + 1)^2 subject to 0 <= x <= 1",
+        "classify x: (x - 1)*(x - a) = 1",
+        "x,y\n0\nx^2-2,\nx*y-1",
+    ] {
+        let expanded = run(&["expand", "-"], problem).stdout;
+        assert!(!expanded.contains('('), "{expanded}");
+        assert_eq!(run(&["solve", "-"], expanded).stdout, run(&["solve", "-"], problem).stdout);
+    }
 }

@@ -4,7 +4,10 @@
 mod access;
 mod api;
 mod cli;
+mod client;
 mod cluster;
+mod dashboard;
+mod docs;
 mod faults;
 mod scheduling;
 mod support;

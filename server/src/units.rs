@@ -1,6 +1,6 @@
 //! Amounts of time and memory, as flags spell them.
 
-use std::time::Duration;
+use std::{collections::BTreeMap, time::Duration};
 
 pub const MEBIBYTE: u64 = 1 << 20;
 
@@ -36,6 +36,19 @@ fn scaled(text: &str, units: &[(&str, f64)]) -> Option<f64> {
     let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
     let (_, factor) = units.iter().find(|(name, _)| name.eq_ignore_ascii_case(unit))?;
     Some(number.trim().parse::<f64>().ok()? * factor)
+}
+
+/// Values for variables, such as `a=1/3`.
+pub fn assignments(pairs: &[String]) -> Result<BTreeMap<String, String>, String> {
+    let mut values = BTreeMap::new();
+    for pair in pairs {
+        let (name, value) =
+            pair.split_once('=').ok_or_else(|| format!("expected NAME=VALUE, found {pair:?}"))?;
+        if values.insert(name.trim().to_owned(), value.to_owned()).is_some() {
+            return Err(format!("{name:?} is given two values"));
+        }
+    }
+    Ok(values)
 }
 
 #[cfg(test)]

@@ -1,5 +1,6 @@
 //! Starting `vqe`, and talking to it.
 
+mod browser;
 mod client;
 mod database;
 mod process;
@@ -7,9 +8,10 @@ mod proxy;
 
 use std::time::{Duration, Instant};
 
+pub use browser::Browser;
 pub use client::Client;
 pub use database::Database;
-pub use process::{Process, is_alive, run, send};
+pub use process::{Finished, Process, is_alive, run, send};
 pub use proxy::Proxy;
 use serde_json::{Value, json};
 

@@ -15,6 +15,7 @@ use super::{Client, until};
 fn command(arguments: &[&str]) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_vqe"));
     command.args(arguments).env_remove("DATABASE_URL").env_remove("RUST_BACKTRACE");
+    command.env_remove("VQE_SERVER").env_remove("VQE_TOKEN");
     command.stdin(Stdio::piped()).stdout(Stdio::piped());
     command
 }

@@ -233,6 +233,12 @@ impl MPoly {
         result
     }
 
+    /// With the same zeros, and no factor twice.
+    pub fn square_free_part(&self) -> Self {
+        let one = Self::constant(self.variable_count(), i64::from(!self.is_zero()));
+        self.factors().iter().fold(one, |product, (factor, _)| product * factor)
+    }
+
     /// The irreducible [primitive](Self::primitive) factors other than constants, ascending, with
     /// their multiplicities.
     pub fn factors(&self) -> Vec<(Self, usize)> {

@@ -61,24 +61,35 @@ pub(super) struct Labels {
 
 impl Figure {
     /// A single axis is the vertical one.
-    pub fn new(texts: &[&str], axes: &[String], values: &BTreeMap<String, BigRational>) -> Result<Self, Error> {
+    pub fn new(
+        texts: &[&str],
+        axes: &[String],
+        values: &BTreeMap<String, BigRational>,
+    ) -> Result<Self, Error> {
         let mut figure = Self { formulas: Vec::new(), atoms: Vec::new(), walls: Vec::new() };
         let too_large = || Error::refused("the formula is too large to plot");
         for text in texts {
             // Determinants shrink if the values go in before they are expanded.
             let early = values.iter().filter(|_| text.contains("det("));
-            let lets: String = early.map(|(name, value)| format!("let {name} = {value};")).collect();
+            let lets: String =
+                early.map(|(name, value)| format!("let {name} = {value};")).collect();
             let problem = Problem::parse(&(lets + text)).map_err(|_| too_large())?;
             let Command::Formula(formula) = &problem.command else { return Err(too_large()) };
             let image = |&v: &Var| match axes.iter().position(|axis| *axis == problem.names[v]) {
                 Some(axis) => (v, Polynomial::variable(VARIABLES[axis + 2 - axes.len()])),
-                None => (v, Polynomial::constant(values.get(&problem.names[v]).cloned().unwrap_or_default())),
+                None => (
+                    v,
+                    Polynomial::constant(
+                        values.get(&problem.names[v]).cloned().unwrap_or_default(),
+                    ),
+                ),
             };
             let images: Vec<(Var, Polynomial)> = problem.free.iter().map(image).collect();
             let placed = |p: &Polynomial| {
                 let fixed = images.iter().filter_map(|(v, image)| Some((*v, image.as_constant()?)));
                 let (fixed, values): (Vec<Var>, Vec<BigRational>) = fixed.unzip();
-                let axis = |v: Var| images.iter().find(|(own, _)| *own == v)?.1.variables().pop_first();
+                let axis =
+                    |v: Var| images.iter().find(|(own, _)| *own == v)?.1.variables().pop_first();
                 p.specialize(&fixed, &values).renamed(&|v| axis(v).unwrap_or(v))
             };
             for atom in formula.atoms() {
@@ -87,7 +98,9 @@ impl Figure {
             figure.formulas.push(formula.clone());
         }
         let degree: usize = figure.walls.iter().map(|wall| wall.degree(UP)).sum();
-        (figure.terms() <= MOST_TERMS && degree <= MOST_DEGREE).then_some(figure).ok_or_else(too_large)
+        (figure.terms() <= MOST_TERMS && degree <= MOST_DEGREE)
+            .then_some(figure)
+            .ok_or_else(too_large)
     }
 
     pub fn terms(&self) -> usize {
@@ -100,12 +113,15 @@ impl Figure {
         let own = |p: &Polynomial| MPoly::from_problem(p, &VARIABLES);
         let (atom, wall) = match atom {
             Formula::Root { value, polynomial, variable, index, .. } => {
-                let bound = placed(&polynomial.renamed(&|v| if v == *variable { VARIABLES[2] } else { v }));
+                let bound =
+                    placed(&polynomial.renamed(&|v| if v == *variable { VARIABLES[2] } else { v }));
                 let (value, polynomial) = (placed(value), own(&bound));
                 // Roots also come and go, which shows in a column only if they are its own.
                 let is_own = polynomial.degree(UP) == 0 && value.degree_in(VARIABLES[UP]) > 0;
-if polynomial.degree(2) > 0 && !is_own {
-                    (crate::cad::resultant::cost(&polynomial, &polynomial, 2) < MOST_DISCRIMINANT_COST).then_some(())?;
+                if polynomial.degree(2) > 0 && !is_own {
+                    (crate::cad::resultant::cost(&polynomial, &polynomial, 2)
+                        < MOST_DISCRIMINANT_COST)
+                        .then_some(())?;
                     self.wall(discriminant(&polynomial, 2, &mut Random::new(0, "plot")));
                     self.wall(polynomial.leading_coefficient(2));
                 }
@@ -131,10 +147,16 @@ if polynomial.degree(2) > 0 && !is_own {
         let (mut roots, mut tops) = (Vec::new(), Vec::new());
         for (number, wall) in self.walls.iter().enumerate() {
             let fibre = wall.over(std::slice::from_ref(&x));
-            tops.push((fibre.degree(), fibre.coefficients().last().map_or(Ordering::Equal, |c| c.sign())));
-            roots.extend(RealRoot::all(&fibre.square_free_part()).into_iter().map(|root| (root, number)));
+            tops.push((
+                fibre.degree(),
+                fibre.coefficients().last().map_or(Ordering::Equal, |c| c.sign()),
+            ));
+            roots.extend(
+                RealRoot::all(&fibre.square_free_part()).into_iter().map(|root| (root, number)),
+            );
         }
-        let (roots, mut through): (Vec<RealRoot>, Vec<Vec<usize>>) = RealRoot::merge(roots).into_iter().unzip();
+        let (roots, mut through): (Vec<RealRoot>, Vec<Vec<usize>>) =
+            RealRoot::merge(roots).into_iter().unzip();
         through.iter_mut().for_each(|walls| walls.sort_unstable());
         Column { x, roots, shape: Shape { through, tops } }
     }
@@ -146,10 +168,12 @@ if polynomial.degree(2) > 0 && !is_own {
             (Some(below), None) => below.high() + &one,
             (None, above) => above.map_or_else(Rat::default, |above| above.low() - &one),
         };
-        let orders: Vec<Vec<Option<Ordering>>> = (0..=roots.len()).map(|gap| self.orders(&[column.x.clone(), height(gap)])).collect();
+        let orders: Vec<Vec<Option<Ordering>>> =
+            (0..=roots.len()).map(|gap| self.orders(&[column.x.clone(), height(gap)])).collect();
         let on = |(through, sides): (&Vec<usize>, &[Vec<Option<Ordering>>])| {
             let order = |(i, (atom, wall)): (usize, &(Atom, usize))| {
-                let is_equal = through.contains(wall) && (matches!(atom, Atom::Sign) || sides[0][i] != sides[1][i]);
+                let is_equal = through.contains(wall)
+                    && (matches!(atom, Atom::Sign) || sides[0][i] != sides[1][i]);
                 if is_equal { Some(Ordering::Equal) } else { sides[0][i] }
             };
             self.label(&Vec::from_iter(self.atoms.iter().enumerate().map(order)))
@@ -181,7 +205,9 @@ fn holds(formula: &Formula, orders: &mut impl Iterator<Item = Option<Ordering>>)
     let parts: Vec<bool> = formula.parts().into_iter().map(|part| holds(part, orders)).collect();
     match formula {
         Formula::Const(truth) => *truth,
-        Formula::Atom(_, relation) | Formula::Root { relation, .. } => orders.next().flatten().is_some_and(|order| relation.holds(order)),
+        Formula::Atom(_, relation) | Formula::Root { relation, .. } => {
+            orders.next().flatten().is_some_and(|order| relation.holds(order))
+        }
         Formula::Not(_) => !parts[0],
         Formula::And(_) => !parts.contains(&false),
         Formula::Iff(..) => parts[0] == parts[1],

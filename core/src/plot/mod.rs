@@ -60,7 +60,10 @@ impl Answer {
             Some(ranges) => [ranges[0], ranges[1]],
             None => {
                 let turned = Figure::new(&formulas, &[axes[1].clone(), axes[0].clone()], &values)?;
-                window::squared([landmarks.fit(&figure), window::Landmarks::of(&turned)?.fit(&turned)])
+                window::squared([
+                    landmarks.fit(&figure),
+                    window::Landmarks::of(&turned)?.fit(&turned),
+                ])
             }
         };
         Ok(svg::plane(&frame, ranges, &sweep::plane(&figure, ranges, &landmarks.columns())))
@@ -69,19 +72,40 @@ impl Answer {
 
 impl Plot {
     /// The axes, and a value for every other parameter.
-    fn resolved(&self, parameters: &[String]) -> Result<(Vec<String>, BTreeMap<String, BigRational>), Error> {
+    fn resolved(
+        &self,
+        parameters: &[String],
+    ) -> Result<(Vec<String>, BTreeMap<String, BigRational>), Error> {
         let refuse = |message: String| Err(Error::refused(message));
-        if let Some(unknown) = self.axes.iter().chain(self.values.keys()).find(|name| !parameters.contains(name)) {
-            return refuse(format!("{unknown:?} is not among the parameters, which are {}", parameters.join(", ")));
+        if let Some(unknown) =
+            self.axes.iter().chain(self.values.keys()).find(|name| !parameters.contains(name))
+        {
+            return refuse(format!(
+                "{unknown:?} is not among the parameters, which are {}",
+                parameters.join(", ")
+            ));
         }
         let unfixed = || parameters.iter().filter(|name| !self.values.contains_key(*name));
-        let axes = if self.axes.is_empty() { unfixed().take(2).cloned().collect() } else { self.axes.clone() };
+        let axes = if self.axes.is_empty() {
+            unfixed().take(2).cloned().collect()
+        } else {
+            self.axes.clone()
+        };
         let is_distinct = matches!(&axes[..], [_]) || matches!(&axes[..], [x, y] if x != y);
         if !is_distinct || axes.iter().any(|name| self.values.contains_key(name)) {
-            return refuse("a plot needs one or two different parameters as axes, which are given no value".to_owned());
+            return refuse(
+                "a plot needs one or two different parameters as axes, which are given no value"
+                    .to_owned(),
+            );
         }
-        let value = |name: &String| Ok((name.clone(), syntax::rational(name, self.values.get(name).map_or("1", |v| v))?));
-        let values = parameters.iter().filter(|name| !axes.contains(name)).map(value).collect::<Result<_, Error>>()?;
+        let value = |name: &String| {
+            Ok((name.clone(), syntax::rational(name, self.values.get(name).map_or("1", |v| v))?))
+        };
+        let values = parameters
+            .iter()
+            .filter(|name| !axes.contains(name))
+            .map(value)
+            .collect::<Result<_, Error>>()?;
         Ok((axes, values))
     }
 
@@ -89,7 +113,8 @@ impl Plot {
         if self.window.is_empty() {
             return Ok(None);
         }
-        let ranges: Option<Vec<Range>> = self.window.chunks_exact(2).map(|ends| Range::new(ends[0], ends[1])).collect();
+        let ranges: Option<Vec<Range>> =
+            self.window.chunks_exact(2).map(|ends| Range::new(ends[0], ends[1])).collect();
         ranges.filter(|_| self.window.len() == 2 * axes).map(Some).ok_or_else(|| {
             Error::refused(
                 "the window needs a least and a greater value for each axis, below 1e30 in size and \

@@ -14,7 +14,8 @@ const LINE_HEIGHT: f64 = 60.0;
 
 const INK: &str = "#1f2937";
 /// Okabe and Ito's colours, which stay apart under colour blindness.
-const COLOURS: [&str; 7] = ["#56b4e9", "#e69f00", "#009e73", "#cc79a7", "#f0e442", "#d55e00", "#0072b2"];
+const COLOURS: [&str; 7] =
+    ["#56b4e9", "#e69f00", "#009e73", "#cc79a7", "#f0e442", "#d55e00", "#0072b2"];
 
 /// What surrounds the drawing.
 pub(super) struct Frame<'a> {
@@ -28,7 +29,9 @@ pub(super) struct Frame<'a> {
 
 pub(super) fn plane(frame: &Frame, ranges: [Range; 2], drawing: &Drawing) -> String {
     let data = |path: &Path| {
-        let points = path.iter().map(|[x, y]| format!("{:.2} {:.2}", LEFT + x * SIDE, TOP + (1.0 - y) * SIDE));
+        let points = path
+            .iter()
+            .map(|[x, y]| format!("{:.2} {:.2}", LEFT + x * SIDE, TOP + (1.0 - y) * SIDE));
         let mut points: Vec<String> = points.collect();
         points.dedup();
         format!("M{}", points.join(" "))
@@ -39,8 +42,10 @@ pub(super) fn plane(frame: &Frame, ranges: [Range; 2], drawing: &Drawing) -> Str
         body += &area(layer, &own.map(|(_, path)| data(path) + "Z").collect::<String>());
     }
     for is_dashed in [false, true] {
-        let own = drawing.curves.iter().filter(|(holds, _)| is_dashed == (frame.is_exact && !holds));
-        let path: String = own.filter(|(_, path)| path.len() > 1).map(|(_, path)| data(path)).collect();
+        let own =
+            drawing.curves.iter().filter(|(holds, _)| is_dashed == (frame.is_exact && !holds));
+        let path: String =
+            own.filter(|(_, path)| path.len() > 1).map(|(_, path)| data(path)).collect();
         let dashes = if is_dashed { r#" stroke-dasharray="5 5""# } else { "" };
         body += &format!(
             r#"<path class="boundary" d="{path}" fill="none" stroke="{INK}" stroke-width="1.5" stroke-linejoin="round" stroke-linecap="round"{dashes}/>"#
@@ -54,36 +59,54 @@ pub(super) fn line(frame: &Frame, range: Range, (places, labels): &(Vec<f64>, La
     let ends = [&[-1.0], &places[..], &[2.0]].concat();
     let mut body = String::new();
     for (label, ends) in labels.between.iter().zip(ends.windows(2)) {
-        let bar = format!("M{:.2} {}H{:.2}v20H{0:.2}Z", across(ends[0]), middle - 10.0, across(ends[1]));
+        let bar =
+            format!("M{:.2} {}H{:.2}v20H{0:.2}Z", across(ends[0]), middle - 10.0, across(ends[1]));
         body.extend(label.map(|layer| area(layer, &bar)));
     }
     for ((place, own), sides) in places.iter().zip(&labels.on).zip(labels.between.windows(2)) {
         let x = across(*place);
         body += &match (sides == [*own; 2], frame.is_exact, own) {
             (true, ..) => continue,
-            (_, false, _) => format!(r#"<path class="boundary" d="M{x:.2} {}v28" stroke="{INK}" stroke-width="1.5"/>"#, middle - 14.0),
-            (_, _, Some(_)) => format!(r#"<circle class="included" cx="{x:.2}" cy="{middle}" r="5" fill="{INK}" stroke="{INK}"/>"#),
-            (_, _, None) => format!(r#"<circle class="excluded" cx="{x:.2}" cy="{middle}" r="5" fill="white" stroke="{INK}" stroke-width="1.5"/>"#),
+            (_, false, _) => format!(
+                r#"<path class="boundary" d="M{x:.2} {}v28" stroke="{INK}" stroke-width="1.5"/>"#,
+                middle - 14.0
+            ),
+            (_, _, Some(_)) => format!(
+                r#"<circle class="included" cx="{x:.2}" cy="{middle}" r="5" fill="{INK}" stroke="{INK}"/>"#
+            ),
+            (_, _, None) => format!(
+                r#"<circle class="excluded" cx="{x:.2}" cy="{middle}" r="5" fill="white" stroke="{INK}" stroke-width="1.5"/>"#
+            ),
         };
     }
     page(frame, &[range], LINE_HEIGHT, &body)
 }
 
 fn area(layer: usize, path: &str) -> String {
-    format!(r#"<path class="region" d="{path}" fill="{}" fill-opacity="0.6"/>"#, COLOURS[layer % COLOURS.len()])
+    format!(
+        r#"<path class="region" d="{path}" fill="{}" fill-opacity="0.6"/>"#,
+        COLOURS[layer % COLOURS.len()]
+    )
 }
 
 fn page(frame: &Frame, ranges: &[Range], height: f64, body: &str) -> String {
     let (right, bottom) = (LEFT + SIDE, TOP + height);
     let (mut grid, mut zero, mut words) = (String::new(), String::new(), String::new());
     let mut write = |x: f64, y: f64, anchor: &str, extra: &str, text: &str| {
-        words += &format!(r#"<text x="{x:.1}" y="{y:.1}" text-anchor="{anchor}"{extra}>{}</text>"#, escaped(text));
+        words += &format!(
+            r#"<text x="{x:.1}" y="{y:.1}" text-anchor="{anchor}"{extra}>{}</text>"#,
+            escaped(text)
+        );
     };
     for (axis, range) in ranges.iter().enumerate() {
         for (share, label) in ticks(*range) {
             let (x, y) = (LEFT + share * SIDE, bottom - share * SIDE);
             let lines = if label == "0" { &mut zero } else { &mut grid };
-            *lines += &if axis == 0 { format!("M{x:.1} {TOP}V{bottom}") } else { format!("M{LEFT} {y:.1}H{right}") };
+            *lines += &if axis == 0 {
+                format!("M{x:.1} {TOP}V{bottom}")
+            } else {
+                format!("M{LEFT} {y:.1}H{right}")
+            };
             match axis {
                 0 => write(x, bottom + 18.0, "middle", "", &label),
                 _ => write(LEFT - 6.0, y + 4.0, "end", "", &label),
@@ -108,7 +131,8 @@ fn page(frame: &Frame, ranges: &[Range], height: f64, body: &str) -> String {
         write(LEFT, baseline, "start", "", &format!("where {}", frame.slice.join(", ")));
     }
     let (width, total) = (right + 24.0, baseline + 14.0);
-    let window = Vec::from_iter(ranges.iter().map(|range| format!("{},{}", range.low, range.high))).join(",");
+    let window = Vec::from_iter(ranges.iter().map(|range| format!("{},{}", range.low, range.high)))
+        .join(",");
     let rectangle = format!(r#"x="{LEFT}" y="{TOP}" width="{SIDE}" height="{height}""#);
     let title = escaped(&format!("The answer over {}", frame.axes.join(" and ")));
     format!(
@@ -130,7 +154,8 @@ fn page(frame: &Frame, ranges: &[Range], height: f64, body: &str) -> String {
 /// Round values within a range: how far along each is, and its label.
 fn ticks(range: Range) -> Vec<(f64, String)> {
     let power = (range.width() / 8.0).log10().floor();
-    let digit = [1, 2, 5, 10].into_iter().find(|&d| range.width() / (d as f64 * 10_f64.powf(power)) <= 8.0);
+    let digit =
+        [1, 2, 5, 10].into_iter().find(|&d| range.width() / (d as f64 * 10_f64.powf(power)) <= 8.0);
     let digit: i64 = digit.unwrap_or(10);
     let step = digit as f64 * 10_f64.powf(power);
     let tick = |i: i64| {

@@ -38,7 +38,8 @@ struct Sweep<'a> {
 
 /// The places of the roots on a line, and what holds between and at them.
 pub(super) fn line(figure: &Figure, range: Range) -> (Vec<f64>, Labels) {
-    let Measured { column, heights, .. } = Sweep { figure, ranges: [range; 2] }.measure(Rat::default());
+    let Measured { column, heights, .. } =
+        Sweep { figure, ranges: [range; 2] }.measure(Rat::default());
     (heights, figure.labels(&column))
 }
 
@@ -55,12 +56,15 @@ pub(super) fn plane(figure: &Figure, ranges: [Range; 2], needed: &[Rat]) -> Draw
     let first: Vec<Measured> = xs.into_par_iter().map(|x| sweep.measure(x)).collect();
     // Large formulas get fewer halvings, and so blunter cusps.
     let depth = 16_u32.saturating_sub(figure.terms().max(1).ilog2()).clamp(2, 12);
-    let more: Vec<Vec<Measured>> = first.par_windows(2).map(|pair| sweep.between(&pair[0], &pair[1], depth)).collect();
+    let more: Vec<Vec<Measured>> =
+        first.par_windows(2).map(|pair| sweep.between(&pair[0], &pair[1], depth)).collect();
     let more = more.into_iter().chain([Vec::new()]);
-    let all: Vec<Measured> = first.into_iter().zip(more).flat_map(|(one, rest)| [one].into_iter().chain(rest)).collect();
+    let all: Vec<Measured> =
+        first.into_iter().zip(more).flat_map(|(one, rest)| [one].into_iter().chain(rest)).collect();
 
     let strips: Vec<&[Measured]> = all.chunk_by(|a, b| a.column.shape == b.column.shape).collect();
-    let labels: Vec<Labels> = strips.par_iter().map(|strip| figure.labels(&strip[strip.len() / 2].column)).collect();
+    let labels: Vec<Labels> =
+        strips.par_iter().map(|strip| figure.labels(&strip[strip.len() / 2].column)).collect();
     let mut drawing = Drawing::default();
     strips.iter().zip(&labels).for_each(|(strip, labels)| drawing.add_strip(strip, labels));
     for (strips, labels) in strips.windows(2).zip(labels.windows(2)) {
@@ -78,7 +82,11 @@ impl Sweep<'_> {
             root.refine_to(16 - up.width().log2() as i64);
             ((root.low().to_f64() - up.low) / up.width()).clamp(-OUTSIDE, 1.0 + OUTSIDE)
         });
-        Measured { heights: heights.collect(), across: (column.x.to_f64() - across.low) / across.width(), column }
+        Measured {
+            heights: heights.collect(),
+            across: (column.x.to_f64() - across.low) / across.width(),
+            column,
+        }
     }
 
     /// The columns that are needed strictly between two.
@@ -96,10 +104,14 @@ impl Sweep<'_> {
             let slant = if is_monotone { run / run.hypot(b - a) } else { 1.0 };
             is_hidden || ((a + b) / 2.0 - m).abs() * slant.max(0.05) < TOLERANCE
         };
-        if is_alike && middle.column.shape == left.column.shape && left.heights.iter().zip(&right.heights).zip(&middle.heights).all(is_straight) {
+        if is_alike
+            && middle.column.shape == left.column.shape
+            && left.heights.iter().zip(&right.heights).zip(&middle.heights).all(is_straight)
+        {
             return vec![middle];
         }
-        let (mut all, after) = (self.between(left, &middle, depth - 1), self.between(&middle, right, depth - 1));
+        let (mut all, after) =
+            (self.between(left, &middle, depth - 1), self.between(&middle, right, depth - 1));
         all.push(middle);
         all.extend(after);
         all
@@ -109,7 +121,9 @@ impl Sweep<'_> {
 impl Measured {
     /// The foot of a gap, counted from the one below every root. The gap after the last is its top.
     fn foot(&self, gap: usize) -> [f64; 2] {
-        let height = gap.checked_sub(1).map_or(-OUTSIDE, |i| self.heights.get(i).copied().unwrap_or(1.0 + OUTSIDE));
+        let height = gap
+            .checked_sub(1)
+            .map_or(-OUTSIDE, |i| self.heights.get(i).copied().unwrap_or(1.0 + OUTSIDE));
         [self.across, height]
     }
 }
@@ -119,7 +133,9 @@ impl Drawing {
         let foot = |gap: usize| strip.iter().map(move |column| column.foot(gap));
         let mut gap = 0;
         for run in between.chunk_by(|a, b| a == b) {
-            self.areas.extend(run[0].map(|label| (label, foot(gap).chain(foot(gap + run.len()).rev()).collect())));
+            self.areas.extend(
+                run[0].map(|label| (label, foot(gap).chain(foot(gap + run.len()).rev()).collect())),
+            );
             gap += run.len();
         }
         for (root, (own, sides)) in on.iter().zip(between.windows(2)).enumerate() {
@@ -131,15 +147,21 @@ impl Drawing {
 
     /// Upright boundaries. A strip that `is_line` has one column, on which the boundary lies.
     fn add_seam(&mut self, columns: [&Measured; 2], labels: &[Labels], is_line: [bool; 2]) {
-        let mut cuts = [&columns[0].heights[..], &columns[1].heights, &[-OUTSIDE, 1.0 + OUTSIDE]].concat();
+        let mut cuts =
+            [&columns[0].heights[..], &columns[1].heights, &[-OUTSIDE, 1.0 + OUTSIDE]].concat();
         cuts.sort_by(f64::total_cmp);
         for ends in cuts.windows(2).filter(|ends| ends[0] < ends[1]) {
             let label = |i: usize| -> Label {
-                labels[i].between[columns[i].heights.partition_point(|&height| height < (ends[0] + ends[1]) / 2.0)]
+                labels[i].between[columns[i]
+                    .heights
+                    .partition_point(|&height| height < (ends[0] + ends[1]) / 2.0)]
             };
             if label(0) != label(1) {
                 let holds = (0..2).any(|i| is_line[i] && label(i).is_some());
-                self.curves.push((holds, ends.iter().map(|&height| [columns[0].across, height]).collect()));
+                self.curves.push((
+                    holds,
+                    ends.iter().map(|&height| [columns[0].across, height]).collect(),
+                ));
             }
         }
     }

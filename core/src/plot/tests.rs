@@ -15,7 +15,9 @@ fn window(svg: &str) -> Vec<f64> {
 
 fn is_inside(path: &sweep::Path, [x, y]: [f64; 2]) -> bool {
     let edges = path.iter().zip(path.iter().cycle().skip(1));
-    let is_above = |(a, b): &(&[f64; 2], &[f64; 2])| (a[0] > x) != (b[0] > x) && a[1] + (x - a[0]) / (b[0] - a[0]) * (b[1] - a[1]) > y;
+    let is_above = |(a, b): &(&[f64; 2], &[f64; 2])| {
+        (a[0] > x) != (b[0] > x) && a[1] + (x - a[0]) / (b[0] - a[0]) * (b[1] - a[1]) > y
+    };
     edges.filter(is_above).count() % 2 == 1
 }
 
@@ -26,11 +28,16 @@ fn the_shading_of_random_formulas_agrees_with_their_truth() {
     for mut random in cases("shading", 30) {
         let formula = random_formula(&mut random, 2, 3, 3);
         let figure = figure(&syntax::print(&formula, &names));
-        let drawing = sweep::plane(&figure, [range; 2], &window::Landmarks::of(&figure).unwrap().columns());
+        let drawing =
+            sweep::plane(&figure, [range; 2], &window::Landmarks::of(&figure).unwrap().columns());
         for _ in 0..100 {
             let point = [(); 2].map(|()| random.within(1..=10_006));
-            let values = point.map(|i| BigRational::new((6 * i - 3 * 10_007).into(), 10_007.into()));
-            let is_shaded = drawing.areas.iter().any(|(_, path)| is_inside(path, point.map(|i| i as f64 / 10_007.0)));
+            let values =
+                point.map(|i| BigRational::new((6 * i - 3 * 10_007).into(), 10_007.into()));
+            let is_shaded = drawing
+                .areas
+                .iter()
+                .any(|(_, path)| is_inside(path, point.map(|i| i as f64 / 10_007.0)));
             wrong += usize::from(Ok(is_shaded) != formula.holds_at_rationals(&[0, 1], &values));
         }
     }
@@ -42,7 +49,9 @@ fn the_shading_of_random_formulas_agrees_with_their_truth() {
 fn the_boundary_of_the_astroid_reaches_its_four_cusps() {
     let figure = figure("(a^2 + b^2 - 1)^3 + 27*a^2*b^2 < 0");
     let drawing = sweep::plane(&figure, [Range::new(-1.3, 1.2).unwrap(); 2], &[]);
-    for cusp in [[1.0, 0.0], [-1.0, 0.0], [0.0, 1.0], [0.0, -1.0]].map(|cusp| cusp.map(|x| (x + 1.3) / 2.5)) {
+    for cusp in
+        [[1.0, 0.0], [-1.0, 0.0], [0.0, 1.0], [0.0, -1.0]].map(|cusp| cusp.map(|x| (x + 1.3) / 2.5))
+    {
         let is_near = |point: &[f64; 2]| (point[0] - cusp[0]).hypot(point[1] - cusp[1]) < 1e-3;
         assert!(drawing.curves.iter().any(|(_, path)| path.iter().any(is_near)), "{cusp:?}");
     }
@@ -71,7 +80,10 @@ fn root_atoms_are_shaded_on_the_right_side_along_either_axis() {
         let drawing = sweep::plane(&figure(formula), [Range::new(-4.0, 4.0).unwrap(); 2], &[]);
         for (along, across, truth) in [(0.1, 3.0, true), (0.1, -1.0, false), (3.0, 3.0, false)] {
             let point = if formula.starts_with('b') { [along, across] } else { [across, along] };
-            let is_shaded = drawing.areas.iter().any(|(_, path)| is_inside(path, point.map(|x| (x + 4.01) / 8.0)));
+            let is_shaded = drawing
+                .areas
+                .iter()
+                .any(|(_, path)| is_inside(path, point.map(|x| (x + 4.01) / 8.0)));
             assert_eq!(is_shaded, truth, "{formula} at {point:?}");
         }
     }
@@ -86,7 +98,10 @@ fn options_that_make_no_picture_are_refused() {
         (Plot { axes: strings(&["a", "a"]), ..Plot::default() }, "different"),
         (Plot { window: vec![0.0, 1.0, 2.0, f64::NAN], ..Plot::default() }, "window"),
         (Plot { window: vec![0.0, 1.0], ..Plot::default() }, "window"),
-        (Plot { values: [("c".into(), "1; true".into())].into(), ..Plot::default() }, "not a number"),
+        (
+            Plot { values: [("c".into(), "1; true".into())].into(), ..Plot::default() },
+            "not a number",
+        ),
     ] {
         assert!(answer.plot(&plot).unwrap_err().to_string().contains(cause), "{plot:?}");
     }

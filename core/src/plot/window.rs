@@ -50,14 +50,22 @@ impl Range {
 /// Gives ranges of about one width the same, so that circles are round.
 pub(super) fn squared(ranges: [Range; 2]) -> [Range; 2] {
     let width = ranges[0].width().max(ranges[1].width());
-    let widened = |r: Range| Range { low: r.low - (width - r.width()) / 2.0, high: r.high + (width - r.width()) / 2.0 };
-    if ranges.iter().all(|range| 2.0 * range.width() >= width) { ranges.map(widened) } else { ranges }
+    let widened = |r: Range| Range {
+        low: r.low - (width - r.width()) / 2.0,
+        high: r.high + (width - r.width()) / 2.0,
+    };
+    if ranges.iter().all(|range| 2.0 * range.width() >= width) {
+        ranges.map(widened)
+    } else {
+        ranges
+    }
 }
 
 pub(super) fn fit_line(figure: &Figure) -> Range {
     let mut column = figure.column(Rat::default());
     let labels = figure.labels(&column);
-    let matters = |&i: &usize| labels.on[i] != labels.between[i] || labels.on[i] != labels.between[i + 1];
+    let matters =
+        |&i: &usize| labels.on[i] != labels.between[i] || labels.on[i] != labels.between[i + 1];
     let ends: Vec<usize> = (0..column.roots.len()).filter(matters).collect();
     Range::around(ends.into_iter().map(|i| approximate(&mut column.roots[i])), 0.3)
 }
@@ -92,19 +100,27 @@ impl Landmarks {
             (shadow.cost < MOST_PROJECTION_COST).then(|| shadow.factors(context)).transpose()
         })?;
         let Some(projection) = projection else { return Ok(None) };
-        let roots = projection.iter().flat_map(|p| RealRoot::all(&p.to_univariate(0))).map(|root| (root, ()));
-        let mut roots: Vec<RealRoot> = RealRoot::merge(roots.collect()).into_iter().map(|(root, _)| root).collect();
+        let roots = projection
+            .iter()
+            .flat_map(|p| RealRoot::all(&p.to_univariate(0)))
+            .map(|root| (root, ()));
+        let mut roots: Vec<RealRoot> =
+            RealRoot::merge(roots.collect()).into_iter().map(|(root, _)| root).collect();
         let one = Rat::from(1);
         let mut samples = vec![roots.first().map_or_else(Rat::default, |first| first.low() - &one)];
-        samples.extend(roots.windows(2).map(|pair| between(&mut pair[0].clone(), &mut pair[1].clone())));
+        samples.extend(
+            roots.windows(2).map(|pair| between(&mut pair[0].clone(), &mut pair[1].clone())),
+        );
         samples.extend(roots.last().map(|last| last.high() + &one));
-        let exact = roots.iter().filter(|root| root.precision().is_none()).map(RealRoot::low).collect();
+        let exact =
+            roots.iter().filter(|root| root.precision().is_none()).map(RealRoot::low).collect();
         Ok(Some(Self { places: roots.iter_mut().map(approximate).collect(), samples, exact }))
     }
 
     /// From columns at geometrically growing distances from the origin.
     fn searched(figure: &Figure) -> Self {
-        let right = (-11..5).flat_map(|octave| [9, 11, 13, 15].map(|x| Rat::dyadic(&Int::from(x), octave)));
+        let right =
+            (-11..5).flat_map(|octave| [9, 11, 13, 15].map(|x| Rat::dyadic(&Int::from(x), octave)));
         let mut ladder: Vec<Rat> = right.flat_map(|x| [-&x, x]).collect();
         ladder.sort();
         let columns: Vec<Column> = ladder.into_par_iter().map(|x| figure.column(x)).collect();
@@ -127,7 +143,8 @@ impl Landmarks {
         let met = |x: &Rat| figure.labels(&figure.column(x.clone())).between.into_iter().collect();
         let met: Vec<BTreeSet<Label>> = self.samples.par_iter().map(met).collect();
         let differs = |labels: &BTreeSet<Label>| labels.len() > 1 || *labels != met[0];
-        if let (Some(first @ 1..), Some(last)) = (met.iter().position(differs), met.iter().rposition(differs))
+        if let (Some(first @ 1..), Some(last)) =
+            (met.iter().position(differs), met.iter().rposition(differs))
             && last < self.places.len()
         {
             return Range::around([self.places[first - 1], self.places[last]], 0.15);

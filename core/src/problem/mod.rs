@@ -13,6 +13,8 @@ mod roots;
 mod tests;
 mod univariate;
 
+use std::fmt;
+
 pub(crate) use budget::{Budget, Exhausted, words};
 pub(crate) use formula::{Formula, Quantifier, Relation};
 pub use number::{AlgebraicForm, Number};
@@ -103,6 +105,14 @@ impl Command {
             Self::RegularPoints(polynomial) => Self::RegularPoints(polynomial.renamed(rename)),
             Self::Unexpanded(_) => self.clone(),
         }
+    }
+}
+
+/// The problem as it was understood, in the problem language with everything expanded. An angle
+/// shows as its cosine and sine, which cannot be read again.
+impl fmt::Display for Problem {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&syntax::print_problem(self))
     }
 }
 

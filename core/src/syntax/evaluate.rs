@@ -29,6 +29,19 @@ impl Answer {
     pub fn evaluate(&self, values: &BTreeMap<String, String>) -> Result<bool, Error> {
         evaluate_with(formula_of(self)?, values, &self.free_variables)
     }
+
+    /// The number of real solutions in the region that holds the point. `None` if no region does,
+    /// as may be on a boundary.
+    pub fn solutions_at(&self, values: &BTreeMap<String, String>) -> Result<Option<usize>, Error> {
+        for region in
+            self.regions.as_ref().ok_or_else(|| Error::refused("this result has no regions"))?
+        {
+            if evaluate_with(&region.formula, values, &self.free_variables)? {
+                return Ok(Some(region.solutions));
+            }
+        }
+        Ok(None)
+    }
 }
 
 fn evaluate_with(
@@ -76,9 +89,13 @@ fn evaluate_with(
 pub(crate) fn rational(name: &str, text: &str) -> Result<BigRational, Error> {
     const MOST_BITS: u64 = 1000;
     let value = named_constant(name, text, &mut Budget::new(limits::EXPANSION_WORK))?;
-    let is_short = |numerator: &&BigInt| numerator.bits().max(value.denominator.bits()) <= MOST_BITS;
+    let is_short =
+        |numerator: &&BigInt| numerator.bits().max(value.denominator.bits()) <= MOST_BITS;
     let numerator = value.constant().filter(is_short).ok_or_else(|| {
-        Error::refused(format!("the value of {} is not a real number of at most {MOST_BITS} bits", quoted(name)))
+        Error::refused(format!(
+            "the value of {} is not a real number of at most {MOST_BITS} bits",
+            quoted(name)
+        ))
     })?;
     Ok(BigRational::new(numerator.clone(), value.denominator.clone()))
 }

@@ -23,7 +23,7 @@ mod tree;
 pub use decode::decode;
 pub use evaluate::evaluate;
 pub(crate) use evaluate::rational;
-pub(crate) use print::{print, print_polynomial};
+pub(crate) use print::{print, print_polynomial, print_problem};
 pub use render::Format;
 
 use crate::{Answer, Error, Problem};

@@ -6,7 +6,9 @@ use std::collections::HashMap;
 use num_rational::BigRational;
 use num_traits::{One, Signed};
 
-use crate::problem::{Formula, Polynomial, Quantifier, Relation, Var, total_degree};
+use crate::problem::{
+    Command, Formula, Goal, Polynomial, Problem, Quantifier, Relation, Var, total_degree,
+};
 
 /// A polynomial with this many terms gets a name if it occurs more than once.
 const NAMED_TERMS: usize = 6;
@@ -24,6 +26,28 @@ pub(crate) fn print(formula: &Formula, names: &[String]) -> String {
 pub(crate) fn print_polynomial(polynomial: &Polynomial, names: &[String]) -> String {
     let printer = Printer::new(names);
     printer.sum(&printer.terms(polynomial))
+}
+
+pub(crate) fn print_problem(problem: &Problem) -> String {
+    let printer = Printer::new(&problem.names);
+    let formula = |formula: &Formula| printer.formula(formula, Level::Loosest);
+    let expression = |polynomial: &Polynomial| printer.sum(&printer.terms(polynomial));
+    let command = match &problem.command {
+        Command::Formula(own) => formula(own),
+        Command::Sample(set) => format!("sample {}", formula(set)),
+        Command::Classify { unknowns, system } => {
+            let unknowns = Vec::from_iter(unknowns.iter().map(|&v| problem.names[v].as_str()));
+            format!("classify {}: {}", unknowns.join(", "), formula(system))
+        }
+        Command::Optimize { goal, objective, constraint } => {
+            let keyword = if *goal == Goal::Minimize { "minimize" } else { "maximize" };
+            format!("{keyword} {} subject to {}", expression(objective), formula(constraint))
+        }
+        Command::CriticalValues(f) => format!("critical_values {}", expression(f)),
+        Command::RegularPoints(f) => format!("regular_points {}", expression(f)),
+        Command::Unexpanded(error) => format!("# too large to expand: {error}"),
+    };
+    problem.expect.iter().fold(command, |text, claim| format!("{text};\nexpect {}", formula(claim)))
 }
 
 /// How tightly a formula's outermost connective binds.

@@ -31,10 +31,14 @@ pub(crate) struct Site {
 }
 
 impl Locus {
-    /// The real solutions, over irreducible polynomials where factoring is cheap.
-    pub fn all(solutions: Parametrisation, random: &mut Random) -> Result<Vec<Self>, Error> {
+    /// The real solutions divided by `divisor`, over irreducible polynomials where factoring is cheap.
+    pub fn all(
+        solutions: Parametrisation,
+        divisor: &Int,
+        random: &mut Random,
+    ) -> Result<Vec<Self>, Error> {
         let Parametrisation { polynomial, numerators } = solutions;
-        let denominator = polynomial.derivative();
+        let denominator = polynomial.derivative().scaled(divisor);
         let whole = Representation { polynomial: polynomial.primitive(), numerators, denominator };
         let parts = match whole.polynomial.degree() {
             0..=MOST_DEGREE_TO_FACTOR => whole.polynomial.factors(),

@@ -5,6 +5,7 @@ mod events;
 mod jobs;
 mod listener;
 mod observe;
+mod pages;
 mod problem;
 mod query;
 mod results;

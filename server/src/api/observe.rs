@@ -28,6 +28,10 @@ tokio::task_local! {
     pub static REQUEST_ID: String;
 }
 
+/// A page may load and call this server alone, and runs nothing that is written inline.
+const CONTENT_POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; \
+    connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
+
 type Labels = Vec<(&'static str, String)>;
 
 pub struct Metrics {
@@ -74,6 +78,7 @@ pub async fn request(extract::State(app): State, request: Request, next: Next) -
         HeaderValue::try_from(id).map(|id| (header::HeaderName::from_static("x-request-id"), id)),
     );
     headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
+    headers.insert(header::CONTENT_SECURITY_POLICY, HeaderValue::from_static(CONTENT_POLICY));
     headers.insert(header::CACHE_CONTROL, HeaderValue::from_static("private, no-cache"));
     response
 }

@@ -11,7 +11,7 @@ use axum::{
 };
 use serde::Deserialize;
 use serde_json::{json, value::RawValue};
-use vqe_core::{Answer, Format};
+use vqe_core::{Answer, Format, Plot};
 
 use super::{
     App, Problem, State,
@@ -19,7 +19,10 @@ use super::{
     jobs,
     query::{self, Query},
 };
-use crate::store::{Job, Scope, Status};
+use crate::{
+    store::{Job, Scope, Status},
+    units,
+};
 
 fn json_text(text: String) -> Response {
     ([(header::CONTENT_TYPE, "application/json")], text).into_response()
@@ -61,6 +64,25 @@ pub async fn result(
             with_answer(&app, &job, move |answer| answer.render(format)).await?.into_response()
         }
     })
+}
+
+pub async fn plot(
+    extract::State(app): State,
+    named: Named,
+    mut query: Query,
+) -> Result<Response, Problem> {
+    let (job, mut plot) = (named.job_for(Scope::Read)?, Plot::default());
+    let mut list = |name: &str| {
+        Vec::from_iter(query.all(name).iter().flat_map(|list| list.split(',')).map(str::to_owned))
+    };
+    plot.axes = list("axes");
+    let window: Result<_, _> = list("window").iter().map(|end| end.trim().parse()).collect();
+    plot.window =
+        window.map_err(|error| Problem::invalid(format!("the parameter window: {error}")))?;
+    plot.values = units::assignments(&query.all("at")).map_err(Problem::invalid)?;
+    query.finish()?;
+    let image = with_answer(&app, &job, move |answer| answer.plot(&plot)).await?;
+    Ok(([(header::CONTENT_TYPE, "image/svg+xml")], image).into_response())
 }
 
 pub async fn problem(extract::State(app): State, named: Named) -> Result<String, Problem> {
@@ -107,6 +129,12 @@ pub async fn evaluate(
     };
     let values: BTreeMap<String, String> =
         values.into_iter().map(|(name, json)| (name, text(&json))).collect();
-    let truth = with_answer(&app, &job, move |answer| answer.evaluate(&values)).await?;
-    Ok(Json(json!({ "truth": truth })).into_response())
+    let verdict = move |answer: Answer| match answer.regions {
+        None => Ok(json!({ "truth": answer.evaluate(&values)? })),
+        Some(_) => Ok(match answer.solutions_at(&values)? {
+            Some(solutions) => json!({ "truth": solutions > 0, "solutions": solutions }),
+            None => json!({ "truth": null }),
+        }),
+    };
+    Ok(Json(with_answer(&app, &job, verdict).await?).into_response())
 }

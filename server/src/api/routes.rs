@@ -5,16 +5,14 @@ use std::sync::Arc;
 use axum::{
     Router,
     handler::Handler,
-    http::{HeaderName, Method, StatusCode, header},
+    http::{HeaderName, Method, StatusCode},
     middleware,
     response::IntoResponse,
     routing::{MethodFilter, MethodRouter, on},
 };
 use tower_http::{catch_panic::CatchPanicLayer, cors::CorsLayer};
 
-use super::{App, Problem, events, jobs, observe, results, submit};
-
-const OPENAPI: &str = include_str!("../../openapi.yaml");
+use super::{App, Problem, events, jobs, observe, pages, results, submit};
 
 struct Route {
     #[cfg(test)]
@@ -50,14 +48,17 @@ fn routes() -> Vec<Route> {
         route(Method::GET, "/v1/jobs/{id}/problem", results::problem),
         route(Method::GET, "/v1/jobs/{id}/result", results::result),
         route(Method::GET, "/v1/jobs/{id}/stages/{stage}", results::stage),
+        route(Method::GET, "/v1/jobs/{id}/plot.svg", results::plot),
         route(Method::POST, "/v1/jobs/{id}/evaluate", results::evaluate),
         route(Method::GET, "/v1/queue", observe::queue),
         route(Method::GET, "/healthz", async || "ok\n"),
         route(Method::GET, "/readyz", observe::ready),
         route(Method::GET, "/metrics", observe::metrics),
-        route(Method::GET, "/openapi.yaml", async || {
-            ([(header::CONTENT_TYPE, "application/yaml")], OPENAPI)
-        }),
+        route(Method::GET, "/openapi.yaml", pages::yaml),
+        route(Method::GET, "/openapi.json", pages::json),
+        route(Method::GET, "/v1/examples", pages::examples),
+        route(Method::GET, "/", pages::dashboard),
+        route(Method::GET, "/assets/{name}", pages::asset),
     ]
 }
 
@@ -94,18 +95,14 @@ pub fn router(app: &Arc<App>) -> Router {
 mod tests {
     use std::collections::BTreeSet;
 
-    use serde_json::{Value, json};
+    use serde_json::json;
 
     use super::*;
-
-    fn description() -> Value {
-        serde_norway::from_str(OPENAPI).unwrap()
-    }
 
     #[test]
     fn the_description_lists_exactly_the_routes() {
         let mut described = BTreeSet::new();
-        for (path, item) in description()["paths"].as_object().unwrap() {
+        for (path, item) in pages::DESCRIPTION["paths"].as_object().unwrap() {
             let methods = item.as_object().unwrap().keys().filter(|key| *key != "parameters");
             described.extend(methods.map(|method| format!("{} {path}", method.to_uppercase())));
         }
@@ -117,7 +114,7 @@ mod tests {
 
     #[test]
     fn the_description_lists_exactly_the_methods_and_formats() {
-        let schemas = &description()["components"]["schemas"];
+        let schemas = &pages::DESCRIPTION["components"]["schemas"];
         assert_eq!(schemas["Method"]["enum"], json!(vqe_core::Method::ALL));
         assert_eq!(schemas["Format"]["enum"], json!(vqe_core::Format::ALL));
     }

@@ -1,6 +1,6 @@
 //! `vqe evaluate`: the truth of an answer at a point.
 
-use std::{collections::BTreeMap, path::PathBuf};
+use std::path::PathBuf;
 
 use vqe_core::Answer;
 
@@ -16,23 +16,24 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> anyhow::Result<Exit> {
-    let mut values = BTreeMap::new();
-    for pair in &arguments.values {
-        let (name, value) = pair
-            .split_once('=')
-            .ok_or_else(|| Refusal(format!("expected NAME=VALUE, found {pair:?}")))?;
-        if values.insert(name.trim().to_owned(), value.to_owned()).is_some() {
-            return Err(Refusal(format!("{name:?} is given two values")).into());
-        }
-    }
+    let values = output::values(&arguments.values)?;
     let text = input::read(&arguments.file)?;
-    let truth = if text.trim_start().starts_with('{') {
+    let verdict = if text.trim_start().starts_with('{') {
         let answer: Answer = serde_json::from_str(&text)
             .map_err(|error| Refusal(format!("not a result: {error}")))?;
-        answer.evaluate(&values).map_err(|error| input::explain(error, ""))?
+        let count = |solutions: Option<usize>| {
+            solutions.map_or("in no region".to_owned(), |n| n.to_string())
+        };
+        let verdict = match answer.regions {
+            Some(_) => answer.solutions_at(&values).map(count),
+            None => answer.evaluate(&values).map(|truth| truth.to_string()),
+        };
+        verdict.map_err(|error| input::explain(error, ""))?
     } else {
-        vqe_core::evaluate(&text, &values).map_err(|error| input::explain(error, &text))?
+        vqe_core::evaluate(&text, &values)
+            .map_err(|error| input::explain(error, &text))?
+            .to_string()
     };
-    output::print(&truth.to_string())?;
+    output::print(&verdict)?;
     Ok(Exit::Success)
 }

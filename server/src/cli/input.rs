@@ -1,6 +1,6 @@
 //! Reading a user's file, and pointing at a fault in it.
 
-use std::{fs, io, io::Read, path::Path};
+use std::{fmt::Display, fs, io, io::Read, path::Path};
 
 use vqe_core::{Error, Position};
 
@@ -25,12 +25,15 @@ pub fn read(path: &Path) -> anyhow::Result<String> {
 /// Gives an error its exit status and, if it has a position in `text`, an excerpt.
 pub fn explain(error: Error, text: &str) -> anyhow::Error {
     match &error {
-        Error::Syntax { position, .. } => {
-            Refusal(format!("{error}{}", excerpt(text, *position).unwrap_or_default())).into()
-        }
+        Error::Syntax { position, .. } => pointed(&error, *position, text),
         _ if error.is_refusal() => Refusal(error.to_string()).into(),
         _ => error.into(),
     }
+}
+
+/// A refusal, with an excerpt of `text` around its position.
+pub fn pointed(error: &impl Display, position: Position, text: &str) -> anyhow::Error {
+    Refusal(format!("{error}{}", excerpt(text, position).unwrap_or_default())).into()
 }
 
 fn excerpt(text: &str, position: Position) -> Option<String> {

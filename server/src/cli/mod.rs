@@ -3,16 +3,27 @@
 mod database;
 mod evaluate;
 mod input;
+mod journal;
+mod junit;
 mod options;
 mod output;
 mod progress;
+mod remote;
 mod serve;
 mod solve;
+mod submit;
 mod token;
 
-use std::{num::NonZeroUsize, process::ExitCode};
+use std::{
+    num::NonZeroUsize,
+    path::{Path, PathBuf},
+    process::ExitCode,
+};
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
+use vqe_core::{Answer, Problem, Verdict};
+
+use crate::client::Rejection;
 
 /// Real quantifier elimination, as a command and as a job server.
 #[derive(Parser)]
@@ -28,24 +39,61 @@ enum Command {
     Solve(solve::Arguments),
     /// Say whether a result's formula holds at given values
     Evaluate(evaluate::Arguments),
-    /// Run the HTTP API and workers
+    /// Print a problem as it is understood, with everything expanded
+    Expand {
+        /// The problem, or - for standard input
+        file: PathBuf,
+    },
+    /// Send problems to a server
+    Submit(submit::Arguments),
+    /// Show how far a job has come
+    Status(remote::Status),
+    /// Follow a job to its end, and print its answer
+    Watch(remote::Fetch),
+    /// Print the answer of a job that has ended
+    Result(remote::Fetch),
+    /// List jobs, newest first
+    List(remote::List),
+    /// Stop a job, and keep its checkpoints
+    Cancel(remote::Named),
+    /// Go on with a failed or cancelled job
+    Resume(remote::Resume),
+    /// Run the HTTP API, the dashboard and workers
     Serve(serve::Server),
     /// Run workers alone, on a database that a server uses
     Worker(serve::Worker),
     /// Make, list and revoke bearer tokens
     Token(token::Arguments),
+    /// Print a script that completes these commands in a shell
+    Completions { shell: clap_complete::Shell },
     /// A worker's compute child
     #[command(hide = true)]
     Compute { threads: NonZeroUsize },
 }
 
 /// The exit statuses.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Exit {
     Success = 0,
     ExpectationFailed = 1,
     Refused = 2,
     Failed = 3,
+}
+
+impl Exit {
+    fn of_answer(answer: &Answer) -> Self {
+        if answer.verdict == Some(Verdict::Fail) { Self::ExpectationFailed } else { Self::Success }
+    }
+
+    fn of(error: &anyhow::Error) -> Self {
+        let is_input =
+            |rejection: &Rejection| matches!(rejection.status, 400 | 404 | 409 | 413 | 422);
+        if error.is::<Refusal>() || error.downcast_ref().is_some_and(is_input) {
+            Self::Refused
+        } else {
+            Self::Failed
+        }
+    }
 }
 
 impl From<Exit> for ExitCode {
@@ -57,12 +105,21 @@ impl From<Exit> for ExitCode {
 /// An error for which the input is at fault, as opposed to the run.
 #[derive(Debug, thiserror::Error)]
 #[error("{0}")]
-struct Refusal(String);
+pub struct Refusal(pub String);
 
 pub fn run() -> Exit {
     let outcome = match Arguments::parse().command {
         Command::Solve(arguments) => solve::run(arguments),
         Command::Evaluate(arguments) => evaluate::run(arguments),
+        Command::Expand { file } => expand(&file),
+        Command::Submit(arguments) => submit::run(arguments),
+        Command::Status(arguments) => remote::status(arguments),
+        Command::Watch(arguments) => remote::watch(arguments),
+        Command::Result(arguments) => remote::result(arguments),
+        Command::List(arguments) => remote::list(arguments),
+        Command::Cancel(arguments) => remote::cancel(arguments),
+        Command::Resume(arguments) => remote::resume(arguments),
+        Command::Completions { shell } => completions(shell),
         Command::Serve(arguments) => block_on(serve::server(arguments)),
         Command::Worker(arguments) => block_on(serve::worker(arguments)),
         Command::Token(arguments) => block_on(token::run(arguments)),
@@ -70,8 +127,22 @@ pub fn run() -> Exit {
     };
     outcome.unwrap_or_else(|error| {
         eprintln!("error: {error:#}");
-        if error.is::<Refusal>() { Exit::Refused } else { Exit::Failed }
+        Exit::of(&error)
     })
+}
+
+fn expand(file: &Path) -> anyhow::Result<Exit> {
+    let text = input::read(file)?;
+    let problem = Problem::parse(&text).map_err(|error| input::explain(error, &text))?;
+    output::print(&problem.to_string())?;
+    Ok(Exit::Success)
+}
+
+fn completions(shell: clap_complete::Shell) -> anyhow::Result<Exit> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "vqe", &mut script);
+    output::print(&String::from_utf8(script)?)?;
+    Ok(Exit::Success)
 }
 
 fn block_on(command: impl Future<Output = anyhow::Result<()>>) -> anyhow::Result<Exit> {

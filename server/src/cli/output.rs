@@ -1,11 +1,106 @@
 //! Answers as people read them.
 
-use std::io::{self, Write};
+use std::{
+    collections::BTreeMap,
+    fs,
+    io::{self, Write},
+    path::PathBuf,
+};
 
+use anyhow::Context;
 use serde_json::Value;
+use vqe_core::{Answer, Format, Plot};
 
-/// The fields that the last line sums up, or that say nothing to a reader.
-const SUMMARY: [&str; 6] = ["kind", "method", "guarantee", "certainty", "seed", "definitions"];
+use super::{Exit, Refusal, input, options::format_parser};
+
+#[derive(clap::Args)]
+pub struct Notation {
+    /// Print the result as JSON
+    #[arg(long)]
+    json: bool,
+    /// Print only the formula, in this notation
+    #[arg(long, conflicts_with = "json", value_parser = format_parser())]
+    format: Option<Format>,
+}
+
+/// How to show one answer.
+#[derive(clap::Args)]
+pub struct Display {
+    #[command(flatten)]
+    notation: Notation,
+    /// Also draw the answer, as SVG
+    #[arg(long, value_name = "FILE")]
+    plot: Option<PathBuf>,
+    /// The plot's horizontal and vertical parameters [default: the first two]
+    #[arg(long, requires = "plot", value_delimiter = ',', value_name = "X[,Y]")]
+    axes: Vec<String>,
+    /// The plot's window [default: one that fits the region]
+    #[arg(
+        long,
+        requires = "plot",
+        value_delimiter = ',',
+        allow_hyphen_values = true,
+        value_name = "X0,X1[,Y0,Y1]"
+    )]
+    window: Vec<f64>,
+    /// Fix another parameter in the plot; may be repeated [default: 1]
+    #[arg(long, requires = "plot", value_name = "NAME=VALUE")]
+    at: Vec<String>,
+}
+
+impl Notation {
+    pub fn is_json(&self) -> bool {
+        self.json
+    }
+
+    pub fn text(&self, answer: &Answer) -> anyhow::Result<String> {
+        match self.format {
+            Some(format) => answer.render(format).map_err(|error| input::explain(error, "")),
+            None if self.json => Ok(serde_json::to_string(answer)?),
+            None => Ok(describe(&serde_json::to_value(answer)?)),
+        }
+    }
+}
+
+impl Display {
+    /// Prints the answer before it draws, so that a plot which fails loses nothing.
+    pub fn show(&self, answer: &Answer) -> anyhow::Result<Exit> {
+        let text = self.notation.text(answer);
+        if text.is_err() {
+            eprintln!("{}", describe(&serde_json::to_value(answer)?));
+        }
+        print(&text?)?;
+        if let Some(path) = &self.plot {
+            let mut plot = Plot::default();
+            (plot.axes, plot.window, plot.values) =
+                (self.axes.clone(), self.window.clone(), values(&self.at)?);
+            let image = answer.plot(&plot).map_err(|error| input::explain(error, ""))?;
+            fs::write(path, image).with_context(|| format!("cannot write {}", path.display()))?;
+        }
+        Ok(Exit::of_answer(answer))
+    }
+}
+
+/// Reads arguments such as `a=1/3`.
+pub fn values(pairs: &[String]) -> Result<BTreeMap<String, String>, Refusal> {
+    crate::units::assignments(pairs).map_err(Refusal)
+}
+
+/// The fields that are the result, in the order of printing. A formula or truth has no label.
+const RESULTS: [&str; 9] = [
+    "formula",
+    "truth",
+    "regions",
+    "points",
+    "value",
+    "attained",
+    "values",
+    "classical_values",
+    "asymptotic_values",
+];
+
+/// The fields that follow as comments.
+const REMARKS: [&str; 4] = ["verdict", "witness", "free_variables", "notes"];
 
 /// Writes a line to standard output. A reader that has seen enough, such as `head`, is no error.
 pub fn print(text: &str) -> io::Result<()> {
@@ -15,28 +110,29 @@ pub fn print(text: &str) -> io::Result<()> {
     }
 }
 
-/// The formula or truth value, then every other field as a comment, so that the whole text is a
-/// problem again.
-pub fn describe(answer: &Value) -> String {
-    let head = ["formula", "truth"].into_iter().find(|field| answer.get(field).is_some());
-    let mut lines: Vec<String> = head.iter().map(|field| inline(&answer[field])).collect();
-    let margin = if head.is_some() { "# " } else { "" };
-    for (field, value) in answer.as_object().into_iter().flatten() {
-        if SUMMARY.contains(&field.as_str()) || head == Some(field) {
-            continue;
-        }
+/// The result, and then comments, so that the whole text of a formula is a problem again.
+fn describe(answer: &Value) -> String {
+    let order = answer["free_variables"].as_array().map_or(&[][..], Vec::as_slice);
+    let inline = |value: &Value| inline(value, order);
+    let mut lines = Vec::new();
+    for (field, margin) in RESULTS.map(|f| (f, "")).into_iter().chain(REMARKS.map(|f| (f, "# "))) {
         let label =
             if field == "regions" { "real solutions".to_owned() } else { field.replace('_', " ") };
-        match value.as_array() {
-            Some(items) if field == "free_variables" && items.is_empty() => {}
-            Some(items) if field != "free_variables" => {
-                lines.push(format!(
-                    "{margin}{label}:{}",
-                    if items.is_empty() { " none" } else { "" }
-                ));
-                lines.extend(items.iter().map(|item| format!("{margin}  {}", inline(item))));
+        match (field, &answer[field]) {
+            (_, Value::Null) => {}
+            ("formula" | "truth", value) => lines.push(inline(value)),
+            ("free_variables", _) if order.is_empty() => {}
+            (_, Value::Array(items)) if items.is_empty() => {
+                lines.push(format!("{margin}{label}: none"))
             }
-            _ => lines.push(format!("{margin}{label}: {}", inline(value))),
+            ("notes", Value::Array(notes)) => {
+                lines.extend(notes.iter().map(|note| format!("# {}", inline(note))))
+            }
+            ("regions" | "points", Value::Array(items)) => {
+                lines.push(format!("{label}:"));
+                lines.extend(items.iter().map(|item| format!("  {}", inline(item))));
+            }
+            (_, value) => lines.push(format!("{margin}{label}: {}", inline(value))),
         }
     }
     let [method, guarantee, certainty] =
@@ -45,24 +141,32 @@ pub fn describe(answer: &Value) -> String {
     lines.join("\n")
 }
 
-fn inline(value: &Value) -> String {
+/// The coordinates of a point follow the `order` of the variables.
+fn inline(value: &Value, order: &[Value]) -> String {
     match value {
         Value::String(text) => text.replace('\n', " "),
-        Value::Array(items) => items.iter().map(inline).collect::<Vec<_>>().join(", "),
+        Value::Array(items) => {
+            Vec::from_iter(items.iter().map(|item| inline(item, order))).join(", ")
+        }
         Value::Object(number) if number.get("decimal").is_some_and(Value::is_string) => {
-            inline(number.get("rational").unwrap_or(&number["decimal"]))
+            match number.get("rational") {
+                Some(exact) => inline(exact, order),
+                None => inline(&number["decimal"], order) + "…",
+            }
         }
         Value::Object(region) if region.get("solutions").is_some_and(Value::is_number) => {
             let [count, formula, sample] =
-                ["solutions", "formula", "sample"].map(|field| inline(&value[field]));
+                ["solutions", "formula", "sample"].map(|field| inline(&value[field], order));
             format!(
                 "{count} where {formula}{}{sample}",
                 if sample.is_empty() { "" } else { "  # such as " }
             )
         }
-        Value::Object(fields) => {
-            let pairs = fields.iter().map(|(name, value)| format!("{name} = {}", inline(value)));
-            pairs.collect::<Vec<_>>().join(", ")
+        Value::Object(point) => {
+            let mut pairs = Vec::from_iter(point);
+            pairs.sort_by_key(|(name, _)| order.iter().position(|known| known == *name));
+            Vec::from_iter(pairs.iter().map(|(name, x)| format!("{name} = {}", inline(x, order))))
+                .join(", ")
         }
         other => other.to_string(),
     }

@@ -4,7 +4,7 @@
 use std::{
     collections::HashSet,
     num::NonZeroUsize,
-    path::PathBuf,
+    path::{Path, PathBuf},
     sync::{
         Arc,
         atomic::AtomicBool,
@@ -16,12 +16,13 @@ use std::{
 
 use anyhow::{anyhow, bail};
 use rayon::prelude::*;
-use vqe_core::{Answer, Error, Format, Next, Plan, Request, Verdict};
+use vqe_core::{Answer, Error, Next, Plan, Request};
 
 use super::{
     Exit, input,
-    options::{Options, format_parser},
-    output,
+    journal::Journal,
+    options::Options,
+    output::Display,
     progress::{Progress, Stage},
 };
 use crate::{compute, units};
@@ -30,12 +31,8 @@ use crate::{compute, units};
 pub struct Arguments {
     /// The problem, or - for standard input
     file: PathBuf,
-    /// Print the result as JSON
-    #[arg(long)]
-    json: bool,
-    /// Print only the formula, in this notation
-    #[arg(long, conflicts_with = "json", value_parser = format_parser())]
-    format: Option<Format>,
+    #[command(flatten)]
+    display: Display,
     #[command(flatten)]
     options: Options,
     /// How many threads compute [default: one for each core]
@@ -47,6 +44,9 @@ pub struct Arguments {
     /// Give up beyond this much resident memory, such as 512M or 4G
     #[arg(long, value_name = "SIZE", value_parser = units::mebibytes)]
     memory_limit: Option<u32>,
+    /// Keep finished tasks in this directory, and go on from those that it has
+    #[arg(long, value_name = "DIR")]
+    checkpoint: Option<PathBuf>,
     /// Show no progress
     #[arg(long, short)]
     quiet: bool,
@@ -74,24 +74,22 @@ pub fn run(arguments: Arguments) -> anyhow::Result<Exit> {
     signal_hook::flag::register_conditional_shutdown(abort, Exit::Failed as i32, always)?;
     compute::start_pool(arguments.threads.unwrap_or_else(compute::all_cores))?;
     let (events, inbox) = mpsc::channel();
+    let checkpoint = arguments.checkpoint.clone();
     thread::Builder::new().stack_size(compute::STACK_BYTES).spawn(move || {
-        _ = events.send(Event::End(drive(request, &events)));
+        _ = events.send(Event::End(drive(request, checkpoint.as_deref(), &events)));
     })?;
-
-    let answer = watch(&inbox, &arguments)?;
-    output::print(&if arguments.json {
-        serde_json::to_string(&answer)?
-    } else if let Some(format) = arguments.format {
-        answer.render(format).map_err(|error| input::explain(error, ""))?
-    } else {
-        output::describe(&serde_json::to_value(&answer)?)
-    })?;
-    Ok(if answer.verdict == Some(Verdict::Fail) { Exit::ExpectationFailed } else { Exit::Success })
+    arguments.display.show(&*watch(&inbox, &arguments)?)
 }
 
-fn drive(request: Request, events: &Sender<Event>) -> anyhow::Result<Box<Answer>> {
+fn drive(
+    request: Request,
+    checkpoint: Option<&Path>,
+    events: &Sender<Event>,
+) -> anyhow::Result<Box<Answer>> {
     let explain = |error: Error| input::explain(error, &request.problem);
     let mut plan = Plan::new(request.clone()).map_err(explain)?;
+    let journal =
+        checkpoint.map(|directory| Journal::open(directory, &request, &mut plan)).transpose()?;
     let mut finished = HashSet::new();
     loop {
         let step = plan.advance().map_err(explain)?;
@@ -108,11 +106,12 @@ fn drive(request: Request, events: &Sender<Event>) -> anyhow::Result<Box<Answer>
         let stages = tasks.iter().map(|task| task.stage().to_owned()).collect();
         _ = events.send(Event::Round { stages: step.stages, tasks: stages });
         let outputs = tasks.par_iter().with_max_len(1).map(|task| {
-            let output = task.run();
+            let output = task.run()?;
+            journal.iter().try_for_each(|journal| journal.append(task.key(), &output))?;
             _ = events.send(Event::TaskDone { stage: task.stage().to_owned() });
-            output
+            Ok(output)
         });
-        for (task, output) in tasks.iter().zip(outputs.collect::<Result<Vec<_>, _>>()?) {
+        for (task, output) in tasks.iter().zip(outputs.collect::<anyhow::Result<Vec<_>>>()?) {
             plan.record(task.key(), output);
             finished.insert(task.key().to_owned());
         }

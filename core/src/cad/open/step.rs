@@ -38,8 +38,9 @@ impl Shadow {
         let (above, beside): (Vec<&MPoly>, Vec<&MPoly>) =
             factors.iter().partition(|p| p.degree(variable) > 0);
         let given = |p: MPoly| {
- let even = vec![false; p.variable_count()];
- (Eliminant::Given(p), even) };
+            let even = vec![false; p.variable_count()];
+            (Eliminant::Given(p), even)
+        };
         let mut eliminants: Vec<_> = beside.into_iter().cloned().map(given).collect();
         for (i, &p) in above.iter().enumerate() {
             eliminants.push(given(p.leading_coefficient(variable)));

@@ -111,13 +111,7 @@ impl Work for Examine {
 
     fn run(self, random: &mut Random) -> Result<Option<Examined>, Error> {
         let n = self.stratum.variables();
-        let simple = |g: &MPoly| match g.is_constant() {
-            true => g.clone(),
-            false => {
-                g.factors().iter().fold(MPoly::constant(n, 1), |all, (factor, _)| all * factor)
-            }
-        };
-        let stratum = Ideal::new(n, self.stratum.generators().iter().map(simple));
+        let stratum = Ideal::new(n, self.stratum.generators().iter().map(MPoly::square_free_part));
         let (equations, dimension) =
             (stratum.generators(), stratum.dimension(random)?.unwrap_or(0));
         if dimension == 0 {

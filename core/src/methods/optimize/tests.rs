@@ -9,7 +9,9 @@ pub(in crate::methods) fn summary(answer: Answer) -> String {
     let value = match answer.value.unwrap() {
         Optimum::NegativeInfinity => "-infinity".to_owned(),
         Optimum::PositiveInfinity => "+infinity".to_owned(),
-        Optimum::Finite(number) => number.rational.unwrap_or(number.decimal[..12].to_owned()),
+        Optimum::Finite(number) => {
+            number.rational.unwrap_or_else(|| number.decimal[..12].to_owned())
+        }
     };
     value + if answer.witness.is_some() { "!" } else { "" }
 }

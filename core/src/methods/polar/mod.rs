@@ -16,8 +16,13 @@ use crate::{
     ideal::Ideal,
     plan::{Context, Flow, Work},
     random::Random,
+    subsets::subsets,
     zerodim::{Locus, jacobian_minors},
 };
+
+/// Redundant equations multiply the minors by the ways to choose among them. Beyond this many ways,
+/// `auto` leaves them to `properness`, which needs no minors.
+const MOST_CHOICES: usize = 10;
 
 /// A point in each connected component.
 pub(super) fn points(context: &mut Context, variety: &Variety) -> Flow<Vec<Locus>> {
@@ -32,7 +37,7 @@ pub(super) fn points(context: &mut Context, variety: &Variety) -> Flow<Vec<Locus
 }
 
 /// A point in each component that misses the singular locus, and that locus if there is one.
-/// `None` if the equations are multiple or of mixed dimension.
+/// `None` if the equations are very redundant, multiple or of mixed dimension.
 pub(super) fn regular_points(
     context: &mut Context,
     variety: &Variety,
@@ -63,7 +68,7 @@ impl Work for Reduce {
     type Output = Option<(Vec<Variety>, Option<Ideal>)>;
 
     fn run(self, random: &mut Random) -> Result<Self::Output, Error> {
-        let Variety { ideal, wanted } = &self.variety;
+        let Variety { ideal, wanted, divisor } = &self.variety;
         let (n, equations) = (ideal.variables(), ideal.generators());
         let leads = ideal.leads(random)?;
         let Some(codimension) = leads.codimension() else { return Ok(Some((Vec::new(), None))) };
@@ -71,11 +76,16 @@ impl Work for Reduce {
             let origin = (codimension..n).map(|i| MPoly::variable(n, i));
             return Ok(Some((vec![self.variety.with_ideal(ideal.with(origin))], None)));
         }
+        let is_many = subsets(equations.len(), codimension).nth(MOST_CHOICES).is_some();
+        if self.allows_singular && is_many {
+            return Ok(None);
+        }
         if varieties::is_smooth(equations, n, &leads, random)? {
             let fibres = varieties::fibres(equations, wanted, n, codimension, random)?;
             let variety = |fibre: varieties::Fibre| Variety {
                 ideal: Ideal::new(fibre.unknowns, fibre.equations),
                 wanted: fibre.carried,
+                divisor: divisor.clone(),
             };
             return Ok(Some((fibres.into_iter().map(variety).collect(), None)));
         }
@@ -107,7 +117,11 @@ fn nearest_points(variety: &Variety, random: &mut Random) -> Result<Option<Varie
         };
         let ideal = Ideal::new(wide, (0..n).map(normal).chain(equations.iter().cloned()));
         if ideal.dimension(random)?.unwrap_or(0) == 0 {
-            return Ok(Some(Variety { ideal, wanted: widened(&variety.wanted) }));
+            return Ok(Some(Variety {
+                ideal,
+                wanted: widened(&variety.wanted),
+                ..variety.clone()
+            }));
         }
     }
     Ok(None)

@@ -95,13 +95,16 @@ impl Map {
     /// The set over the zeros of an ideal, written out in all the unknowns.
     pub fn variety(&self, ideal: &Ideal) -> Variety {
         let (m, k) = (self.unknowns, self.quadrics.len());
-        let (n, variable) = (m + k + 1, |i: usize| MPoly::variable(m + k + 1, i));
-        let values = self.quadrics.iter().zip(m..).map(|(q, y)| q.resized(n) - &variable(y));
-        let base = ideal.generators().iter().map(|g| g.placed(n, &Vec::from_iter(m..m + k)));
-        let inverse = variable(m + k).scaled(&self.divisor) - &MPoly::constant(n, 1);
+        let values = self
+            .quadrics
+            .iter()
+            .zip(m..)
+            .map(|(q, y)| q.resized(m + k) - &MPoly::variable(m + k, y));
+        let base = ideal.generators().iter().map(|g| g.placed(m + k, &Vec::from_iter(m..m + k)));
         Variety {
-            ideal: Ideal::new(n, values.chain(base).chain([inverse])),
-            wanted: self.shown.iter().map(|p| p.resized(n) * &variable(m + k)).collect(),
+            ideal: Ideal::new(m + k, values.chain(base)),
+            wanted: self.shown.clone(),
+            divisor: self.divisor.clone(),
         }
     }
 

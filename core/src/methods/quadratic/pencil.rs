@@ -112,7 +112,7 @@ impl Pieces {
     /// The system where multiplier `chart` is the first that is not 0, and is scaled to 1.
     ///
     /// ```text
-    /// unknowns  | 1 / (Δ * divisor) | T ... | values ... | multipliers ... | the outer unknown |
+    /// unknowns  | 1 / Δ | T ... | values ... | multipliers ... | the outer unknown |
     /// ```
     fn piece(
         &self,
@@ -145,7 +145,7 @@ impl Pieces {
         };
         let mut equations: Vec<MPoly> =
             (0..k).map(value).chain(halves[..inner].iter().cloned()).collect();
-        equations.push((variable(0) * &minor).scaled(&self.map.divisor) - &one);
+        equations.push(variable(0) * &minor - &one);
         equations.extend(stratum.generators().iter().map(placed));
         equations.extend(
             conditions.iter().map(|g| g.placed(n, &Vec::from_iter(values..values + 2 * k))),
@@ -167,6 +167,7 @@ impl Pieces {
         let fixed: Vec<Rat> = (0..=chart).map(|j| Rat::from(i64::from(j == chart))).collect();
         let pins = (0..=chart).map(|j| &thetas[j] - &MPoly::constant(n, i64::from(j == chart)));
         Variety {
+            divisor: self.map.divisor.clone(),
             ideal: Ideal::new(
                 n,
                 equations.iter().map(|g| g.specialised(multipliers, &fixed)).chain(pins),

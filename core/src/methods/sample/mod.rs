@@ -188,5 +188,8 @@ impl Work for Within {
 }
 
 pub(super) fn runners() -> Vec<Runner> {
-    [runner::<Variety>(), runner::<Within>()].into_iter().chain(open::runners()).collect()
+    [runner::<Variety>(), runner::<variety::Simplify>(), runner::<Within>()]
+        .into_iter()
+        .chain(open::runners())
+        .collect()
 }

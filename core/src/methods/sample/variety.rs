@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::Trail;
 use crate::{
     Error, Method,
-    arith::MPoly,
+    arith::{Int, MPoly},
     ideal::Ideal,
     methods::{polar, properness},
     plan::{Context, Flow, Work},
@@ -18,6 +18,8 @@ use crate::{
 pub(crate) struct Variety {
     pub ideal: Ideal,
     pub wanted: Vec<MPoly>,
+    /// What is wanted is those values over this.
+    pub divisor: Int,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -31,11 +33,11 @@ impl Variety {
     /// With this many of its first coordinates wanted.
     pub fn new(ideal: Ideal, shown: usize) -> Self {
         let wanted = (0..shown).map(|i| MPoly::variable(ideal.variables(), i)).collect();
-        Self { ideal, wanted }
+        Self { ideal, wanted, divisor: Int::from(1) }
     }
 
     pub fn with_ideal(&self, ideal: Ideal) -> Self {
-        Self { ideal, wanted: self.wanted.clone() }
+        Self { ideal, wanted: self.wanted.clone(), divisor: self.divisor.clone() }
     }
 
     /// Every real point, if the complex ones are finitely many.
@@ -67,9 +69,13 @@ impl Variety {
             trail.used(Method::Properness, "the equations have finitely many solutions");
             return Ok(all);
         }
-        let Some((regular, singular)) = polar::regular_points(context, self)? else {
-            trail.used(Method::Properness, "the equations are multiple or of mixed dimension");
-            return properness::points(context, self);
+        let this = context.run("simplify", || Simplify(self.clone()))?;
+        let Some((regular, singular)) = polar::regular_points(context, &this)? else {
+            trail.used(
+                Method::Properness,
+                "the equations are redundant, multiple or of mixed dimension",
+            );
+            return properness::points(context, &this);
         };
         let Some(singular) = singular else {
             trail.used(Method::Polar, "the equations are smooth");
@@ -77,7 +83,7 @@ impl Variety {
         };
         trail.used(Method::Properness, "the set has singular points; polar took the others");
         let rest =
-            context.scoped("singular", |c| properness::points(c, &self.with_ideal(singular)))?;
+            context.scoped("singular", |c| properness::points(c, &this.with_ideal(singular)))?;
         Ok([regular, rest].concat())
     }
 }
@@ -91,6 +97,52 @@ impl Work for Variety {
         let Some(found) = zerodim::parametrise(variables, system, &self.wanted, random)? else {
             return Ok(None);
         };
-        Ok(Some(Solutions { count: found.polynomial.degree(), real: Locus::all(found, random)? }))
+        Ok(Some(Solutions {
+            count: found.polynomial.degree(),
+            real: Locus::all(found, &self.divisor, random)?,
+        }))
+    }
+}
+
+/// The same set in fewer variables, without the linear equations that the ideal holds.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Simplify(Variety);
+
+impl Work for Simplify {
+    const KIND: &str = "points.simplify";
+    type Output = Variety;
+
+    fn run(self, random: &mut Random) -> Result<Variety, Error> {
+        let ideal = Ideal::new(
+            self.0.ideal.variables(),
+            self.0.ideal.generators().iter().map(MPoly::square_free_part),
+        );
+        let mut choices = vec![ideal.clone()];
+        if Some(ideal.generators().len()) > ideal.leads(random)?.codimension() {
+            let basis = ideal.reduced(random)?;
+            let linear = basis.generators().iter().filter(|g| g.total_degree() == 1).cloned();
+            choices = vec![ideal.with(linear), basis];
+        }
+        let simplified = choices.into_iter().map(|ideal| self.0.with_ideal(ideal).without_linear());
+        Ok(simplified.min_by_key(|own| own.ideal.generators().len()).expect("there is a choice"))
+    }
+}
+
+impl Variety {
+    fn without_linear(self) -> Self {
+        let (n, generators) = (self.ideal.variables(), self.ideal.generators());
+        let Some(linear) = generators.iter().find(|g| g.total_degree() == 1 && n > 1) else {
+            return self;
+        };
+        let x = linear.variables().next().expect("its degree is 1");
+        let (slope, value) = (linear.coefficient(x, 1), [-&linear.coefficient(x, 0)]);
+        let others = Vec::from_iter((0..n).filter(|&v| v != x));
+        let changed = |g: &MPoly| g.substituted(&[x], &value, &slope).reordered(&others);
+        let scale = |power: usize| slope.coefficients()[0].pow(power as u32);
+        let highest = self.wanted.iter().map(|p| p.degree(x)).max().unwrap_or(0);
+        let wanted =
+            self.wanted.iter().map(|p| changed(p).scaled(&scale(highest - p.degree(x)))).collect();
+        let ideal = Ideal::new(n - 1, generators.iter().map(changed));
+        Self { ideal, wanted, divisor: scale(highest) * &self.divisor }.without_linear()
     }
 }
