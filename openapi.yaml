@@ -177,7 +177,7 @@ paths:
       parameters:
         - {name: axes, in: query, explode: false, schema: {type: array, items: {type: string}, minItems: 1, maxItems: 2}, description: "The horizontal and vertical parameters; by default the first two."}
         - {name: window, in: query, explode: false, schema: {type: array, items: {type: number}, minItems: 2, maxItems: 4}, description: "The least and greatest value on each axis; by default it fits the region."}
-        - {name: at, in: query, schema: {type: array, items: {type: string}}, description: "NAME=VALUE for another parameter, which is otherwise 1."}
+        - {name: at, in: query, schema: {type: array, items: {type: string}}, description: "NAME=VALUE for another parameter, which is otherwise 1/2."}
       responses:
         "200": {description: The picture., content: {image/svg+xml: {}}}
         default: {$ref: "#/components/responses/Problem"}

@@ -6,6 +6,9 @@
 
 mod answer;
 mod arith;
+#[cfg(feature = "benchmark")]
+#[doc(hidden)]
+pub mod benchmark;
 mod cad;
 mod error;
 mod groebner;

@@ -109,6 +109,7 @@ function real({ rational, decimal }) {
 /** @param {import("./api.js").Point[]} all */
 function points(all) {
   const names = Object.keys(all[0]).sort((a, b) => a.localeCompare(b, "en", { numeric: true }));
+  if (all.length === 1) return longTable(["Variable", "Value"], names, (name) => [typeset(name), real(all[0][name])]);
   return longTable(
     names.map((name) => typeset(name)),
     all,

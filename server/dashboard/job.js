@@ -106,7 +106,7 @@ function controls(job, path, follow) {
     await call(path, { method: "DELETE" });
     location.hash = "/";
   };
-  const isStopped = job.status === "failed" || job.status === "cancelled";
+  const isStopped = job.status === "cancelled" || (job.status === "failed" && job.error?.kind !== "refused");
   return [
     isActive(job) && action("Cancel", () => call(`${path}/cancel`, { method: "POST" })),
     ...(isStopped

@@ -88,7 +88,7 @@ function jobTable(jobs, next, query) {
     query.has("cursor") && link("← Newest", null),
     next !== null && link("Older →", next),
   );
-  return h("div", {}, table(["Name", "Status", "Time", "Submitted", "Labels"], jobs.map(row)), paging);
+  return h("div", { class: "jobs" }, table(["Name", "Status", "Time", "Submitted", "Labels"], jobs.map(row)), paging);
 }
 
 /** @param {import("./api.js").Job} job */

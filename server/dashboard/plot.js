@@ -85,7 +85,7 @@ class Plot {
       return field(label, menu);
     };
     const setter = (/** @type {string} */ name) => {
-      const input = h("input", { value: (this.values[name] ??= "1"), size: "6" });
+      const input = h("input", { value: (this.values[name] ??= "1/2"), size: "6" });
       input.addEventListener("change", () => {
         this.values[name] = input.value;
         void this.load();

@@ -12,7 +12,7 @@ const SYMBOLS = {
   "=": " = ",
   "+": " + ",
   ",": ", ",
-  "*": "\u2009",
+  "*": "\u202f",
 };
 const WORDS = new Set(["and", "or", "not", "implies", "iff", "let", "true", "false"]);
 const FUNCTIONS = new Set(["root", "det", "cos", "sin"]);

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::arith::{Crt, Int, MPoly, Prime, Rat};
@@ -21,24 +22,44 @@ pub(crate) struct Image {
 /// `None` if there are too few primes. Put the shortest entries first: once they have shown the
 /// denominator, the others need only half as many primes.
 fn vector(images: &[(Prime, Vec<u32>)]) -> Option<(Vec<Int>, Int)> {
+    /// Runs of entries grow to this length while no new denominator turns up.
+    const LONGEST_RUN: usize = 4096;
     let length = images.first()?.1.len();
-    let mut crt = Crt::new(&images.iter().map(|&(prime, _)| prime).collect::<Vec<Prime>>());
+    let primes: Vec<Prime> = images.iter().map(|&(prime, _)| prime).collect();
+    let mut crt = Crt::new(&primes);
     let modulus = crt.modulus();
     let room = modulus.bits() - MARGIN;
     let (mut numerators, mut denominator): (Vec<Int>, Int) = (Vec::new(), Int::from(1));
-    for index in 0..length {
-        let residue = crt.combine(images.iter().map(|(_, residues)| residues[index]));
-        let scaled = (residue * &denominator).balanced_mod(&modulus);
-        if scaled.bits() <= room {
-            numerators.push(scaled);
-            continue;
-        }
+    let (mut scales, mut run) = (vec![1; primes.len()], 1);
+    while numerators.len() < length {
+        let scaled = |crt: &mut Crt, index: usize| {
+            crt.combine(
+                images
+                    .iter()
+                    .zip(&scales)
+                    .map(|((prime, all), &scale)| prime.mul(all[index], scale)),
+            )
+        };
+        let indices = numerators.len()..length.min(numerators.len() + run);
+        let mut values: Vec<Int> = match indices.len() * primes.len() {
+            0..=20_000 => indices.map(|index| scaled(&mut crt, index)).collect(),
+            _ => indices
+                .into_par_iter()
+                .with_min_len(run / 4 + 1)
+                .map_init(|| Crt::new(&primes), scaled)
+                .collect(),
+        };
+        let short = values.iter().take_while(|value| value.bits() <= room).count();
+        numerators.extend(values.drain(..short));
+        run = if values.is_empty() { (2 * run).min(LONGEST_RUN) } else { 1 };
+        let Some(long) = values.first() else { continue };
         let fraction = [room / 8, room / 2]
             .into_iter()
-            .find_map(|bits| Rat::from_residue(&scaled, &modulus, room - bits, bits))?;
+            .find_map(|bits| Rat::from_residue(long, &modulus, room - bits, bits))?;
         numerators.iter_mut().for_each(|earlier| *earlier = &*earlier * fraction.denominator());
         numerators.push(fraction.numerator().clone());
         denominator = denominator * fraction.denominator();
+        scales = primes.iter().map(|&prime| denominator.residue(prime)).collect();
     }
     Some((numerators, denominator))
 }

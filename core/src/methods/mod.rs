@@ -34,8 +34,14 @@ pub(crate) fn answer(context: &mut Context, request: &Request, problem: &Problem
     };
     match command {
         Command::Formula(formula) => answer_formula(context, request, problem, formula),
+        Command::RegularPoints(f) => {
+            let mut answer = critical_values::regular_points(context, request, problem, f)?;
+            let truth = Formula::Const(answer.truth == Some(true));
+            judge(Presenter { context, request, answer: &mut answer }, problem, &truth)?;
+            Ok(answer)
+        }
         _ if problem.expect.is_some() => Err(Error::refused(
-            "`expect` needs a formula as the answer, and this command gives none",
+            "`expect` needs a formula or a truth as the answer, and this command gives neither",
         )
         .into()),
         Command::Classify { unknowns, system } => {
@@ -44,7 +50,6 @@ pub(crate) fn answer(context: &mut Context, request: &Request, problem: &Problem
         Command::Sample(_) => sample::answer(context, request, problem),
         Command::Optimize { .. } => optimize::answer(context, request, problem),
         Command::CriticalValues(f) => critical_values::values(context, request, problem, f),
-        Command::RegularPoints(f) => critical_values::regular_points(context, request, problem, f),
         Command::Unexpanded(error) => Err(error.clone().into()),
     }
 }
@@ -145,21 +150,23 @@ fn answer_formula(
         answer.guarantee = solution.guarantee;
         answer.formula = Some(syntax::print(&solution.formula, names));
     }
-    if let Some(claim) = &problem.expect {
-        let difference =
-            expect::difference(context, problem, &solution.formula, claim, answer.guarantee)?;
-        answer.certainty = answer.certainty.min(difference.certainty);
-        answer.verdict = Some(if difference.formula == Formula::Const(true) {
-            Verdict::Fail
-        } else {
-            Verdict::Pass
-        });
-        if let Some(witness) = difference.witness.filter(|_| !is_decision) {
-            let mut presenter = Presenter { context, request, answer: &mut answer };
-            answer.witness = Some(presenter.witness(&witness, names, Formula::Const(true))?);
-        }
-    }
+    judge(Presenter { context, request, answer: &mut answer }, problem, &solution.formula)?;
     Ok(answer)
+}
+
+/// Adds the verdict on any `expect`. A sentence keeps its own witness.
+fn judge(mut presenter: Presenter, problem: &Problem, formula: &Formula) -> Flow<()> {
+    let Some(claim) = &problem.expect else { return Ok(()) };
+    let difference =
+        expect::difference(presenter.context, problem, formula, claim, presenter.answer.guarantee)?;
+    if let Some(witness) = difference.witness.filter(|_| presenter.answer.kind == Kind::Eliminate) {
+        presenter.answer.witness =
+            Some(presenter.witness(&witness, &problem.names, Formula::Const(true))?);
+    }
+    let differs = difference.formula == Formula::Const(true);
+    presenter.answer.verdict = Some(if differs { Verdict::Fail } else { Verdict::Pass });
+    presenter.answer.certainty = presenter.answer.certainty.min(difference.certainty);
+    Ok(())
 }
 
 /// Eliminates the quantifiers by the method that was asked for.

@@ -26,7 +26,7 @@ pub struct Plot {
     pub axes: Vec<String>,
     /// The least and the greatest value on each axis in turn.
     pub window: Vec<f64>,
-    /// Exact values for the other parameters. One that has none is 1.
+    /// Exact values for the other parameters. One that has none is 1/2.
     pub values: BTreeMap<String, String>,
 }
 
@@ -99,7 +99,7 @@ impl Plot {
             );
         }
         let value = |name: &String| {
-            Ok((name.clone(), syntax::rational(name, self.values.get(name).map_or("1", |v| v))?))
+            Ok((name.clone(), syntax::rational(name, self.values.get(name).map_or("1/2", |v| v))?))
         };
         let values = parameters
             .iter()

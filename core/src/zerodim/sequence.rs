@@ -1,4 +1,4 @@
-//! The parametrisation of a large radical system, by Wiedemann's algorithm (Faugère and Mou 2017).
+//! The parametrisation of a large radical system, by Wiedemann's algorithm.
 //!
 //! For a random linear map `u` on the quotient, the sums over `i` of `u(w * t^i) / z^(i + 1)` are
 //! fractions in `z` over the minimal polynomial of `t`. At a root of that, their numerators are in
@@ -96,8 +96,8 @@ impl Layout {
     fn sequences(&self, rows: &[Lanes], lane: usize, prime: Prime) -> (ModPoly, Vec<Vec<u32>>) {
         let size = self.products.len();
         let (dense, wanted) = rows.split_at(rows.len() - self.wanted * size);
-        let [mut dense, mut wanted] =
-            [dense, wanted].map(|rows| DenseMatrix::from_lane(rows, size, lane, prime));
+        let [mut dense, mut wanted] = [dense, wanted]
+            .map(|rows| DenseMatrix::from_lane(rows, size, lane, Moduli::all(prime)));
         let mut random = Random::new(prime.get().into(), "map");
         let mut map: Vec<u32> = (0..size).map(|_| prime.random_unit(&mut random)).collect();
         let mut sequences = vec![Vec::new(); 1 + self.wanted];

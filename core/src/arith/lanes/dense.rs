@@ -1,7 +1,6 @@
 //! A dense matrix modulo one prime, with its columns in lanes.
 
 use super::{Field, Kernel, LANES, Lanes, Moduli, Simd, Wide};
-use crate::arith::Prime;
 
 /// Two products can be added before a fold, so rows are padded to pairs of [`Lanes`].
 const STRIDE: usize = 2 * LANES;
@@ -15,8 +14,8 @@ pub(crate) struct DenseMatrix {
 }
 
 impl DenseMatrix {
-    /// One lane of a list of rows of this width.
-    pub fn from_lane(rows: &[Lanes], width: usize, lane: usize, prime: Prime) -> Self {
+    /// One lane of a list of rows of this width. `moduli` has that lane's prime in all of them.
+    pub fn from_lane(rows: &[Lanes], width: usize, lane: usize, moduli: Moduli) -> Self {
         let vector = vec![Lanes::default(); width.div_ceil(STRIDE) * 2];
         let mut entries = vec![Lanes::default(); rows.len() / width * vector.len()];
         for (row, packed) in rows.chunks(width).zip(entries.chunks_mut(vector.len())) {
@@ -24,7 +23,7 @@ impl DenseMatrix {
                 packed[column / LANES].0[column % LANES] = entry.0[lane];
             }
         }
-        Self { moduli: Moduli::all(prime), entries, width, vector }
+        Self { moduli, entries, width, vector }
     }
 
     pub fn times(&mut self, vector: &[u32]) -> Vec<u32> {

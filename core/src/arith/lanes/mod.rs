@@ -121,9 +121,20 @@ impl Moduli {
     }
 
     /// The same primes on each instruction set of this processor, the portable one first.
-    #[cfg(test)]
+    #[cfg(any(test, feature = "benchmark"))]
     pub fn on_each_instruction_set(&self) -> impl Iterator<Item = Self> {
         InstructionSet::available().map(|instructions| Self { instructions, ..self.clone() })
+    }
+
+    #[cfg(feature = "benchmark")]
+    pub fn instruction_set(&self) -> &'static str {
+        match self.instructions {
+            InstructionSet::Portable => "portable",
+            #[cfg(target_arch = "x86_64")]
+            InstructionSet::Avx2(_) => "AVX2",
+            #[cfg(target_arch = "x86_64")]
+            InstructionSet::Avx512(_) => "AVX-512",
+        }
     }
 
     pub fn primes(&self) -> &[Prime; LANES] {

@@ -64,3 +64,20 @@ fn every_instruction_set_agrees_with_scalar_arithmetic() {
         }
     }
 }
+
+#[test]
+fn a_dense_product_agrees_with_scalar_arithmetic_at_the_largest_residues() {
+    let mut random = Random::new(0, "dense");
+    let prime = Prime::random(&mut random);
+    for width in [1, 31, 32, 33, 500] {
+        let mut list = |count: usize| {
+            Vec::from_iter((0..count).map(|_| prime.get() - 1 - random.below(1000) as u32))
+        };
+        let (entries, vector) = (list(3 * width), list(width));
+        let expected = Vec::from_iter(entries.chunks(width).map(|row| prime.dot(row, &vector)));
+        for moduli in Moduli::all(prime).on_each_instruction_set() {
+            let rows = Vec::from_iter(entries.iter().map(|&x| moduli.encode([x; LANES])));
+            assert_eq!(DenseMatrix::from_lane(&rows, width, 5, moduli).times(&vector), expected);
+        }
+    }
+}

@@ -152,13 +152,15 @@ impl Raise {
 }
 
 /// Whether no polynomial vanishes on the segment. None may vanish at `from`.
-fn are_joined(polynomials: &[MPoly], from: &[Rat], to: &[Rat]) -> bool {
+pub(crate) fn are_joined(polynomials: &[MPoly], from: &[Rat], to: &[Rat]) -> bool {
     let is_clear = |p: &MPoly| {
         // The roots between 0 and 1 become the positive ones.
         let moved = p.on_segment(from, to).reversed().shifted(&Int::from(1));
+        let changes = moved.sign_changes();
         !moved.coefficients()[0].is_zero()
-            && (moved.sign_changes() == 0
-                || RealRoot::positive(&moved.square_free_part()).is_empty())
+            && (changes == 0
+                || changes.is_multiple_of(2)
+                    && RealRoot::positive(&moved.square_free_part()).is_empty())
     };
     from == to || polynomials.iter().all(is_clear)
 }

@@ -82,13 +82,22 @@ impl Matrix {
         }
         let rows: Vec<Row> = self.to_reduce.iter().map(place).collect();
         let mut found: Vec<(usize, Row)> = Vec::new();
-        for row in rows {
+        // Rows that reduce to zero come in long runs, so after each a longer run is tried at once.
+        let (mut rest, mut run) = (&rows[..], 1);
+        while let Some(&row) = rest.first() {
+            let tried = &rest[..run.min(rest.len())];
+            if tried.len() > 1 && recorder.all_vanish(tried, &pivots) {
+                (rest, run) = (&rest[tried.len()..], 2 * run);
+                continue;
+            }
             recorder.add(Multiplier::Plus(Slot::ONE), row);
             recorder.reduce(0, &pivots);
-            if let (rest, true) = recorder.store_monic(|_| true) {
-                let lead = recorder.columns(rest)[0] as usize;
-                pivots[lead] = Some(rest);
-                found.push((lead, rest));
+            (rest, run) = (&rest[1..], if run == 1 { 4 } else { run / 4 }.max(1));
+            if let (remainder, true) = recorder.store_monic(|_| true) {
+                let lead = recorder.columns(remainder)[0] as usize;
+                pivots[lead] = Some(remainder);
+                found.push((lead, remainder));
+                run = 1;
             }
         }
         found.sort_unstable_by_key(|&(lead, _)| lead);

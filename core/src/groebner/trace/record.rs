@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{CONSTANTS, Instruction, Multiplier, Row, Slot, Trace};
-use crate::arith::Prime;
+use crate::{arith::Prime, random::Random};
 
 pub(in crate::groebner) struct Recorder {
     prime: Prime,
@@ -79,16 +79,44 @@ impl Recorder {
             Multiplier::Minus(slot) => prime.neg(self.values[slot.index()]),
             Multiplier::Clear => prime.neg(prime.reduce(self.accumulator[columns[0] as usize])),
         };
-        if factor == 0 || columns.is_empty() {
-            return;
+        if factor != 0 && !columns.is_empty() {
+            self.accumulate(factor, row);
+            self.steps.push((multiplier, row));
         }
-        let square = u64::from(prime.get()).pow(2);
-        for (&column, &value) in columns.iter().zip(&self.values[row.slots()]) {
+    }
+
+    fn accumulate(&mut self, factor: u32, row: Row) {
+        let square = u64::from(self.prime.get()).pow(2);
+        for (&column, &value) in self.columns[row.columns()].iter().zip(&self.values[row.slots()]) {
             let entry = &mut self.accumulator[column as usize];
             let sum = *entry + u64::from(factor) * u64::from(value);
             *entry = sum.min(sum.wrapping_sub(square));
         }
-        self.steps.push((multiplier, row));
+    }
+
+    /// Whether the pivots reduce a random combination of the rows to zero, and so, but for odds of
+    /// 1 in the prime, each of them. Nothing is recorded.
+    pub fn all_vanish(&mut self, rows: &[Row], pivots: &[Option<Row>]) -> bool {
+        let (prime, recorded) = (self.prime, self.steps.len());
+        let mut random =
+            Random::new(u64::from(prime.get()) << 32 | u64::from(rows[0].first_column), "rows");
+        rows.iter().for_each(|&row| self.accumulate(prime.random_unit(&mut random), row));
+        let mut vanish = true;
+        for (column, pivot) in pivots.iter().enumerate() {
+            if self.accumulator[column] != 0 {
+                match pivot {
+                    Some(pivot) => self.add(Multiplier::Clear, *pivot),
+                    None if prime.reduce(self.accumulator[column]) == 0 => {}
+                    None => {
+                        vanish = false;
+                        break;
+                    }
+                }
+            }
+        }
+        self.accumulator[..self.width].fill(0);
+        self.steps.truncate(recorded);
+        vanish
     }
 
     /// Clears every column from `start` on that has a pivot: a monic row that lies to its right.

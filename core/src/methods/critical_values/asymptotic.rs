@@ -1,7 +1,7 @@
 //! The values that a polynomial approaches at infinity along polar curves.
 //!
 //! One polar curve can miss a value, as that of `x + x^2 y` in three variables misses 0. The curves
-//! of a flag of generic slices miss none (Jelonek and Tibăr 2017). Each is not proper over the
+//! of a flag of generic slices miss none (Jelonek and Tibăr, arXiv:1504.03423). Each is not proper over the
 //! poles of a minimal polynomial. Spurious poles move with the flag, so two flags do not share them.
 
 use rayon::prelude::*;

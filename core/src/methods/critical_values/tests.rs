@@ -46,3 +46,13 @@ fn regular_points_exist_where_a_factor_changes_sign() {
         }
     }
 }
+
+#[test]
+fn a_claim_about_regular_points_gets_a_verdict() {
+    for (claim, verdict) in [("false", crate::Verdict::Pass), ("true", crate::Verdict::Fail)] {
+        assert_eq!(
+            solved(&format!("regular_points x^2 + y^2; expect {claim}"), Method::Auto).verdict,
+            Some(verdict)
+        );
+    }
+}

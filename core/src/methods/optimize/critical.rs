@@ -1,4 +1,4 @@
-//! The infimum from critical points and asymptotic critical values (Greuet and Safey El Din 2014).
+//! The infimum from critical points and asymptotic critical values.
 //!
 //! Among the points that attain it, take one with the most active inequalities. It is critical on
 //! their set, and its component of critical points is feasible throughout, with one value.

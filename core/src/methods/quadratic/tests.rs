@@ -81,6 +81,19 @@ fn trust_region_problems_are_solved_in_their_hard_cases_too() {
 }
 
 #[test]
+fn linear_equations_may_leave_no_quadric() {
+    for (set, count) in
+        [("y = 0 and (y + 1)^2 + x*y <= 0", 0), ("y = 1 and x*y = x", 1), ("x = 1 and x^2 = 1", 1)]
+    {
+        assert_eq!(
+            solved(&format!("sample {set}"), Method::Quadratic).points.unwrap().len(),
+            count,
+            "{set}"
+        );
+    }
+}
+
+#[test]
 fn an_infimum_at_infinity_falls_back_and_says_so() {
     let answer = solved("minimize x^2 + z^2 + w^2 subject to x*y = 1", Method::Quadratic);
     assert!(answer.notes.iter().any(|note| note.contains("gave way")));

@@ -70,11 +70,16 @@ impl Clause {
     /// The algebraic set of a choice. Strict inequalities give it a last variable: the inverse of
     /// their product.
     pub fn stratum(&self, chosen: &[usize]) -> Ideal {
-        let wide = self.variables + usize::from(!self.strict.is_empty());
-        let (last, one) = (MPoly::variable(wide, wide - 1), MPoly::constant(wide, 1));
-        let inverse = self.strict.iter().fold(last, |product, g| product * &g.resized(wide)) - &one;
-        let equations = self.active(chosen).into_iter().map(|g| g.resized(wide));
-        Ideal::new(wide, equations.chain((wide > self.variables).then_some(inverse)))
+        let (n, equations) = (self.variables, self.active(chosen));
+        if self.strict.is_empty() {
+            return Ideal::new(n, equations);
+        }
+        let product = self
+            .strict
+            .iter()
+            .fold(MPoly::variable(n + 1, n), |product, g| product * &g.resized(n + 1));
+        let inverse = product - &MPoly::constant(n + 1, 1);
+        Ideal::new(n + 1, equations.iter().map(|g| g.resized(n + 1)).chain([inverse]))
     }
 }
 
@@ -91,6 +96,10 @@ fn disjuncts(formula: &Formula) -> Option<Vec<Vec<Formula>>> {
                         .collect(),
                 )
             })?
+        }
+        Formula::Atom(p, relation) if p.degree() == 0 => {
+            let sign = p.as_constant().unwrap_or_default().cmp(&Default::default());
+            Vec::from_iter(relation.holds(sign).then(Vec::new))
         }
         atom => vec![vec![atom.clone()]],
     };

@@ -157,7 +157,7 @@ fn stratum(
     trail: &mut Trail,
 ) -> Flow<(Vec<Locus>, bool)> {
     let n = clause.variables;
-    if clause.active(chosen).iter().all(|g| g.is_zero()) {
+    if clause.active(chosen).is_empty() {
         let points = match clause.strict.is_empty() {
             true => vec![vec![Rat::default(); n]],
             false if [Method::Polar, Method::Properness].contains(&trail.forced) => {

@@ -2,7 +2,7 @@
 //!
 //! Each step lowers the dimension by homogeneity or by a projection, or else ends with level sets.
 //! The zeros of a polynomial that never changes sign have codimension 2 and separate nothing, so a
-//! projection leaves such factors out, and only moves its points off them (Han, Jin and Xia 2016).
+//! projection leaves such factors out, and only moves its points off them.
 
 use std::{cmp::Ordering, collections::BTreeSet};
 

@@ -6,6 +6,7 @@
 mod boundary;
 mod check;
 mod decision;
+mod frame;
 mod instance;
 mod report;
 mod symmetry;
@@ -22,7 +23,8 @@ use crate::{
     problem::{Formula, Var},
     random::Random,
 };
-use check::Check;
+use check::{Check, Variety};
+use frame::Straighten;
 pub(crate) use instance::Instance;
 
 const STAGES: [&str; 6] =
@@ -43,18 +45,42 @@ pub(crate) fn solve(context: &mut Context, names: &[String], formula: &Formula) 
     context.report(|| report::groebner(shape.as_deref(), &instance, names));
     context.begin("projection");
     let boundary = boundary::interpolate(context, &instance, shape.as_deref())?;
-    let order = boundary.best_order();
-    let (boundary, instance) = (boundary.reordered(&order), instance.reordered(&order));
     context.report(|| report::projection(&boundary, &instance, names));
 
-    // Step 8: a point in each component of their complement.
+    if Straighten::is_promising(&boundary)
+        && let Some(frame) =
+            &*context.run("straighten", || Straighten(instance.clone(), boundary.clone()))?
+    {
+        let straight = |c: &mut Context| {
+            between(c, &frame.names(names), &frame.instance, &variety, &frame.boundary)
+        };
+        let solution = context.scoped("straight", straight)?;
+        if let Some(formula) = frame.restored(&solution.formula) {
+            return Ok(Solution { formula, ..solution });
+        }
+    }
+    between(context, names, &instance, &variety, &boundary)
+}
+
+/// The answer, which is constant on each component between the boundary's hypersurfaces.
+fn between(
+    context: &mut Context,
+    names: &[String],
+    instance: &Instance,
+    variety: &Variety,
+    boundary: &Arrangement,
+) -> Flow<Solution> {
+    let order = boundary.best_order();
+    let (boundary, instance) = (boundary.reordered(&order), instance.clone().reordered(&order));
+
+    // Step 8: a point in each component.
     context.begin("sample_points");
     let samples = boundary.samples(context)?;
     context.report(|| report::sample_points(&samples, &boundary, &instance, names));
 
     // Step 9: the answer at each of those points.
     context.begin("decision");
-    let verdicts = decision::decide(context, &instance, &variety, &boundary, &samples)?;
+    let verdicts = decision::decide(context, &instance, variety, &boundary, &samples)?;
     context.report(|| report::decision(&samples, &verdicts, &instance, names));
 
     context.begin("formula");
@@ -92,6 +118,6 @@ impl Work for Describe {
 }
 
 pub(crate) fn runners() -> Vec<Runner> {
-    let own = [runner::<Check>(), runner::<Describe>()];
+    let own = [runner::<Check>(), runner::<Straighten>(), runner::<Describe>()];
     own.into_iter().chain(boundary::runners()).chain(decision::runners()).collect()
 }

@@ -165,3 +165,35 @@ fn the_answer_does_not_depend_on_the_number_of_threads() {
     };
     assert_eq!(on(1).unwrap(), on(5).unwrap());
 }
+
+#[test]
+fn mixed_and_shifted_parameters_give_the_same_region() {
+    let scheme = "let g = 1 - I*(a*sin(s) + b*sin(t)) - a^2*(1 - cos(s)) - b^2*(1 - cos(t)) - a*b*sin(s)*sin(t) \
+        - a^2*b^2*(1 - cos(s))*(1 - cos(t))/2; forall s, t: abs2(g) <= 1";
+    let plain = crate::testing::solved(scheme, crate::Method::Vqe).formula.unwrap();
+    let change = "let a = 2*p - 3*q + 1; let b = 1/2 - 5*p - q;";
+    let mut plan = crate::Plan::new(crate::Request {
+        method: crate::Method::Vqe,
+        ..crate::Request::new(format!("{change}{scheme}"))
+    })
+    .unwrap();
+    let mut keys = Vec::new();
+    let mixed = loop {
+        match plan.advance().unwrap().next {
+            crate::Next::Answer(answer) => break answer.formula.unwrap(),
+            crate::Next::Tasks(tasks) => tasks.iter().for_each(|task| {
+                keys.push(task.key().to_owned());
+                plan.record(task.key(), task.run().unwrap());
+            }),
+        }
+    };
+    assert!(keys.iter().any(|key| key.contains("straight/")));
+    for (p, q) in (-10..10)
+        .flat_map(|p| (-10..10).map(move |q| (format!("({p}/37)"), format!("({q}/13 + 1/101)"))))
+    {
+        let at = |formula: &str| {
+            crate::evaluate(&format!("let p = {p}; let q = {q}; {formula}"), &Default::default())
+        };
+        assert_eq!(at(&mixed), at(&format!("{change}{plain}")));
+    }
+}

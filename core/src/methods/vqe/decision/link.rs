@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 use super::shared;
 use crate::{
     Error,
-    arith::{Int, MPoly, Rat, RealRoot, UPoly},
-    cad::open::{Arrangement, Axis, Sample},
+    arith::Rat,
+    cad::open::{Arrangement, Axis, Sample, step},
     plan::{Context, Flow, Work},
     random::Random,
 };
@@ -111,17 +111,6 @@ fn sides(axes: &[Axis], sample: &[Rat]) -> Vec<bool> {
 /// Within one orthant squaring is a homeomorphism, so the segment may be drawn among the squares.
 fn are_joined(boundary: &Arrangement, a: &[Rat], b: &[Rat]) -> bool {
     let [from, to] = [a, b].map(|sample| Arrangement::variables_at(&boundary.axes, sample));
-    let misses =
-        |polynomial: &MPoly| !has_root_in_unit_interval(&polynomial.on_segment(&from, &to));
-    sides(&boundary.axes, a) == sides(&boundary.axes, b) && boundary.polynomials.iter().all(misses)
-}
-
-/// The polynomial vanishes at neither end.
-fn has_root_in_unit_interval(polynomial: &UPoly) -> bool {
-    // t = 1 / (1 + s) takes the positive numbers to the interval.
-    let opened = polynomial.reversed().shifted(&Int::from(1));
-    match opened.sign_changes() {
-        0 => false,
-        changes => changes % 2 == 1 || !RealRoot::positive(&opened.square_free_part()).is_empty(),
-    }
+    sides(&boundary.axes, a) == sides(&boundary.axes, b)
+        && step::are_joined(&boundary.polynomials, &from, &to)
 }
