@@ -85,15 +85,6 @@ impl Int {
         quotient
     }
 
-    /// The representative of least absolute value.
-    pub fn balanced_mod(&self, modulus: &Self) -> Self {
-        assert!(modulus.sign().is_gt(), "the modulus must be positive");
-        let mut rest = Self::default();
-        // SAFETY: live, and the modulus is not zero.
-        unsafe { flint::fmpz_smod(&mut rest.raw, &self.raw, &modulus.raw) };
-        rest
-    }
-
     pub fn lcm(&self, other: &Self) -> Self {
         let mut multiple = Self::default();
         // SAFETY: live.

@@ -5,6 +5,7 @@
 mod jacobian;
 mod locus;
 mod parametrisation;
+mod recurrence;
 mod representation;
 mod sequence;
 #[cfg(test)]

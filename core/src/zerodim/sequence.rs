@@ -4,7 +4,9 @@
 //! fractions in `z` over the minimal polynomial of `t`. At a root of that, their numerators are in
 //! the ratio of the values of the `w`. Multiplying by the last variable mostly shifts monomials.
 
-use super::random_linear_form;
+use rayon::prelude::*;
+
+use super::{random_linear_form, recurrence::Recurrence};
 use crate::{
     arith::{
         MPoly, ModPoly, Prime,
@@ -16,11 +18,27 @@ use crate::{
     random::Random,
 };
 
+/// How many sequences fix the minimal polynomial together. More would save under a tenth of the
+/// products by the matrix, and each costs a share of the recurrence.
+const WATCHED: usize = 8;
+
+/// Powers beyond those that fix the polynomial. They confirm it modulo each prime.
+const SPARE_POWERS: usize = 2;
+
 /// How to read the outputs of a program.
 #[derive(PartialEq)]
 pub(super) struct Layout {
     products: Vec<Product>,
     wanted: usize,
+    /// How many powers are enough.
+    powers: usize,
+}
+
+/// The values of a random linear map at the products of the powers of the last variable.
+struct Sequences {
+    /// With 1, and with other standard monomials.
+    watched: Vec<Vec<u32>>,
+    wanted: Vec<Vec<u32>>,
 }
 
 /// Finds a last variable that takes as many values as the quotient has dimensions, adding a linear
@@ -53,58 +71,108 @@ enum Failure {
 fn separating(recording: &mut Recording, wanted: &[MPoly]) -> Result<(Program, Layout), Failure> {
     let mut elements: Vec<_> = wanted.iter().map(|p| recording.element(p)).collect();
     let (products, slots) = recording.quotient.multiplication(&mut elements).expect("finite");
-    let (layout, moduli) =
-        (Layout { products, wanted: wanted.len() }, Moduli::all(recording.prime));
+    let (prime, size, moduli) = (recording.prime, products.len(), Moduli::all(recording.prime));
+    let mut layout = Layout { products, wanted: wanted.len(), powers: 2 * size };
     let values = recording.quotient.values(&slots);
     let rows: Vec<Lanes> = values.into_iter().map(|value| moduli.encode([value; LANES])).collect();
-    let minimal = layout.sequences(&rows, 0, recording.prime).0;
+    let sequences = [Some(layout.sequences(&rows, 0, prime))];
+    let minimal =
+        ModPoly::recurrence(prime, &sequences[0].as_ref().expect("it is there").watched[0]);
     if minimal.gcd(&minimal.derivative()).degree() > 0 {
         return Err(Failure::MultipleSolution);
     }
-    if minimal.degree() < layout.products.len() {
+    if minimal.degree() < size {
         return Err(Failure::SharedValue);
     }
+    // Sequences that depend on each other show the recurrence later than generic ones.
+    let is_enough = |&powers: &usize| {
+        let found = shared_recurrence(&moduli, &sequences, powers - SPARE_POWERS);
+        found[0].as_ref().is_some_and(|found| found.coefficients() == minimal.coefficients())
+    };
+    let shorter = [WATCHED, 3]
+        .map(|share| size + size / share + 2 * SPARE_POWERS)
+        .into_iter()
+        .find(is_enough);
+    layout.powers = shorter.unwrap_or(layout.powers);
     Ok((recording.finish(&slots), layout))
+}
+
+/// The monic polynomial of each lane that has sequences, from this many of their terms.
+fn shared_recurrence(
+    moduli: &Moduli,
+    lanes: &[Option<Sequences>],
+    terms: usize,
+) -> Vec<Option<ModPoly>> {
+    let own = |lane: usize| lanes.get(lane).and_then(Option::as_ref);
+    let term = |i: usize, power: usize| {
+        moduli.encode(std::array::from_fn(|lane| own(lane).map_or(0, |s| s.watched[i][power])))
+    };
+    let sequences: Vec<Vec<Lanes>> =
+        (0..WATCHED).map(|i| (0..terms).map(|power| term(i, power)).collect()).collect();
+    let lucky = (0..LANES).map(|lane| Mask::from(own(lane).is_some()) << lane).sum();
+    let found = moduli.split(&moduli.run(Recurrence { sequences: &sequences, lucky }), Mask::MAX);
+    let monic = |(lane, (prime, descending)): (usize, Residues)| {
+        own(lane)
+            .filter(|_| descending[0] != 0)
+            .map(|_| ModPoly::new(prime, descending.into_iter().rev()).monic())
+    };
+    found.into_iter().enumerate().map(monic).collect()
 }
 
 impl Layout {
     /// For each lucky lane, the polynomial and then the numerators, all from the top down.
     pub fn images(&self, moduli: &Moduli, rows: &[Lanes], lucky: Mask) -> Vec<Residues> {
-        let size = self.products.len();
-        let image = |lane: usize| {
-            let prime = moduli.primes()[lane];
-            let (minimal, sequences) = self.sequences(rows, lane, prime);
-            if minimal.degree() < size {
-                return None;
-            }
+        let (size, primes) = (self.products.len(), moduli.primes());
+        let of_lane = |lane: usize| {
+            (lucky >> lane & 1 == 1).then(|| self.sequences(rows, lane, primes[lane]))
+        };
+        let lanes: Vec<Option<Sequences>> = (0..LANES).into_par_iter().map(of_lane).collect();
+        let image = |(lane, minimal): (usize, Option<ModPoly>)| {
+            let (minimal, prime) =
+                (minimal.filter(|minimal| minimal.degree() == size)?, primes[lane]);
+            let Sequences { watched, wanted } = lanes[lane].as_ref()?;
             let numerator = |sequence: &Vec<u32>| {
                 let series = ModPoly::new(prime, sequence[..size].iter().rev().copied());
                 ModPoly::new(prime, (series * &minimal).coefficients().into_iter().skip(size))
             };
-            let inverse = numerator(&sequences[0]).inverse_modulo(&minimal)?;
+            let inverse = numerator(&watched[0]).inverse_modulo(&minimal)?;
             let scale = (inverse * &minimal.derivative()).modulo(&minimal);
             let mut image = minimal.descending(size + 1);
-            for sequence in &sequences[1..] {
+            for sequence in wanted {
                 image.extend((numerator(sequence) * &scale).modulo(&minimal).descending(size));
             }
             Some((prime, image))
         };
-        (0..LANES).filter(|lane| lucky >> lane & 1 == 1).filter_map(image).collect()
+        shared_recurrence(moduli, &lanes, self.powers)
+            .into_par_iter()
+            .enumerate()
+            .filter_map(image)
+            .collect()
     }
 
-    /// The minimal polynomial, and the sequences of 1 and of each wanted quantity.
-    fn sequences(&self, rows: &[Lanes], lane: usize, prime: Prime) -> (ModPoly, Vec<Vec<u32>>) {
+    fn sequences(&self, rows: &[Lanes], lane: usize, prime: Prime) -> Sequences {
         let size = self.products.len();
         let (dense, wanted) = rows.split_at(rows.len() - self.wanted * size);
         let [mut dense, mut wanted] = [dense, wanted]
             .map(|rows| DenseMatrix::from_lane(rows, size, lane, Moduli::all(prime)));
+        // The sequence of a monomial's multiple by the last variable is only its own, shifted.
+        let ends =
+            Vec::from_iter((0..size).filter(|&m| matches!(self.products[m], Product::Dense(_))));
+        let watched = Vec::from_iter(
+            (0..WATCHED).map(|i| if i == 0 { 0 } else { ends[i * ends.len() / WATCHED] }),
+        );
         let mut random = Random::new(prime.get().into(), "map");
         let mut map: Vec<u32> = (0..size).map(|_| prime.random_unit(&mut random)).collect();
-        let mut sequences = vec![Vec::new(); 1 + self.wanted];
-        for power in 0..2 * size {
-            sequences[0].push(map[0]);
+        let mut found =
+            Sequences { watched: vec![Vec::new(); WATCHED], wanted: vec![Vec::new(); self.wanted] };
+        for power in 0..self.powers {
+            found.watched.iter_mut().zip(&watched).for_each(|(sequence, &m)| sequence.push(map[m]));
             if power < size {
-                sequences[1..].iter_mut().zip(wanted.times(&map)).for_each(|(s, x)| s.push(x));
+                found
+                    .wanted
+                    .iter_mut()
+                    .zip(wanted.times(&map))
+                    .for_each(|(sequence, x)| sequence.push(x));
             }
             let sums = dense.times(&map);
             let value = |product: &Product| match *product {
@@ -113,6 +181,6 @@ impl Layout {
             };
             map = self.products.iter().map(value).collect();
         }
-        (ModPoly::recurrence(prime, &sequences[0]), sequences)
+        found
     }
 }

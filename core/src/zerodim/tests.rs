@@ -73,3 +73,22 @@ fn critical_values_are_finite_where_critical_points_form_circles() {
         RealRoot::all(&values).iter().zip(&expected).all(|(root, x)| root.cmp_rational(x).is_eq())
     );
 }
+
+#[test]
+fn large_systems_have_the_polynomial_that_elimination_among_powers_gives() {
+    for mut random in cases("wiedemann", 4) {
+        let dense = |_| crate::testing::random_polynomial(&mut random, 4, 3, 60, 4);
+        let system: Vec<MPoly> = (0..4).map(dense).collect();
+        let found = solve(4, &system, &[], &mut random).unwrap().unwrap();
+        assert!(found.polynomial.degree() > MOST_FOR_POWERS);
+        assert_eq!(
+            Ok(found.polynomial.primitive()),
+            values(&system, &MPoly::variable(4, 3), &mut random)
+        );
+        for locus in Locus::all(found, &1.into(), &mut random).unwrap() {
+            assert!(
+                system.iter().all(|g| locus.representation.vanishes(g, &mut random) == Some(true))
+            );
+        }
+    }
+}
