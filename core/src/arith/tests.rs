@@ -113,3 +113,40 @@ fn planted_roots_of_high_degree_are_isolated() {
         assert!(found.iter().zip(&roots).all(|(root, x)| root.cmp_rational(x).is_eq()));
     }
 }
+
+/// The number of distinct real roots, by Sturm's theorem.
+fn sturm_count(polynomial: &UPoly) -> usize {
+    let mut chain = vec![polynomial.clone(), polynomial.derivative()];
+    while let [.., a, b] = &chain[..]
+        && b.degree() > 0
+    {
+        let rest = QPoly::from(a).modulo(&QPoly::from(b)).fraction().0;
+        chain.push(rest.scaled(&Int::from(-1)));
+    }
+    let changes = |mirrored: bool| {
+        let ends = chain.iter().map(|p| if mirrored { p.mirrored() } else { p.clone() });
+        UPoly::new(ends.filter_map(|p| p.coefficients().last().cloned())).sign_changes()
+    };
+    changes(true) - changes(false)
+}
+
+#[test]
+fn isolation_finds_as_many_roots_as_sturm_counts() {
+    let assert_isolates = |polynomial: UPoly| {
+        let roots = RealRoot::all(&polynomial);
+        assert_eq!(roots.len(), sturm_count(&polynomial), "{polynomial:?}");
+        assert!(roots.windows(2).all(|pair| pair[0].high() <= pair[1].low()));
+        for root in roots {
+            let [low, high] = [root.low(), root.high()].map(|x| root.polynomial().sign_at(&x));
+            assert!(low == high.reverse() && low.is_eq() == (root.low() == root.high()));
+        }
+    };
+    assert_isolates(UPoly::new([-3, -1, -1, -1, 1].map(Int::from)));
+    for (case, mut random) in cases("sturm", 30_000).enumerate() {
+        let degree = if case % 1500 == 0 { random.within(101..=130) } else { random.within(1..=9) };
+        let (size, stretch) = (1 << random.below(6), random.within(-2..=2) * random.within(0..=1));
+        let drawn = (0..degree).map(|_| random.within(-size..=size)).collect::<Vec<i64>>();
+        let polynomial = UPoly::new(drawn.into_iter().chain([random.within(1..=2)]).map(Int::from));
+        assert_isolates(polynomial.stretched(stretch).square_free_part());
+    }
+}

@@ -91,6 +91,17 @@ impl UPoly {
         shifted
     }
 
+    /// `p(2^exponent * x)`, times the power of two that leaves some coefficient odd.
+    pub fn stretched(&self, exponent: i64) -> Self {
+        let mut stretched = self.clone();
+        if !self.is_zero() {
+            let raw = &mut stretched.raw;
+            // SAFETY: FLINT keeps `length` coefficients there, and the last is not zero.
+            unsafe { flint::_fmpz_poly_scale_2exp(raw.coeffs, raw.length, exponent) };
+        }
+        stretched
+    }
+
     /// `x^degree * p(1/x)`.
     pub fn reversed(&self) -> Self {
         Self::new(self.coefficients().iter().rev().cloned())

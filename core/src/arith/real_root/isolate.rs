@@ -1,6 +1,7 @@
-//! The choice of an algorithm for isolating roots.
-
-use flint3_sys as flint;
+//! Isolating roots: exact bisection by Descartes' rule, or the truncated kind for high degrees.
+//!
+//! FLINT 3.6 has such a routine, but its bound on the roots can be too small, and it then loses
+//! some: the one near 2.06 of `x^4 - x^3 - x^2 - x - 3`, for example.
 
 use super::{Place, descartes};
 use crate::{
@@ -9,7 +10,7 @@ use crate::{
 };
 
 /// Truncating pays only where there are many terms to drop.
-const MOST_DEGREE_FOR_FLINT: usize = 100;
+const MOST_EXACT_DEGREE: usize = 100;
 
 impl Place {
     /// One share of the real roots of a square-free polynomial, in any order.
@@ -32,35 +33,48 @@ fn positive_places(polynomial: &UPoly, share: Share) -> Vec<Place> {
     if polynomial.sign_changes() == 0 {
         return Vec::new();
     }
-    // FLINT 3.6 reports a wrong exact positive root where 0 is a root too.
     let polynomial =
         UPoly::new(polynomial.coefficients().iter().skip_while(|c| c.is_zero()).cloned());
     match polynomial.coefficients() {
-        _ if polynomial.degree() > MOST_DEGREE_FOR_FLINT => {
+        _ if polynomial.degree() > MOST_EXACT_DEGREE => {
             descartes::positive_places(&polynomial, share)
         }
         _ if !share.owns(0) => Vec::new(),
         [constant, slope] => vec![Place::Exact(Rat::new(-constant, slope.clone()))],
-        _ => by_flint(&polynomial),
+        _ => bisected(&polynomial),
     }
 }
 
-fn by_flint(polynomial: &UPoly) -> Vec<Place> {
-    let room = polynomial.degree();
-    let (mut exact, mut starts) = (vec![Rat::default(); room], vec![Int::default(); room]);
-    let (mut exponents, mut exact_count, mut interval_count) = (vec![0; room], 0, 0);
-    // SAFETY: the polynomial is not zero, and each list has an initialised entry for every root.
-    unsafe {
-        flint::fmpz_poly_isolate_positive_roots(
-            exact.as_mut_ptr().cast(),
-            &mut exact_count,
-            starts.as_mut_ptr().cast(),
-            exponents.as_mut_ptr(),
-            &mut interval_count,
-            &polynomial.raw,
-        );
+/// The coefficients must change sign.
+fn bisected(polynomial: &UPoly) -> Vec<Place> {
+    let (one, exponent, mut places) = (Int::from(1), positive_bound(polynomial), Vec::new());
+    if polynomial.sign_changes() == 1 {
+        return vec![Place::Between { start: Int::default(), exponent }];
     }
-    let intervals = starts.into_iter().zip(exponents).take(interval_count as usize);
-    let intervals = intervals.map(|(start, exponent)| Place::Between { start, exponent });
-    exact.into_iter().take(exact_count as usize).map(Place::Exact).chain(intervals).collect()
+    // Each polynomial has the roots of its interval between 0 and 1.
+    let mut waiting = vec![(polynomial.stretched(exponent), Int::default(), exponent)];
+    while let Some((local, start, exponent)) = waiting.pop() {
+        match local.reversed().shifted(&one).sign_changes() {
+            0 => {}
+            1 => places.push(Place::Between { start, exponent }),
+            _ => {
+                let (left, start, exponent) = (local.stretched(-1), &start << 1, exponent - 1);
+                let (right, middle) = (left.shifted(&one), &start + &one);
+                if right.coefficients()[0].is_zero() {
+                    places.push(Place::Exact(Rat::dyadic(&middle, exponent)));
+                }
+                waiting.extend([(left, start, exponent), (right, middle, exponent)]);
+            }
+        }
+    }
+    places
+}
+
+/// From two to this power on, the term `gap` places below the leading one is less than `2^-gap`
+/// times it, if its sign is the opposite. So no root lies there.
+fn positive_bound(polynomial: &UPoly) -> i64 {
+    let (lead, rest) = polynomial.coefficients().split_last().expect("the sign changes");
+    let opposed = rest.iter().rev().zip(1..).filter(|(c, _)| c.sign() == lead.sign().reverse());
+    let bound = |(c, gap): (&Int, i64)| (c.bits() as i64 - lead.bits() as i64).div_euclid(gap) + 2;
+    opposed.map(bound).max().expect("the sign changes")
 }
