@@ -154,12 +154,14 @@ impl Present {
             _ => None,
         });
         let plain: Option<Vec<&Polynomial>> = plain.collect();
-        let bits = representation.numerators.iter().map(UPoly::bits).max().unwrap_or(0);
+        let parts = representation.numerators.iter().chain([&representation.polynomial]);
+        let bits = parts.map(UPoly::bits).max().unwrap_or(0);
         let size = locus.degree() as f64 * (bits as f64 / 64.0 + 4.0);
         let cost =
             |p: &&Polynomial| p.terms().len() as f64 * (size * f64::from(p.degree())).powi(2);
         let cheaper = plain.filter(|all| {
-            all.iter().map(cost).sum::<f64>() * locus.len() as f64 > MOST_EXACT_CHECK
+            let isolation = size.powi(2);
+            (isolation + all.iter().map(cost).sum::<f64>()) * locus.len() as f64 > MOST_EXACT_CHECK
         });
         let zeros: Vec<&Polynomial> = (cheaper.iter().flatten().copied())
             .filter(|p| {

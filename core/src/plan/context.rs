@@ -46,6 +46,8 @@ pub(crate) struct Context {
     stages: Vec<String>,
     reports: Vec<Report>,
     wanted: Vec<Task>,
+    /// What each key stands for, in tests and debug builds.
+    asked: HashMap<String, Task>,
 }
 
 impl Context {
@@ -60,6 +62,7 @@ impl Context {
             stages: Vec::new(),
             reports: Vec::new(),
             wanted: Vec::new(),
+            asked: HashMap::new(),
         }
     }
 
@@ -122,7 +125,12 @@ impl Context {
         items: &[I],
         mut body: impl FnMut(&mut Self, &I) -> Flow<T>,
     ) -> Flow<Vec<T>> {
-        let run = |(i, item)| self.scoped(&format!("{scope}{i}"), |context| body(context, item));
+        // How far one item gets differs from run to run, and must not show in the keys of the next.
+        let stage = self.stage;
+        let run = |(i, item)| {
+            self.stage = stage;
+            self.scoped(&format!("{scope}{i}"), |context| body(context, item))
+        };
         let outcomes: Vec<Flow<T>> = items.iter().enumerate().map(run).collect();
         outcomes.into_iter().collect()
     }
@@ -138,11 +146,16 @@ impl Context {
             return Ok(Arc::new(work().run(&mut self.random(name))?));
         }
         let key = self.key(name);
-        if let Some(result) = self.read::<W::Output>(&key) {
-            return Ok(result?);
+        let known = self.read::<W::Output>(&key);
+        if known.is_none() || cfg!(any(test, debug_assertions)) {
+            let task = Task::new(key, self.stage, self.seed, &work());
+            if cfg!(any(test, debug_assertions)) {
+                let first = self.asked.entry(task.key().to_owned()).or_insert_with(|| task.clone());
+                assert!(*first == task, "two tasks share the key {}", task.key());
+            }
+            self.wanted.extend(known.is_none().then_some(task));
         }
-        self.wanted.push(Task::new(key, self.stage, self.seed, &work()));
-        Err(Stop::Waiting)
+        Ok(known.ok_or(Stop::Waiting)??)
     }
 
     /// The outputs of one task for each index. The missing ones are handed out together.

@@ -67,6 +67,12 @@ pub(crate) fn parametrise(
     wanted: &[MPoly],
     random: &mut Random,
 ) -> Result<Option<Parametrisation>, Error> {
+    if variables == 0 {
+        // The one point of this space is the origin of a line, which has a form to tell it by.
+        let widened = |list: &[MPoly]| Vec::from_iter(list.iter().map(|p| p.resized(1)));
+        let system = [widened(system), vec![MPoly::variable(1, 0)]].concat();
+        return parametrise(1, &system, &widened(wanted), random);
+    }
     let (forms, count) = (random.fork(), wanted.len());
     let record = |prime: Prime| {
         let mut recording = Recording::new(variables, system, prime);

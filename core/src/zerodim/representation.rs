@@ -71,13 +71,7 @@ impl Representation {
     pub fn values(&self, f: &MPoly, random: &mut Random) -> Result<UPoly, Error> {
         let lifted = lift::settled(random, |prime| {
             let image = self.image(&self.polynomial, prime)?;
-            let (value, degree) = (image.value(f), self.polynomial.degree());
-            let mut random = Random::new(prime.get().into(), "map");
-            let map: Vec<u32> = (0..degree).map(|_| prime.random_unit(&mut random)).collect();
-            let next = |power: &ModPoly| Some((power * &value).modulo(&image.modulus));
-            let powers = std::iter::successors(Some(ModPoly::new(prime, [1])), next);
-            let sequence = powers.take(2 * degree).map(|p| prime.dot(&p.coefficients(), &map));
-            let minimal = ModPoly::recurrence(prime, &Vec::from_iter(sequence));
+            let minimal = ModPoly::recurrence(prime, &image.projected_powers(&image.value(f)));
             Some(minimal.descending(minimal.degree() + 1))
         })?;
         Ok(UPoly::new(lifted.into_iter().rev()).primitive())
@@ -118,6 +112,31 @@ impl Representation {
 }
 
 impl Image {
+    /// Twice as many powers as the degree, under a random linear map, by baby and giant steps.
+    ///
+    /// The map takes `a` to the coefficient of `1 / t` in `a r / modulus`, for a random `r`. So the
+    /// expansion of `giant r / modulus` at infinity gives the map of the products with `giant`.
+    fn projected_powers(&self, value: &ModPoly) -> Vec<u32> {
+        let (prime, degree) = (self.prime, self.modulus.degree());
+        let times = |a: &ModPoly, b: &ModPoly| (a * b).modulo(&self.modulus);
+        let (mut babies, mut step) = (Vec::new(), ModPoly::new(prime, [1]));
+        for _ in 0..=(2 * degree).isqrt() {
+            babies.push(step.coefficients());
+            step = times(&step, value);
+        }
+        let power = ModPoly::new(prime, (0..=2 * degree).map(|i| u32::from(i == 2 * degree)));
+        let reciprocal = power.div_rem(&self.modulus).0;
+        let mut random = Random::new(prime.get().into(), "map");
+        let mut giant = ModPoly::new(prime, (0..degree).map(|_| prime.random_unit(&mut random)));
+        let mut sequence = Vec::new();
+        while sequence.len() < 2 * degree {
+            let map = (&giant * &reciprocal).descending(2 * degree);
+            sequence.extend(babies.iter().map(|baby| prime.dot(baby, &map[..baby.len()])));
+            giant = times(&giant, &step);
+        }
+        sequence
+    }
+
     fn value(&self, f: &MPoly) -> ModPoly {
         self.horner(f.terms().map(|(exponents, c)| (exponents, c.residue(self.prime))).collect())
     }

@@ -113,11 +113,13 @@ impl<'a> Chooser<'a> {
             return Ok(solution);
         }
         if !self.is_bounded && sample::suits(&formula) {
-            let found = match self.decompose(context, &goal, "moderate", Effort::MODERATE)? {
-                Some(solution) => solution,
-                None => self.search(context, &formula)?,
-            };
-            return Ok(found);
+            if let Some(solution) = self.decompose(context, &goal, "moderate", Effort::MODERATE)? {
+                return Ok(solution);
+            }
+            let mut trail = Trail::new(Method::Auto);
+            let solution = context.scoped("points", |c| sample::decide(c, &formula, &mut trail))?;
+            self.credit(&trail);
+            return Ok(solution);
         }
         if !body.is_quantifier_free()
             || variables.iter().any(|&v| Cases::new(v, &body).is_some())
@@ -188,18 +190,14 @@ impl<'a> Chooser<'a> {
         Ok(Some(solution))
     }
 
-    fn search(&mut self, context: &mut Context, sentence: &Formula) -> Flow<Solution> {
-        let mut trail = Trail::new(Method::Auto);
-        let solution = context.scoped("points", |c| sample::decide(c, sentence, &mut trail))?;
-        self.note(
-            "the sentence has one block of many variables, and was decided by sampling its set",
-        );
+    /// Notes that a search for points gave the answer.
+    fn credit(&mut self, trail: &Trail) {
+        self.note("the sentence has one block of many variables, and was decided by its points");
         trail.notes().iter().for_each(|note| self.note(note));
         if trail.method() != Method::Cad {
             self.method = trail.method();
         }
         self.pieces += 1;
-        Ok(solution)
     }
 
     fn substitute(
@@ -263,6 +261,14 @@ impl<'a> Chooser<'a> {
     }
 
     fn special(&mut self, context: &mut Context, goal: &Goal) -> Flow<Option<Solution>> {
+        let mut trail = Trail::new(Method::Auto);
+        if !self.is_bounded
+            && let Some(solution) =
+                context.scoped("points", |c| sample::decide_bound(c, goal.formula, &mut trail))?
+        {
+            self.credit(&trail);
+            return Ok(Some(solution));
+        }
         for candidate in CANDIDATES {
             let name = candidate.method.name();
             match context.scoped(name, |context| (candidate.solve)(context, goal)) {

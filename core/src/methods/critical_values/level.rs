@@ -37,6 +37,10 @@ pub(crate) fn level_points(context: &mut Context, factors: &[MPoly]) -> Flow<Vec
         polar::points(c, &Variety::new(Ideal::new(n, [equation]), n))
     };
     let loci = context.each("level", &*levels, level)?.concat();
+    if loci.is_empty() {
+        // Zeros would have one of the levels beside them, so the whole space is one component.
+        return Ok(vec![vec![Rat::default(); factors[0].variable_count()]]);
+    }
     context.begin("solve");
     let points = context.run("round", || Round { factors: own, loci })?;
     let placed = |point: &Vec<Rat>| {

@@ -6,7 +6,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Infimum, Least, Objective, least};
+use super::{Infimum, Least, Objective, is_coercive, least};
 use crate::{
     Error,
     arith::{Int, MPoly, Rat, RealRoot, UPoly},
@@ -19,24 +19,34 @@ use crate::{
     plan::{Context, Flow, Work},
     problem::Formula,
     random::Random,
-    zerodim::{self, jacobian_minors},
+    zerodim::{self, Locus, jacobian_minors},
 };
 
+pub(crate) struct CriticalPoints {
+    /// One attains the infimum, if any point does.
+    pub feasible: Vec<Locus>,
+    /// The equations of the infinite sets, unless the objective is plainly coercive on them.
+    escapes: Vec<Vec<MPoly>>,
+}
+
 /// `None` if the constraints are too many, or singular along a curve.
-pub(super) fn infimum(
+pub(crate) fn critical_points(
     context: &mut Context,
-    objective: &Objective,
+    Objective { f, set, .. }: &Objective,
     trail: &mut Trail,
-) -> Flow<Option<Infimum>> {
-    let Objective { f, set, .. } = objective;
+) -> Flow<Option<CriticalPoints>> {
     let n = set.variables.len();
-    let clauses = Clause::all(&set.formula, &set.variables);
-    let Some(clauses) = clauses.filter(|all| n > 0 && all.iter().all(Clause::has_few_strata))
-    else {
+    let Some(clauses) = Clause::all(&set.formula, &set.variables).filter(|_| n > 0) else {
         return Ok(None);
     };
-    let strata: Vec<Ideal> =
-        clauses.iter().flat_map(|c| c.choices().map(|chosen| c.stratum(&chosen))).collect();
+    let of_clause = |c: &mut Context, clause: &Clause| {
+        let choices = clause.strata(c)?;
+        Ok(choices.map(|all| Vec::from_iter(all.iter().map(|chosen| clause.stratum(chosen)))))
+    };
+    let strata = context.each("clause", &clauses, of_clause)?.into_iter();
+    let Some(strata) = strata.collect::<Option<Vec<_>>>().map(|all| all.concat()) else {
+        return Ok(None);
+    };
     context.begin("check");
     let examine =
         |i: usize| Examine { f: f.resized(strata[i].variables()), stratum: strata[i].clone() };
@@ -48,17 +58,34 @@ pub(super) fn infimum(
     let critical =
         |c: &mut Context, own: &&Examined| Variety::new(own.critical.clone(), n).points(c, trail);
     let points = context.each("critical", &examined, critical)?.concat();
-    let feasible = set.within(context, points)?;
-    let best = least(context, f, feasible)?;
-
-    context.begin("critical_values");
-    let curved: Vec<&Vec<MPoly>> =
-        examined.iter().filter_map(|own| own.equations.as_ref()).collect();
-    let asymptotic = |i: usize| {
-        let variables = curved[i].first().map_or(n, MPoly::variable_count);
-        Asymptotic { equations: curved[i].clone(), f: f.resized(variables) }
+    let escapes = match clauses.iter().all(|clause| is_coercive(clause, f)) {
+        true => Vec::new(),
+        false => examined.iter().filter_map(|own| own.equations.clone()).collect(),
     };
-    let values = context.run_each("asymptotic", 0..curved.len(), asymptotic)?;
+    Ok(Some(CriticalPoints { feasible: set.within(context, points)?, escapes }))
+}
+
+/// `None` where there are no [`critical_points`].
+pub(super) fn infimum(
+    context: &mut Context,
+    objective: &Objective,
+    trail: &mut Trail,
+) -> Flow<Option<Infimum>> {
+    let Objective { f, set, .. } = objective;
+    let Some(CriticalPoints { feasible, escapes }) = critical_points(context, objective, trail)?
+    else {
+        return Ok(None);
+    };
+    let best = least(context, f, feasible)?;
+    if escapes.is_empty() {
+        return Ok(Some(best.map_or(Infimum::Infeasible, Infimum::Attained)));
+    }
+    context.begin("critical_values");
+    let asymptotic = |i: usize| {
+        let variables = escapes[i].first().map_or(set.variables.len(), MPoly::variable_count);
+        Asymptotic { equations: escapes[i].clone(), f: f.resized(variables) }
+    };
+    let values = context.run_each("asymptotic", 0..escapes.len(), asymptotic)?;
     let product = values.iter().fold(UPoly::new([Int::from(1)]), |all, p| all * &**p);
     let mut walls = RealRoot::all(&product.square_free_part());
     if let Some(Least { value, .. }) = &best {

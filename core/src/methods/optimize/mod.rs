@@ -1,5 +1,6 @@
 //! `minimize` and `maximize`: the exact infimum, and a point that attains it if one does.
 
+mod coercive;
 mod critical;
 mod decomposed;
 mod least;
@@ -8,6 +9,8 @@ pub(super) mod tests;
 
 use serde::{Deserialize, Serialize};
 
+pub(super) use coercive::is_coercive;
+pub(super) use critical::critical_points;
 pub(super) use least::{Least, least};
 
 use super::{

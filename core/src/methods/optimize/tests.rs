@@ -1,5 +1,9 @@
+use super::is_coercive;
 use crate::{
-    Answer, Method, Optimum, syntax,
+    Answer, Method, Optimum,
+    methods::sample::Clause,
+    problem::Formula,
+    syntax,
     testing::{cases, random_formula, random_polynomial, solved},
 };
 
@@ -50,4 +54,47 @@ fn critical_points_agree_with_decompositions_on_random_problems() {
             [Method::Auto, Method::Cad].map(|method| summary(solved(&problem, method)));
         assert_eq!(ours, theirs, "{problem}");
     }
+}
+
+#[test]
+fn polytopes_are_searched_face_by_face() {
+    let cube = ["a", "b", "c", "d", "e", "f"].map(|v| format!("-1 <= {v} <= 2")).join(" and ");
+    let pyramid = "h + x + y + z <= 1 and h - x + y <= 1 and h + x - y <= 1 and h - x - y <= 1 \
+                   and h - z <= 1 and h + x <= 1 and h + y <= 1 and 2*h + x + y <= 2 and h >= 0";
+    for (problem, expected) in [
+        (format!("minimize a*b + c*d - e^2 + f^2 - f subject to {cube}"), "-33/4!"),
+        (format!("maximize 3*h subject to {pyramid}"), "3!"),
+        (format!("minimize h subject to {pyramid}"), "0!"),
+        (format!("minimize h^2 + x^2 + y^2 + z^2 subject to {pyramid} and h >= 2"), "+infinity"),
+        (
+            "minimize x*y + z*w subject to x >= 0 and y <= 1 and z >= 0 and w >= 0".into(),
+            "-infinity",
+        ),
+    ] {
+        assert_eq!(summary(solved(&problem, Method::CriticalValues)), expected, "{problem}");
+    }
+}
+
+#[test]
+fn an_objective_that_is_seen_to_be_coercive_is_so() {
+    let (names, mut seen) = (["x", "y"].map(String::from), 0);
+    for mut random in cases("coercive", 400) {
+        let [f, g, h] = [2, 1, 3].map(|degree| random_polynomial(&mut random, 2, degree, 2, 2));
+        let [f_text, g_text, h_text] =
+            [&f, &g, &h].map(|p| syntax::print_polynomial(&p.to_problem(&[0, 1]), &names));
+        let clause = Clause {
+            variables: 2,
+            equations: Vec::new(),
+            weak: vec![g, h],
+            strict: Vec::new(),
+            inequalities: Formula::Const(true),
+        };
+        if is_coercive(&clause, &f) {
+            seen += 1;
+            let set = format!("{f_text} <= 9 and {g_text} >= 0 and {h_text} >= 0");
+            let bounded = format!("exists r: forall x, y: {set} implies x^2 + y^2 < r");
+            assert_eq!(solved(&bounded, Method::Cad).truth, Some(true), "{set}");
+        }
+    }
+    assert!(seen > 10);
 }

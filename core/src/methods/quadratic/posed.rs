@@ -63,8 +63,12 @@ impl Posed {
         )
     }
 
-    pub(in crate::methods) fn of_set(set: &Set, trail: &mut Trail) -> Result<Option<Self>, Error> {
-        Self::chosen(set, &[], None, false, trail)
+    pub(in crate::methods) fn of_set(
+        set: &Set,
+        objective: Option<(Goal, Polynomial)>,
+        trail: &Trail,
+    ) -> Result<Option<Self>, Error> {
+        Self::chosen(set, &[], objective, false, trail)
     }
 
     fn chosen(
@@ -148,7 +152,7 @@ impl Posed {
         let shown = Set { formula: Formula::all([formula].into_iter().chain(defined)), variables };
         let values = Set { formula: in_values, variables: values };
         let is_short =
-            Clause::all(&values.formula, &values.variables)?.iter().all(Clause::has_few_strata);
+            Clause::all(&values.formula, &values.variables)?.iter().all(Clause::has_few_choices);
         is_short.then_some(Self { map, values, shown, objective })
     }
 
@@ -172,7 +176,7 @@ impl Posed {
     }
 
     /// The part of the set where the objective's integer polynomial is at most the level.
-    pub(super) fn below(&self, level: &Rat) -> Self {
+    pub(in crate::methods) fn below(&self, level: &Rat) -> Self {
         let (goal, shown, in_values) =
             self.objective.as_ref().expect("the problem is an optimisation");
         let divisor: BigInt =

@@ -4,6 +4,8 @@
 //! take a point at which as many weak inequalities as possible are equations: the component of those
 //! equations through it cannot reach the zeros of another, so it stays inside.
 
+use serde::{Deserialize, Serialize};
+
 use crate::{
     arith::MPoly,
     ideal::Ideal,
@@ -16,6 +18,7 @@ const MOST_CLAUSES: usize = 64;
 const MOST_WEAK: usize = 10;
 
 /// A conjunction, by the polynomials of its atoms.
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Clause {
     pub variables: usize,
     pub equations: Vec<MPoly>,
@@ -52,7 +55,7 @@ impl Clause {
         Some(Self { variables, equations, weak, strict, inequalities })
     }
 
-    pub fn has_few_strata(&self) -> bool {
+    pub fn has_few_choices(&self) -> bool {
         self.weak.len() <= MOST_WEAK
     }
 
@@ -83,7 +86,8 @@ impl Clause {
     }
 }
 
-fn disjuncts(formula: &Formula) -> Option<Vec<Vec<Formula>>> {
+/// The conjunctions of a formula in negation normal form, unless they are many.
+pub(super) fn disjuncts(formula: &Formula) -> Option<Vec<Vec<Formula>>> {
     let all = match formula {
         Formula::Const(truth) => Vec::from_iter(truth.then(Vec::new)),
         Formula::Or(parts) => parts.iter().map(disjuncts).collect::<Option<Vec<_>>>()?.concat(),

@@ -2,7 +2,9 @@
 
 mod clause;
 mod decide;
+mod extreme;
 mod open;
+mod strata;
 #[cfg(test)]
 pub(super) mod tests;
 mod trail;
@@ -11,7 +13,7 @@ mod variety;
 use serde::{Deserialize, Serialize};
 
 pub(super) use clause::Clause;
-pub(super) use decide::{decide, suits};
+pub(super) use decide::{decide, decide_bound, suits};
 pub(super) use open::{changes_sign, open_points};
 pub(super) use trail::Trail;
 pub(super) use variety::Variety;
@@ -109,10 +111,8 @@ impl Set {
         let mut found: Vec<Locus> = Vec::new();
         // Choices with no real points, or whose points are all listed, and so the same for more.
         let mut settled: Vec<Vec<usize>> = Vec::new();
-        let choices: Vec<Vec<usize>> = match clause.has_few_strata() {
-            true => clause.choices().collect(),
-            false => vec![Vec::new()],
-        };
+        let strata = clause.strata(context)?;
+        let choices = strata.clone().unwrap_or_else(|| vec![Vec::new()]);
         for level in choices.chunk_by(|a, b| a.len() == b.len()) {
             let is_open = |chosen: &&Vec<usize>| {
                 !settled.iter().any(|s| s.iter().all(|i| chosen.contains(i)))
@@ -126,7 +126,7 @@ impl Set {
                 found.extend(loci);
             }
         }
-        if clause.has_few_strata() || !settled.is_empty() {
+        if strata.is_some() || !settled.is_empty() {
             return Self { formula: clause.inequalities.clone(), ..self.clone() }
                 .within(context, found);
         }
@@ -188,8 +188,14 @@ impl Work for Within {
 }
 
 pub(super) fn runners() -> Vec<Runner> {
-    [runner::<Variety>(), runner::<variety::Simplify>(), runner::<Within>()]
-        .into_iter()
-        .chain(open::runners())
-        .collect()
+    [
+        runner::<Variety>(),
+        runner::<variety::Simplify>(),
+        runner::<Within>(),
+        runner::<strata::Strata>(),
+        runner::<extreme::Nearby>(),
+    ]
+    .into_iter()
+    .chain(open::runners())
+    .collect()
 }

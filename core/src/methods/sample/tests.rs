@@ -1,7 +1,11 @@
 use num_rational::BigRational;
 
+use super::{Trail, decide_bound};
 use crate::{
-    Certainty, Method, Point, Request, syntax,
+    Certainty, Method, Point, Request,
+    plan::Context,
+    problem::{Command, Formula},
+    syntax,
     testing::{cases, is_met, random_coordinates, random_formula, solved},
 };
 
@@ -84,6 +88,13 @@ fn open_sets_get_rational_points_in_each_planted_component() {
                 &["(u0 - 1)^2 < 1/100", "(u0 + 1)^2 < 1/100"],
             );
         }
+    }
+}
+
+#[test]
+fn a_polynomial_that_keeps_away_from_zero_has_one_component() {
+    for (set, count) in [("x^2*y^2 + 2 > 0", 1), ("x^2*y^2 + 2 < 0", 0), ("-x^4 - y^2 != 3", 1)] {
+        assert_eq!(assert_meets("", set, Method::CriticalValues, &[]).len(), count, "{set}");
     }
 }
 
@@ -184,4 +195,49 @@ fn auto_decides_a_block_of_many_variables_by_sampling() {
         assert_eq!((answer.truth, answer.witness.is_some()), (Some(truth), truth));
         assert_eq!((answer.method, answer.certainty), (Method::Polar, Certainty::Probabilistic));
     }
+}
+
+#[test]
+fn a_bound_on_an_open_ball_is_decided_by_its_optimum() {
+    for mut random in cases("bounds", 2) {
+        let lets = random_coordinates(&mut random, 6);
+        let ball = "x0, x1, x2, x3, x4, x5: u0^2 + u1^2 + u2^2 + u3^2 + u4^2 + u5^2 < 1";
+        let form = "3*u0^2 + 2*u1^2 - u2^2 + u3^2 - 4*u4^2 + u5 + u1/2";
+        // The greatest value is 3 + 1/16 + 1/12.
+        for (bound, truth) in [("151/48", true), ("151/48 - 1/10^6", false)] {
+            let sentence = format!("{lets} forall {ball} implies {form} <= {bound}");
+            let answer = solved(&sentence, Method::Quadratic);
+            assert_eq!(answer.truth, Some(truth), "{sentence}");
+            assert!(answer.witness.iter().flat_map(Point::values).all(|x| x.rational.is_some()));
+        }
+    }
+}
+
+#[test]
+fn an_optimum_on_an_excluded_boundary_is_no_witness() {
+    let circles = "a^2 + b^2 = 1 and c^2 + d^2 = 1 and e^2 + f^2 = 1 and g^2 + h^2 = 1";
+    let obtuse = "a*c + b*d < 0 and a*e + b*f < 0 and c*e + d*f < 0 and a*g + b*h < 0 \
+                  and c*g + d*h < 0 and e*g + f*h < 0";
+    let sentence =
+        format!("exists a, b, c, d, e, f, g, h: a = 1 and b = 0 and {circles} and {obtuse}");
+    assert_eq!(solved(&sentence, Method::Auto).truth, Some(false));
+}
+
+#[test]
+fn optima_decide_bounded_conjunctions_as_a_decomposition_does() {
+    let (names, mut decided) = (["x", "y"].map(String::from), [0, 0]);
+    for mut random in cases("extremes", 150) {
+        let formula = syntax::print(&random_formula(&mut random, 2, 2, 3), &names);
+        let sentence =
+            format!("exists x, y, z, w: -1 <= x < 1 and y^2 + z^2 + w^2 <= 1 and ({formula})");
+        let problem = crate::Problem::parse(&sentence).unwrap();
+        let Command::Formula(formula) = &problem.command else { panic!("{sentence}") };
+        let attempt = |c: &mut Context| decide_bound(c, formula, &mut Trail::new(Method::Auto));
+        if let Some(solution) = Context::inline(&mut random, attempt).unwrap() {
+            let truth = solved(&sentence, Method::Cad).truth.unwrap();
+            assert_eq!(solution.formula, Formula::Const(truth), "{sentence}");
+            decided[usize::from(truth)] += 1;
+        }
+    }
+    assert!(decided.iter().all(|&count| count > 5), "{decided:?}");
 }

@@ -1,0 +1,140 @@
+//! Whether a conjunction has a point, from the optimum of its longest inequality.
+//!
+//! The optimum is taken over the closure of the other atoms, where it needs only finite systems or
+//! a few quadrics. If the inequality fails there it fails everywhere.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Clause, Set, Trail, clause::disjuncts};
+use crate::{
+    Error, Method,
+    arith::{Int, MPoly, Rat},
+    methods::{
+        optimize::{self, Infimum, Least, Objective},
+        quadratic::Posed,
+    },
+    plan::{Context, Flow, Work},
+    problem::{Formula, Goal, Relation},
+    random::Random,
+    zerodim::Locus,
+};
+
+pub(super) struct Extreme {
+    whole: Set,
+    /// The atom that the objective comes from.
+    longest: Set,
+    objective: Objective,
+    /// `None` if the objective is coercive instead.
+    posed: Option<Posed>,
+}
+
+impl Extreme {
+    /// One for each disjunct, if each is over a quadratic map or plainly attains its optimum.
+    pub fn all(set: &Set, trail: &Trail) -> Option<Vec<Self>> {
+        disjuncts(&set.formula)?.iter().map(|atoms| Self::new(atoms, set, trail)).collect()
+    }
+
+    fn new(atoms: &[Formula], set: &Set, trail: &Trail) -> Option<Self> {
+        let with = |formula| Set { formula, ..set.clone() };
+        let sides = atoms.iter().filter_map(|atom| match atom {
+            Formula::Atom(p, Relation::Lt | Relation::Le) => Some((atom, Goal::Minimize, p)),
+            Formula::Atom(p, Relation::Gt | Relation::Ge) => Some((atom, Goal::Maximize, p)),
+            _ => None,
+        });
+        let (longest, goal, p) = sides.max_by_key(|(_, _, p)| (p.degree(), p.terms().len()))?;
+        let rest = with(Formula::all(atoms.iter().filter(|&atom| atom != longest).map(closure)));
+        let posed = Posed::of_set(&rest, Some((goal, p.clone())), trail).ok()?;
+        let clauses = Clause::all(&rest.formula, &rest.variables)?;
+        let objective = Objective::new(goal, p, rest);
+        let is_coercive = clauses.iter().all(|clause| optimize::is_coercive(clause, &objective.f));
+        let (whole, longest) = (with(Formula::all(atoms.to_vec())), with(longest.clone()));
+        (posed.is_some() || is_coercive).then_some(Self { whole, longest, objective, posed })
+    }
+
+    /// Some points of the conjunction, and none only if it has none. `None` if that stays open.
+    pub fn points(&self, context: &mut Context, trail: &mut Trail) -> Flow<Option<Vec<Locus>>> {
+        let Some(candidates) = self.candidates(context, trail)? else { return Ok(None) };
+        let hits = context.scoped("longest", |c| self.longest.within(c, candidates))?;
+        let Some(first) = hits.first() else { return Ok(Some(hits)) };
+        let nearby = rational_near(context, &self.whole, first)?;
+        let mut found = context.scoped("whole", |c| self.whole.within(c, hits))?;
+        found.extend(nearby);
+        Ok(Some(found).filter(|found| !found.is_empty()))
+    }
+
+    /// Points of the closure, among which the objective is least, or else negative.
+    fn candidates(&self, context: &mut Context, trail: &mut Trail) -> Flow<Option<Vec<Locus>>> {
+        let Some(posed) = &self.posed else {
+            let found = trail.aside(|t| optimize::critical_points(context, &self.objective, t))?;
+            if found.is_some() {
+                trail.used(Method::CriticalValues, "one optimum settles the question");
+            }
+            return Ok(found.map(|found| found.feasible));
+        };
+        Ok(match context.scoped("optimum", |c| posed.infimum(c, trail))? {
+            Some((_, Infimum::Attained(Least { point, .. }))) => Some(vec![point]),
+            Some((_, Infimum::Infeasible)) => Some(Vec::new()),
+            Some((_, Infimum::Unbounded)) => {
+                Some(context.scoped("negative", |c| posed.below(&Rat::from(-1)).points(c, trail))?)
+            }
+            Some((_, Infimum::Approached(_))) | None => None,
+        })
+    }
+}
+
+/// A closed set that contains the atom's.
+fn closure(atom: &Formula) -> Formula {
+    match atom {
+        Formula::Atom(p, Relation::Lt) => Formula::Atom(p.clone(), Relation::Le),
+        Formula::Atom(p, Relation::Gt) => Formula::Atom(p.clone(), Relation::Ge),
+        Formula::Atom(_, Relation::Ne) => Formula::Const(true),
+        other => other.clone(),
+    }
+}
+
+/// A rational point of a conjunction, if a short walk from the first point of a locus finds one.
+fn rational_near(context: &mut Context, set: &Set, locus: &Locus) -> Flow<Option<Locus>> {
+    context.begin("solve");
+    let found = context.run("nearby", || Nearby(set.clone(), locus.only(0)))?;
+    Ok(found.as_deref().map(Locus::rational))
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Nearby(Set, Locus);
+
+impl Work for Nearby {
+    const KIND: &str = "points.nearby";
+    type Output = Option<Vec<Rat>>;
+
+    fn run(self, random: &mut Random) -> Result<Self::Output, Error> {
+        const STEPS_FOR_EACH_VARIABLE: usize = 30;
+        let Self(Set { formula, variables }, locus) = self;
+        let atom = |atom: &Formula| match atom {
+            Formula::Atom(p, relation) => (MPoly::from_problem(p, &variables), *relation),
+            _ => unreachable!("a clause has plain atoms"),
+        };
+        let atoms = Vec::from_iter(formula.atoms().into_iter().map(atom));
+        let faults =
+            |point: &[Rat]| atoms.iter().filter(|(p, r)| !r.holds(p.sign_at(point))).count();
+        let centre = locus.sites()[0].balls(80);
+        for bits in [0, 2, 4, 8, 16, 32, 64] {
+            let near = |i: usize, halves: i64| {
+                let scaled = centre[i].midpoint() * &Rat::dyadic(&Int::from(1), bits);
+                Rat::dyadic(&(scaled + &Rat::dyadic(&Int::from(halves), -1)).floor(), -bits)
+            };
+            let mut point = Vec::from_iter((0..variables.len()).map(|i| near(i, 1)));
+            let mut least = faults(&point);
+            for i in (0..variables.len()).cycle().take(STEPS_FOR_EACH_VARIABLE * variables.len()) {
+                if least == 0 {
+                    return Ok(Some(point));
+                }
+                let before = std::mem::replace(&mut point[i], near(i, random.within(-2..=4)));
+                match faults(&point) {
+                    count if count > least => point[i] = before,
+                    count => least = count,
+                }
+            }
+        }
+        Ok(None)
+    }
+}
