@@ -27,6 +27,13 @@ impl Ideal {
         Ok(Self { is_reduced: true, ..Self::new(self.variables, basis.iter().map(narrowed)) })
     }
 
+    /// The reduced basis of the components on which some of the polynomials does not vanish throughout.
+    pub fn outside(&self, polynomials: &[MPoly], random: &mut Random) -> Result<Self, Error> {
+        let terms = polynomials.iter().map(|g| g.scaled(&random.within(1..=1 << 40).into()));
+        let generic = terms.fold(MPoly::constant(self.variables, 0), |sum, term| sum + &term);
+        self.saturated(&generic, random)
+    }
+
     /// Generators of the members in which these variables do not occur.
     pub fn without(&self, variables: &[usize], random: &mut Random) -> Result<Vec<MPoly>, Error> {
         let count = variables.len();

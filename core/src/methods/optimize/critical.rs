@@ -6,7 +6,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Infimum, Least, Objective, is_coercive, least};
+use super::{Infimum, Least, Objective, is_coercive, least, singular};
 use crate::{
     Error,
     arith::{Int, MPoly, Rat, RealRoot, UPoly},
@@ -29,7 +29,7 @@ pub(crate) struct CriticalPoints {
     escapes: Vec<Vec<MPoly>>,
 }
 
-/// `None` if the constraints are too many, or singular along a curve.
+/// `None` if the constraints are too many, or singular along a curve and not plainly coercive.
 pub(crate) fn critical_points(
     context: &mut Context,
     Objective { f, set, .. }: &Objective,
@@ -51,17 +51,18 @@ pub(crate) fn critical_points(
     let examine =
         |i: usize| Examine { f: f.resized(strata[i].variables()), stratum: strata[i].clone() };
     let examined = context.run_each("examine", 0..strata.len(), examine)?;
-    let Some(examined) = examined.iter().map(|e| Option::as_ref(e)).collect::<Option<Vec<_>>>()
-    else {
-        return Ok(None);
+    let mut escapes = Vec::new();
+    if !clauses.iter().all(|clause| is_coercive(clause, f)) {
+        for own in &examined {
+            let Some(own) = &**own else { return Ok(None) };
+            escapes.extend(own.equations.clone());
+        }
+    }
+    let critical = |c: &mut Context, &i: &usize| match &*examined[i] {
+        Some(own) => Variety::new(own.critical.clone(), n).points(c, trail),
+        None => singular::critical_points(c, &strata[i], f, trail),
     };
-    let critical =
-        |c: &mut Context, own: &&Examined| Variety::new(own.critical.clone(), n).points(c, trail);
-    let points = context.each("critical", &examined, critical)?.concat();
-    let escapes = match clauses.iter().all(|clause| is_coercive(clause, f)) {
-        true => Vec::new(),
-        false => examined.iter().filter_map(|own| own.equations.clone()).collect(),
-    };
+    let points = context.each("critical", &Vec::from_iter(0..strata.len()), critical)?.concat();
     Ok(Some(CriticalPoints { feasible: set.within(context, points)?, escapes }))
 }
 

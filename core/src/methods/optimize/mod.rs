@@ -4,6 +4,7 @@ mod coercive;
 mod critical;
 mod decomposed;
 mod least;
+mod singular;
 #[cfg(test)]
 pub(super) mod tests;
 
@@ -111,7 +112,7 @@ fn infimum(
             {
                 trail.used(
                     Method::CriticalValues,
-                    "the constraints are few, and smooth almost everywhere",
+                    "the constraints are smooth almost everywhere, or bound the search",
                 );
                 return Ok(infimum);
             }
@@ -132,5 +133,5 @@ fn infimum(
 }
 
 pub(super) fn runners() -> Vec<Runner> {
-    vec![runner::<critical::Examine>(), runner::<least::Compare>()]
+    vec![runner::<critical::Examine>(), runner::<least::Compare>(), runner::<singular::Stratify>()]
 }

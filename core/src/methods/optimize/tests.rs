@@ -76,6 +76,19 @@ fn polytopes_are_searched_face_by_face() {
 }
 
 #[test]
+fn optima_are_found_on_and_off_a_singular_curve() {
+    let ball = "x^2 + y^2 + z^2 + w^2 <= 4";
+    for (problem, expected) in [
+        (format!("maximize x + 2*y subject to x*y = 0 and {ball}"), "4!"),
+        (format!("minimize z subject to x^2 + y^2*z^2 = 0 and y*w = 0 and {ball}"), "-2!"),
+        (format!("minimize x + (z - 1)^2 + w^2 subject to y^2 = x^3 and {ball}"), "0!"),
+        ("minimize x^2 + y^2 + (z + 3)^2 subject to x^2 = y^2*z".into(), "0!"),
+    ] {
+        assert_eq!(summary(solved(&problem, Method::CriticalValues)), expected, "{problem}");
+    }
+}
+
+#[test]
 fn an_objective_that_is_seen_to_be_coercive_is_so() {
     let (names, mut seen) = (["x", "y"].map(String::from), 0);
     for mut random in cases("coercive", 400) {

@@ -77,10 +77,9 @@ fn parted(
     random: &mut Random,
 ) -> Result<Outcome, Error> {
     let new = outside.generators().iter().filter(|g| !ideal.generators().contains(g));
-    let terms = Vec::from_iter(new.map(|g| g.scaled(&random.within(1..=1 << 40).into())));
-    let generic = terms.iter().fold(MPoly::constant(ideal.variables(), 0), |sum, term| sum + term);
     let within = ideal.with(ideal.remainders(std::slice::from_ref(factor), random)?);
-    Ok(Outcome::Parts(vec![outside, within.saturated(&generic, random)?]))
+    let within = within.outside(&Vec::from_iter(new.cloned()), random)?;
+    Ok(Outcome::Parts(vec![outside, within]))
 }
 
 /// As many variables as `known` has, in which the ideal has the fewest solutions other than none
