@@ -24,6 +24,10 @@ use crate::{
 /// `auto` leaves them to `properness`, which needs no minors.
 const MOST_CHOICES: usize = 10;
 
+/// So it does where a minor of many equations may have more terms than this. Runge-Kutta order
+/// conditions with millions took `properness` a second, and their minors alone over ten.
+const MOST_TERMS: f64 = 1e5;
+
 /// A point in each connected component.
 pub(super) fn points(context: &mut Context, variety: &Variety) -> Flow<Vec<Locus>> {
     match regular_points_if(context, variety, false)? {
@@ -37,7 +41,7 @@ pub(super) fn points(context: &mut Context, variety: &Variety) -> Flow<Vec<Locus
 }
 
 /// A point in each component that misses the singular locus, and that locus if there is one.
-/// `None` if the equations are very redundant, multiple or of mixed dimension.
+/// `None` if the equations are many, very redundant, multiple or of mixed dimension.
 pub(super) fn regular_points(
     context: &mut Context,
     variety: &Variety,
@@ -76,8 +80,7 @@ impl Work for Reduce {
             let origin = (codimension..n).map(|i| MPoly::variable(n, i));
             return Ok(Some((vec![self.variety.with_ideal(ideal.with(origin))], None)));
         }
-        let is_many = subsets(equations.len(), codimension).nth(MOST_CHOICES).is_some();
-        if self.allows_singular && is_many {
+        if self.allows_singular && has_dear_minors(equations, codimension, n) {
             return Ok(None);
         }
         if varieties::is_smooth(equations, n, &leads, random)? {
@@ -98,6 +101,13 @@ impl Work for Reduce {
         }
         Ok(nearest_points(&self.variety, random)?.map(|system| (vec![system], Some(singular))))
     }
+}
+
+fn has_dear_minors(equations: &[MPoly], codimension: usize, variables: usize) -> bool {
+    let degree: usize = equations.iter().map(|g| g.total_degree().saturating_sub(1)).sum();
+    let terms: f64 = (1..=variables).map(|i| (degree + i) as f64 / i as f64).product();
+    subsets(equations.len(), codimension).nth(MOST_CHOICES).is_some()
+        || codimension > 3 && terms > MOST_TERMS
 }
 
 /// Lagrange's equations for the distance from a point, if some point makes them finite. The nearest

@@ -73,7 +73,7 @@ impl Variety {
         let Some((regular, singular)) = polar::regular_points(context, &this)? else {
             trail.used(
                 Method::Properness,
-                "the equations are redundant, multiple or of mixed dimension",
+                "the equations are many, redundant, multiple or of mixed dimension",
             );
             return properness::points(context, &this);
         };
