@@ -141,7 +141,7 @@ impl Locus {
             return Ok(signs);
         }
         let zeros = self.representation.zeros(polynomial, random)?;
-        let sign = |site: &mut Site| match site.root.is_root_of(&zeros) {
+        let sign = |site: &mut Site| match site.root.is_root_of_factor(&zeros) {
             true => Ordering::Equal,
             false => (6..).find_map(|i| site.value(polynomial, 1 << i).sign()).expect("not zero"),
         };

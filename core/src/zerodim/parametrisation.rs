@@ -59,7 +59,9 @@ impl Parametrisation {
     pub fn point(&self, count: usize, root: &RealRoot) -> ExactPoint {
         let denominator = self.polynomial.derivative();
         let mut factors = root.polynomial().factors().into_iter().map(|(factor, _)| factor);
-        let own = factors.find(|factor| root.is_root_of(factor)).expect("some factor has the root");
+        let own = factors
+            .find(|factor| root.is_root_of_factor(factor))
+            .expect("some factor has the root");
         if let Some(Place::Exact(t)) =
             RealRoot::all(&own).first().filter(|_| own.degree() == 1).map(RealRoot::place)
         {

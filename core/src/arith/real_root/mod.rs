@@ -159,11 +159,18 @@ impl RealRoot {
 
     /// Whether `other` vanishes here.
     pub fn is_root_of(&self, other: &UPoly) -> bool {
-        if let Place::Exact(value) = &self.place {
-            return other.sign_at(value).is_eq();
+        match &self.place {
+            Place::Exact(_) => self.is_root_of_factor(other),
+            Place::Between { .. } => self.is_root_of_factor(&self.polynomial.gcd(other)),
         }
-        let common = self.polynomial.gcd(other);
-        common.sign_at(&self.low()) != common.sign_at(&self.high())
+    }
+
+    /// The same for a factor of this root's polynomial, which needs no greatest common divisor.
+    pub fn is_root_of_factor(&self, factor: &UPoly) -> bool {
+        match &self.place {
+            Place::Exact(value) => factor.sign_at(value).is_eq(),
+            Place::Between { .. } => factor.sign_at(&self.low()) != factor.sign_at(&self.high()),
+        }
     }
 
     /// The sign of `other` here.

@@ -1,15 +1,18 @@
 //! Points as answers show them: checked again, each once, enclosed and with their exact form.
 
-use std::{cmp::Ordering, collections::BTreeMap};
+mod enclosed;
+
+use std::collections::BTreeMap;
 
 use num_rational::BigRational;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use self::enclosed::{Enclosed, Factors};
 use super::Witness;
 use crate::{
     AlgebraicForm, Answer, Error, Number, Point, Request,
-    arith::{Ball, Int, MPoly, Rat, UPoly},
+    arith::{Int, MPoly, Rat, UPoly},
     plan::{Context, Flow, Work},
     problem::{Formula, Polynomial, Var},
     random::Random,
@@ -98,15 +101,6 @@ impl Presenter<'_> {
     }
 }
 
-/// A point with a narrow interval for each coordinate, which is a point if that is rational.
-struct Enclosed {
-    locus: usize,
-    site: Site,
-    /// The interval that isolated the root before it was refined.
-    isolated: [Rat; 2],
-    intervals: Vec<[Rat; 2]>,
-}
-
 impl Work for Present {
     const KIND: &str = "points.present";
     type Output = Presented;
@@ -114,7 +108,8 @@ impl Work for Present {
     fn run(self, random: &mut Random) -> Result<Presented, Error> {
         let jobs: Vec<_> = self.loci.iter().enumerate().map(|job| (job, random.fork())).collect();
         let checked = |((index, locus), mut random): ((usize, &Locus), Random)| {
-            let enclose = |site| Enclosed::new(index, site, self.precision);
+            let factors = Factors::default();
+            let enclose = |site| Enclosed::new(index, site, self.precision, &factors);
             let points: Vec<Enclosed> = locus.sites().into_par_iter().map(enclose).collect();
             self.check(locus, &points, &mut random).map(|()| points)
         };
@@ -160,7 +155,7 @@ impl Present {
         let cost =
             |p: &&Polynomial| p.terms().len() as f64 * (size * f64::from(p.degree())).powi(2);
         let cheaper = plain.filter(|all| {
-            let isolation = size.powi(2);
+            let isolation = size.powi(2) + (locus.degree() as f64).powi(4);
             (isolation + all.iter().map(cost).sum::<f64>()) * locus.len() as f64 > MOST_EXACT_CHECK
         });
         let zeros: Vec<&Polynomial> = (cheaper.iter().flatten().copied())
@@ -233,66 +228,6 @@ impl Present {
             name
         };
         texts.into_iter().map(named).collect()
-    }
-}
-
-impl Enclosed {
-    fn new(locus: usize, mut site: Site, precision: u64) -> Self {
-        let isolated = [site.root.low(), site.root.high()];
-        let intervals = match site.rationals() {
-            Some(point) => point.into_iter().map(|x| [x.clone(), x]).collect(),
-            None => {
-                let balls = site.balls(precision + 24).into_iter().enumerate();
-                balls.map(|(i, ball)| interval(&mut site, i, ball, precision)).collect()
-            }
-        };
-        Self { locus, site, isolated, intervals }
-    }
-
-    fn equals(
-        &mut self,
-        other: &mut Self,
-        shown: usize,
-        random: &mut Random,
-    ) -> Result<bool, Error> {
-        let pairs = || self.intervals.iter().zip(&other.intervals).take(shown);
-        if pairs().any(|(a, b)| a[1] < b[0] || b[1] < a[0]) {
-            return Ok(false);
-        }
-        let open: Vec<bool> = pairs().map(|(a, b)| a[0] != a[1] || b[0] != b[1]).collect();
-        for i in (0..shown).filter(|&i| open[i]) {
-            let [mine, theirs] = [&mut *self, &mut *other].map(|point| {
-                point.site.exact_value(&MPoly::variable(point.intervals.len(), i), random)
-            });
-            if mine?.compare(&mut theirs?) != Ordering::Equal {
-                return Ok(false);
-            }
-        }
-        Ok(true)
-    }
-}
-
-/// At most `2^-precision` wide, and that narrow in relation to the number too.
-fn interval(site: &mut Site, index: usize, mut ball: Ball, precision: u64) -> [Rat; 2] {
-    let (low, high) = ball.outer_bounds(precision as i64 + 24).expect("the ball is narrow");
-    // Any interval holds a fraction about half as long as its ends, so only shorter ones are tried.
-    let guess = Rat::simplest_between(&low, &high);
-    if guess.denominator().bits() <= precision * 2 / 5 {
-        let own = &site.representation;
-        let gap = own.numerators[index].scaled(guess.denominator())
-            - &own.denominator.scaled(guess.numerator());
-        if site.root.is_root_of(&gap) {
-            return [guess.clone(), guess];
-        }
-    }
-    let mut bits = precision;
-    loop {
-        let needed = ball.sign().map(|_| precision as i64 + 3 + (-ball.bits_below()).max(0));
-        if let Some(needed) = needed.filter(|&needed| ball.is_within(needed)) {
-            return ball.outer_bounds(needed).expect("the ball is narrow").into();
-        }
-        bits *= 2;
-        ball = site.balls(bits).swap_remove(index);
     }
 }
 

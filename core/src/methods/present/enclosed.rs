@@ -1,0 +1,103 @@
+//! Narrow intervals for the coordinates of a point, and exact values for the rational ones.
+
+use std::{
+    cmp::Ordering,
+    collections::BTreeMap,
+    sync::{Arc, Mutex, OnceLock, PoisonError},
+};
+
+use crate::{
+    Error,
+    arith::{Ball, MPoly, Rat, UPoly},
+    random::Random,
+    zerodim::Site,
+};
+
+/// A point with a narrow interval for each coordinate, which is a point if that is rational.
+pub(super) struct Enclosed {
+    pub locus: usize,
+    pub site: Site,
+    /// The interval that isolated the root before it was refined.
+    pub isolated: [Rat; 2],
+    pub intervals: Vec<[Rat; 2]>,
+}
+
+impl Enclosed {
+    pub fn new(locus: usize, mut site: Site, precision: u64, factors: &Factors) -> Self {
+        let isolated = [site.root.low(), site.root.high()];
+        let intervals = match site.rationals() {
+            Some(point) => point.into_iter().map(|x| [x.clone(), x]).collect(),
+            None => {
+                let balls = site.balls(precision + 24).into_iter().enumerate();
+                balls.map(|(i, ball)| interval(&mut site, i, ball, precision, factors)).collect()
+            }
+        };
+        Self { locus, site, isolated, intervals }
+    }
+
+    pub fn equals(
+        &mut self,
+        other: &mut Self,
+        shown: usize,
+        random: &mut Random,
+    ) -> Result<bool, Error> {
+        let pairs = || self.intervals.iter().zip(&other.intervals).take(shown);
+        if pairs().any(|(a, b)| a[1] < b[0] || b[1] < a[0]) {
+            return Ok(false);
+        }
+        let open: Vec<bool> = pairs().map(|(a, b)| a[0] != a[1] || b[0] != b[1]).collect();
+        for i in (0..shown).filter(|&i| open[i]) {
+            let [mine, theirs] = [&mut *self, &mut *other].map(|point| {
+                point.site.exact_value(&MPoly::variable(point.intervals.len(), i), random)
+            });
+            if mine?.compare(&mut theirs?) != Ordering::Equal {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+}
+
+/// The factor of a locus's polynomial at which a coordinate has a rational value. Points often share one.
+#[derive(Default)]
+pub(super) struct Factors(Mutex<BTreeMap<(usize, Rat), Factor>>);
+
+type Factor = Arc<OnceLock<UPoly>>;
+
+impl Factors {
+    fn has_value(&self, site: &Site, index: usize, value: &Rat) -> bool {
+        let known = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let factor = Arc::clone(known().entry((index, value.clone())).or_default());
+        let own = &site.representation;
+        site.root.is_root_of_factor(factor.get_or_init(|| {
+            let gap = own.numerators[index].scaled(value.denominator())
+                - &own.denominator.scaled(value.numerator());
+            own.polynomial.gcd(&gap)
+        }))
+    }
+}
+
+/// At most `2^-precision` wide, and that narrow in relation to the number too.
+fn interval(
+    site: &mut Site,
+    index: usize,
+    mut ball: Ball,
+    precision: u64,
+    factors: &Factors,
+) -> [Rat; 2] {
+    let (low, high) = ball.outer_bounds(precision as i64 + 24).expect("the ball is narrow");
+    // Any interval holds a fraction about half as long as its ends, so only shorter ones are tried.
+    let guess = Rat::simplest_between(&low, &high);
+    if guess.denominator().bits() <= precision * 2 / 5 && factors.has_value(site, index, &guess) {
+        return [guess.clone(), guess];
+    }
+    let mut bits = precision;
+    loop {
+        let needed = ball.sign().map(|_| precision as i64 + 3 + (-ball.bits_below()).max(0));
+        if let Some(needed) = needed.filter(|&needed| ball.is_within(needed)) {
+            return ball.outer_bounds(needed).expect("the ball is narrow").into();
+        }
+        bits *= 2;
+        ball = site.balls(bits).swap_remove(index);
+    }
+}
