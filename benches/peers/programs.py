@@ -28,18 +28,20 @@ class Run:
 
 
 def run(command: list[str], text: str, limit: float) -> Run:
-    with tempfile.TemporaryFile("w+") as source, tempfile.TemporaryFile("w+") as sink:
-        source.write(text)
-        source.seek(0)
-        start = time.perf_counter()
-        child = subprocess.Popen(command, stdin=source, stdout=sink, stderr=subprocess.DEVNULL, start_new_session=True)
-        timer = threading.Timer(limit, os.killpg, [child.pid, signal.SIGKILL])
-        timer.start()
-        _, child.returncode, usage = os.wait4(child.pid, 0)
-        seconds = time.perf_counter() - start
-        timer.cancel()
-        sink.seek(0)
-        return Run(sink.read() if os.WIFEXITED(child.returncode) else None, seconds, usage.ru_maxrss / 1024)
+    with tempfile.TemporaryDirectory() as directory:
+        source, sink, usage = (Path(directory, name) for name in ("in", "out", "usage"))
+        source.write_text(text)
+        # A direct child would be charged with this process's own memory.
+        measured = ["time", "--quiet", "--format", "%M", "--output", str(usage), *command]
+        with source.open() as stdin, sink.open("w") as stdout:
+            start = time.perf_counter()
+            child = subprocess.Popen(measured, stdin=stdin, stdout=stdout, stderr=subprocess.DEVNULL, process_group=0)
+            timer = threading.Timer(limit, os.killpg, [child.pid, signal.SIGKILL])
+            timer.start()
+            has_ended = 0 <= child.wait() < 128
+            seconds = time.perf_counter() - start
+            timer.cancel()
+        return Run(sink.read_text(), seconds, int(usage.read_text()) / 1024) if has_ended else Run(None, seconds, 0)
 
 
 def fastest(command: list[str], text: str, limit: float) -> Run:
