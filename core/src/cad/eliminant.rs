@@ -3,7 +3,10 @@
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::resultant::{self, Image, discriminant, resultant};
+use super::{
+    resultant::{self, Image, discriminant, resultant},
+    square_free,
+};
 use crate::{
     Error,
     arith::MPoly,
@@ -114,30 +117,28 @@ impl Work for Eliminate {
     fn run(self, random: &mut Random) -> Result<Self::Output, Error> {
         let Self { variable, wanted } = self;
         let jobs: Vec<_> = wanted.into_iter().map(|job| (job, random.fork())).collect();
-        let eliminants = jobs.into_par_iter().map(|((job, images), mut random)| match job {
+        let eliminant = |job: Eliminant, images: Vec<Image>, random: &mut Random| match job {
             Eliminant::Given(p) => p,
-            Eliminant::Discriminant(p) if images.is_empty() => {
-                discriminant(&p, variable, &mut random)
-            }
-            Eliminant::Resultant(p, q) if images.is_empty() => {
-                resultant(&p, &q, variable, &mut random)
-            }
+            Eliminant::Discriminant(p) if images.is_empty() => discriminant(&p, variable, random),
+            Eliminant::Resultant(p, q) if images.is_empty() => resultant(&p, &q, variable, random),
             Eliminant::Discriminant(p) => {
                 let with_lead =
                     resultant::from_images(&p, &p.derivative(variable), variable, &images);
                 resultant::without_lead(&with_lead, &p, variable)
             }
             Eliminant::Resultant(p, q) => resultant::from_images(&p, &q, variable, &images),
-        });
-        Ok(eliminants.map(|p| split(&p)).collect())
+        };
+        let factors =
+            |((job, images), mut random)| split(&eliminant(job, images, &mut random), &mut random);
+        Ok(jobs.into_par_iter().map(factors).collect())
     }
 }
 
-fn split(polynomial: &MPoly) -> Vec<MPoly> {
+fn split(polynomial: &MPoly, random: &mut Random) -> Vec<MPoly> {
     let Some(variable) = polynomial.sole_variable() else {
         return polynomial.factors().into_iter().map(|(factor, _)| factor).collect();
     };
-    let parts = polynomial.to_univariate(variable).square_free_factors().into_iter();
+    let parts = square_free::factors(&polynomial.to_univariate(variable), random).into_iter();
     parts
         .flat_map(|part| {
             if part.0.degree() > MOST_DEGREE_TO_FACTOR { vec![part] } else { part.0.factors() }
