@@ -13,7 +13,7 @@ use crate::{
 };
 
 /// In units of `degree^2 * (bits + degree)`: a few tenths of a second of root isolation.
-const ISOLATION_COST: f64 = 2e8;
+const ISOLATION_COST: f64 = 5e8;
 
 /// Enough to share among machines, and few enough that resending the projection stays cheap.
 const MOST_LIFTING_TASKS: usize = 32;
@@ -47,8 +47,10 @@ impl Projection {
         if self.axes.len() == 1 {
             return Ok(line.iter().map(|x| vec![x.clone()]).collect());
         }
+        // In a plane, a point of the base has only one stack above it.
+        let least = if self.axes.len() == 2 { 24 } else { 4 };
         let shares: Vec<&[Rat]> =
-            line.chunks(line.len().div_ceil(MOST_LIFTING_TASKS).max(4)).collect();
+            line.chunks(line.len().div_ceil(MOST_LIFTING_TASKS).max(least)).collect();
         let lifted = context.run_each("lift", 0..shares.len(), |share| {
             let levels = [Vec::new()].into_iter().chain(self.levels[1..].iter().cloned()).collect();
             Lift {

@@ -65,7 +65,7 @@ pub(super) fn leaders(
     };
     let open: Vec<usize> =
         (0..samples.len()).filter(|&i| !refuted[i] && classes[&digests[i]].len() > 1).collect();
-    let shares = shared(&open, 32);
+    let shares = shared(&open, 96);
     let links = context.run_each("link", 0..shares.len(), |share| Link {
         boundary: boundary.clone(),
         samples: shares[share].iter().map(|&i| (samples[i].clone(), partners(i))).collect(),

@@ -99,7 +99,7 @@ pub(super) fn decide(
     if variety.is_empty {
         return Ok(vec![question.verdict(None); samples.len()]);
     }
-    let shares = shared(samples, 64);
+    let shares = shared(samples, 192);
     let searched = context.run_each("search", 0..shares.len(), |share| Search {
         question: question.clone(),
         boundary: boundary.clone(),
