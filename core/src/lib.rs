@@ -11,6 +11,7 @@ mod arith;
 pub mod benchmark;
 mod cad;
 mod error;
+mod factor;
 mod groebner;
 mod ideal;
 mod lift;

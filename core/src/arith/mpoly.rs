@@ -1,5 +1,6 @@
 //! Polynomials in several variables over the integers: FLINT's operations.
 
+mod minors;
 mod pseudo;
 mod substitute;
 
@@ -9,7 +10,7 @@ use std::{
     fmt,
     hash::{Hash, Hasher},
     ops::Neg,
-    sync::{PoisonError, RwLock},
+    sync::{OnceLock, PoisonError, RwLock},
 };
 
 use flint3_sys as flint;
@@ -21,6 +22,8 @@ use super::{Int, operator};
 pub(crate) struct MPoly {
     raw: flint::fmpz_mpoly_struct,
     ring: Ring,
+    /// Every comparison needs it, and it takes a pass over all terms. They never change once made.
+    total_degree: OnceLock<usize>,
 }
 
 // SAFETY: the value owns its terms, and FLINT does not write through `const` arguments.
@@ -29,6 +32,12 @@ unsafe impl Send for MPoly {}
 unsafe impl Sync for MPoly {}
 
 type Ring = &'static flint::fmpz_mpoly_ctx_struct;
+
+type Factoring = unsafe extern "C" fn(
+    *mut flint::fmpz_mpoly_factor_struct,
+    *const flint::fmpz_mpoly_struct,
+    *const flint::fmpz_mpoly_ctx_struct,
+) -> i32;
 
 /// The one context for this many variables. It holds no pointers and is never changed.
 fn ring(variables: usize) -> Ring {
@@ -54,7 +63,7 @@ impl MPoly {
         let mut raw = flint::fmpz_mpoly_struct::default();
         // SAFETY: this is the initialisation.
         unsafe { flint::fmpz_mpoly_init(&mut raw, ring) };
-        Self { raw, ring }
+        Self { raw, ring, total_degree: OnceLock::new() }
     }
 
     /// Sums terms, given in any order as one exponent for each variable and a coefficient.
@@ -130,8 +139,10 @@ impl MPoly {
 
     /// 0 for the zero polynomial too.
     pub fn total_degree(&self) -> usize {
-        // SAFETY: live.
-        unsafe { flint::fmpz_mpoly_total_degree_si(&self.raw, self.ring) }.max(0) as usize
+        *self.total_degree.get_or_init(|| {
+            // SAFETY: live.
+            unsafe { flint::fmpz_mpoly_total_degree_si(&self.raw, self.ring) }.max(0) as usize
+        })
     }
 
     /// The last variable that occurs.
@@ -236,12 +247,21 @@ impl MPoly {
     /// With the same zeros, and no factor twice.
     pub fn square_free_part(&self) -> Self {
         let one = Self::constant(self.variable_count(), i64::from(!self.is_zero()));
-        self.factors().iter().fold(one, |product, (factor, _)| product * factor)
+        self.square_free_factors().iter().fold(one, |product, (factor, _)| product * factor)
     }
 
     /// The irreducible [primitive](Self::primitive) factors other than constants, ascending, with
     /// their multiplicities.
     pub fn factors(&self) -> Vec<(Self, usize)> {
+        self.factors_by(flint::fmpz_mpoly_factor)
+    }
+
+    /// The same for coprime square-free factors.
+    pub fn square_free_factors(&self) -> Vec<(Self, usize)> {
+        self.factors_by(flint::fmpz_mpoly_factor_squarefree)
+    }
+
+    fn factors_by(&self, factor: Factoring) -> Vec<(Self, usize)> {
         if self.is_constant() {
             return Vec::new();
         }
@@ -249,7 +269,7 @@ impl MPoly {
         // SAFETY: the list is initialised before use and cleared after, and has `num` entries.
         let (done, mut factors): (i32, Vec<(Self, usize)>) = unsafe {
             flint::fmpz_mpoly_factor_init(&mut list, self.ring);
-            let done = flint::fmpz_mpoly_factor(&mut list, &self.raw, self.ring);
+            let done = factor(&mut list, &self.raw, self.ring);
             let factors = (0..list.num as usize).map(|i| {
                 let mut part = self.blank(self);
                 flint::fmpz_mpoly_primitive_part(&mut part.raw, list.poly.add(i), self.ring);
@@ -282,6 +302,7 @@ impl Clone for MPoly {
         let mut copy = self.blank(self);
         // SAFETY: live.
         unsafe { flint::fmpz_mpoly_set(&mut copy.raw, &self.raw, self.ring) };
+        copy.total_degree.clone_from(&self.total_degree);
         copy
     }
 }

@@ -3,13 +3,11 @@
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::{
-    resultant::{self, Image, discriminant, resultant},
-    square_free,
-};
+use super::resultant::{self, Algorithm, Image, discriminant, resultant};
 use crate::{
     Error,
     arith::MPoly,
+    factor,
     plan::{Context, Flow, Work, batches},
     random::Random,
     share::Share,
@@ -67,7 +65,8 @@ pub(super) fn factors(
 ) -> Flow<Vec<Vec<MPoly>>> {
     let costs: Vec<f64> = wanted.iter().map(|eliminant| eliminant.cost(variable)).collect();
     let operands = |i: usize| {
-        wanted[i].operands(variable).filter(|(a, b)| resultant::is_modular(a, b, variable))
+        let operands = wanted[i].operands(variable);
+        operands.filter(|(a, b)| Algorithm::best(a, b, variable) == Algorithm::Modular)
     };
     let large = (0..wanted.len()).filter(|&i| costs[i] > SHARE_COST && operands(i).is_some());
     let shares: Vec<(usize, Share)> =
@@ -136,9 +135,9 @@ impl Work for Eliminate {
 
 fn split(polynomial: &MPoly, random: &mut Random) -> Vec<MPoly> {
     let Some(variable) = polynomial.sole_variable() else {
-        return polynomial.factors().into_iter().map(|(factor, _)| factor).collect();
+        return factor::irreducible(polynomial, random);
     };
-    let parts = square_free::factors(&polynomial.to_univariate(variable), random).into_iter();
+    let parts = factor::square_free(&polynomial.to_univariate(variable), random).into_iter();
     parts
         .flat_map(|part| {
             if part.0.degree() > MOST_DEGREE_TO_FACTOR { vec![part] } else { part.0.factors() }

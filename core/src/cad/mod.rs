@@ -8,4 +8,3 @@ pub(crate) mod full;
 pub(crate) mod open;
 mod point;
 pub(crate) mod resultant;
-mod square_free;

@@ -95,10 +95,16 @@ impl Monomials {
     }
 
     pub fn product(&mut self, a: Monomial, b: Monomial) -> Monomial {
-        self.push_combined(a, b, |x, y| x + y);
-        self.intern_last(
-            self.summaries[a.index()].hash.wrapping_add(self.summaries[b.index()].hash),
-        )
+        let hash = self.summaries[a.index()].hash.wrapping_add(self.summaries[b.index()].hash);
+        // Nearly all products are known, and are found without being written out.
+        let factors = self.exponents(a).iter().zip(self.exponents(b));
+        let is_it = |known: &[u32]| {
+            factors.clone().zip(known).fold(0, |any, ((x, y), z)| any | ((x + y) ^ z)) == 0
+        };
+        self.find(hash, is_it).unwrap_or_else(|_| {
+            self.push_combined(a, b, |x, y| x + y);
+            self.intern_last(hash)
+        })
     }
 
     /// `b` must divide `a`.
@@ -144,18 +150,13 @@ impl Monomials {
     /// Keeps the exponents just pushed if they are new, and takes them off again otherwise.
     fn intern_last(&mut self, hash: u32) -> Monomial {
         let new = Monomial(self.len() as u32);
-        let mut bucket = self.first_bucket(hash);
-        while self.buckets[bucket] != EMPTY {
-            let known = Monomial(self.buckets[bucket]);
-            if self.summaries[known.index()].hash == hash
-                && self.exponents(known) == self.exponents(new)
-            {
+        match self.find(hash, |known| known == self.exponents(new)) {
+            Ok(known) => {
                 self.exponents.truncate(new.index() * self.variables);
                 return known;
             }
-            bucket = (bucket + 1) & (self.buckets.len() - 1);
+            Err(bucket) => self.buckets[bucket] = new.0,
         }
-        self.buckets[bucket] = new.0;
         let bits = (64 / self.variables.max(1)).clamp(1, 32) as u32;
         let shifted = |mask: u64, &e: &u32| mask.rotate_left(bits) | ((1 << e.min(bits)) - 1);
         let exponents = self.exponents(new);
@@ -165,6 +166,19 @@ impl Monomials {
             self.grow();
         }
         new
+    }
+
+    /// The monomial with this hash whose exponents pass the test, or else the free bucket for it.
+    fn find(&self, hash: u32, is_it: impl Fn(&[u32]) -> bool) -> Result<Monomial, usize> {
+        let mut bucket = self.first_bucket(hash);
+        while self.buckets[bucket] != EMPTY {
+            let known = Monomial(self.buckets[bucket]);
+            if self.summaries[known.index()].hash == hash && is_it(self.exponents(known)) {
+                return Ok(known);
+            }
+            bucket = (bucket + 1) & (self.buckets.len() - 1);
+        }
+        Err(bucket)
     }
 
     fn first_bucket(&self, hash: u32) -> usize {

@@ -1,6 +1,6 @@
 //! Equations for critical points.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use crate::{arith::MPoly, random::Random, subsets::subsets};
 
@@ -24,24 +24,8 @@ pub(crate) fn jacobian_minors(rows: &[MPoly], size: usize, unknowns: usize) -> V
 /// The distinct non-zero minors, up to factors, that use every row of a matrix over a ring with
 /// this many variables.
 pub(crate) fn wedge(variables: usize, rows: &[Vec<MPoly>]) -> Vec<MPoly> {
-    // The exterior product of the rows so far, by the columns of each minor.
-    let mut product = BTreeMap::from([(Vec::new(), MPoly::constant(variables, 1))]);
-    for row in rows {
-        let gradient = row.iter().enumerate().filter(|(_, entry)| !entry.is_zero());
-        let mut next: BTreeMap<Vec<usize>, MPoly> = BTreeMap::new();
-        for (column, derivative) in gradient {
-            for (columns, minor) in &product {
-                let Err(position) = columns.binary_search(&column) else { continue };
-                let (term, mut columns) = (minor * derivative, columns.clone());
-                let term = if position % 2 == 1 { -&term } else { term };
-                columns.insert(position, column);
-                next.entry(columns).and_modify(|sum| *sum = &*sum + &term).or_insert(term);
-            }
-        }
-        product = next;
-    }
-    let distinct: BTreeSet<MPoly> =
-        product.values().filter(|m| !m.is_zero()).map(MPoly::primitive).collect();
+    let minors = MPoly::maximal_minors(variables, rows);
+    let distinct: BTreeSet<MPoly> = minors.values().map(MPoly::primitive).collect();
     distinct.into_iter().collect()
 }
 

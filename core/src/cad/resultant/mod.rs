@@ -1,8 +1,9 @@
-//! Resultants and discriminants, by evaluation and interpolation modulo primes.
+//! Resultants and discriminants, mostly by evaluation and interpolation modulo primes.
 //!
 //! The degrees and coefficients are bounded in advance, so the result is proved: the random primes
 //! and points affect only the time.
 
+mod bezout;
 mod grid;
 #[cfg(test)]
 mod tests;
@@ -22,23 +23,15 @@ use grid::{Dense, Grid};
 /// The dense coefficients of a resultant modulo a prime.
 pub(crate) type Image = (Prime, Vec<u32>);
 
-/// The resultant in `variable`, in which both have positive degree.
+/// The resultant in `variable`, up to sign. Both must have positive degree in it.
 pub(crate) fn resultant(a: &MPoly, b: &MPoly, variable: usize, random: &mut Random) -> MPoly {
-    if !is_modular(a, b, variable) {
-        return a.resultant(b, variable);
+    match Algorithm::best(a, b, variable) {
+        Algorithm::Bezout => bezout::resultant(a, b, variable),
+        Algorithm::Modular => {
+            from_images(a, b, variable, &images(a, b, variable, Share::WHOLE, random))
+        }
+        Algorithm::Subresultants => a.resultant(b, variable),
     }
-    from_images(a, b, variable, &images(a, b, variable, Share::WHOLE, random))
-}
-
-/// Subresultants take few steps at low degree, and do not pay for an empty grid.
-pub(crate) fn is_modular(a: &MPoly, b: &MPoly, variable: usize) -> bool {
-    const LOW_DEGREE: usize = 2;
-    const MOST_POINTS: f64 = 4e6;
-    let axes = axes(a, b, variable);
-    let points: f64 = axes.iter().map(|&(_, points)| points as f64).product();
-    let terms = (a.coefficients().len() * b.coefficients().len()) as f64;
-    let sparse = points > MOST_POINTS || axes.len() > 2 && points > terms * terms;
-    a.degree(variable).min(b.degree(variable)) > LOW_DEGREE && !axes.is_empty() && !sparse
 }
 
 /// The discriminant in `variable`, up to sign. The degree in it must be positive.
@@ -46,7 +39,41 @@ pub(crate) fn discriminant(p: &MPoly, variable: usize, random: &mut Random) -> M
     if p.degree(variable) == 1 {
         return MPoly::constant(p.variable_count(), 1);
     }
-    without_lead(&resultant(p, &p.derivative(variable), variable, random), p, variable)
+    let derivative = p.derivative(variable);
+    match Algorithm::best(p, &derivative, variable) {
+        Algorithm::Bezout => bezout::discriminant(p, variable),
+        _ => without_lead(&resultant(p, &derivative, variable, random), p, variable),
+    }
+}
+
+#[derive(PartialEq)]
+pub(crate) enum Algorithm {
+    Bezout,
+    Modular,
+    Subresultants,
+}
+
+impl Algorithm {
+    /// From timings on random polynomials of degree 2 to 11, in 1 to 6 further variables. Bézout's
+    /// cost doubles with each degree, and the grid's is multiplied with each variable.
+    pub fn best(a: &MPoly, b: &MPoly, variable: usize) -> Self {
+        const MOST_BEZOUT_DEGREE: usize = 12;
+        const MOST_POINTS: f64 = 4e6;
+        let (axes, m, n) = (axes(a, b, variable), a.degree(variable), b.degree(variable));
+        let (low, high) = (m.min(n), m.max(n));
+        let points: f64 = axes.iter().map(|&(_, points)| points as f64).product();
+        let terms = (a.coefficients().len() * b.coefficients().len()) as f64;
+        let is_sparse = points > MOST_POINTS || axes.len() > 2 && points > terms * terms;
+        if axes.is_empty() {
+            Self::Subresultants
+        } else if high <= MOST_BEZOUT_DEGREE && (is_sparse || high <= 3.max(2 * axes.len())) {
+            Self::Bezout
+        } else if is_sparse || low <= 2 {
+            Self::Subresultants
+        } else {
+            Self::Modular
+        }
+    }
 }
 
 /// The discriminant, from the resultant of the polynomial and its derivative.

@@ -28,3 +28,24 @@ fn modular_resultants_equal_subresultants() {
         }
     }
 }
+
+#[test]
+fn bezout_determinants_equal_subresultants() {
+    let up_to_sign = |p: MPoly| p.clone().max(-&p);
+    for mut random in cases("bezout", 300) {
+        let variables = random.within(2..=4) as usize;
+        let [a, b, common] = [6, 5, random.below(2) as u32].map(|most| {
+            let degree = random.within(i64::from(most.min(1))..=i64::from(most)) as u32;
+            let terms = random.within(2..=9) as usize;
+            random_polynomial(&mut random, variables, degree, terms, 5)
+        });
+        let (a, b) = (a * &common, b * &common);
+        if a.degree(1) > 0 && b.degree(1) > 0 {
+            assert_eq!(up_to_sign(bezout::resultant(&a, &b, 1)), up_to_sign(a.resultant(&b, 1)));
+        }
+        if a.degree(1) > 1 {
+            let expected = without_lead(&a.resultant(&a.derivative(1), 1), &a, 1);
+            assert_eq!(up_to_sign(bezout::discriminant(&a, 1)), up_to_sign(expected));
+        }
+    }
+}

@@ -4,6 +4,8 @@
 //! variety. If each `W_i` is finite over the last `i - 1`, every component has closed projections,
 //! and so meets some `W_i` where those `i - 1` unknowns are 0.
 
+use rayon::prelude::*;
+
 use crate::{
     Error,
     arith::{MPoly, Rat},
@@ -61,11 +63,14 @@ pub(crate) fn fibres(
             Vec::from_iter(list.iter().map(|g| g.substituted(&all, &images, &one)))
         };
         let (equations, carried) = (sheared(equations), sheared(carried));
-        let each = (codimension..=unknowns).rev();
-        let each =
-            each.map(|kept| fibre(&equations, &carried, [codimension, kept, unknowns], random));
-        if let Some(fibres) = each.map(Result::transpose).collect::<Option<Result<_, _>>>() {
-            return fibres;
+        let jobs = Vec::from_iter((codimension..=unknowns).rev().map(|kept| (kept, random.fork())));
+        let own = |(kept, mut random): (usize, Random)| {
+            fibre(&equations, &carried, [codimension, kept, unknowns], &mut random).transpose()
+        };
+        if let Some(fibres) =
+            jobs.into_par_iter().with_max_len(1).map(own).collect::<Option<Vec<_>>>()
+        {
+            return fibres.into_iter().collect();
         }
     }
     Err(Error::failed("no change of coordinates was generic; try another seed"))

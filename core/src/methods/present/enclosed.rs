@@ -3,12 +3,13 @@
 use std::{
     cmp::Ordering,
     collections::BTreeMap,
-    sync::{Arc, Mutex, OnceLock, PoisonError},
+    sync::{Arc, Mutex, PoisonError},
 };
 
 use crate::{
     Error,
     arith::{Ball, MPoly, Rat, UPoly},
+    factor,
     random::Random,
     zerodim::Site,
 };
@@ -60,20 +61,22 @@ impl Enclosed {
 
 /// The factor of a locus's polynomial at which a coordinate has a rational value. Points often share one.
 #[derive(Default)]
-pub(super) struct Factors(Mutex<BTreeMap<(usize, Rat), Factor>>);
-
-type Factor = Arc<OnceLock<UPoly>>;
+pub(super) struct Factors(Mutex<BTreeMap<(usize, Rat), Arc<UPoly>>>);
 
 impl Factors {
     fn has_value(&self, site: &Site, index: usize, value: &Rat) -> bool {
         let known = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let factor = Arc::clone(known().entry((index, value.clone())).or_default());
-        let own = &site.representation;
-        site.root.is_root_of_factor(factor.get_or_init(|| {
+        let (key, own) = ((index, value.clone()), &site.representation);
+        // No lock may be held meanwhile: a thread that waits for others takes on more points.
+        let found = known().get(&key).cloned();
+        let factor = found.unwrap_or_else(|| {
             let gap = own.numerators[index].scaled(value.denominator())
                 - &own.denominator.scaled(value.numerator());
-            own.polynomial.gcd(&gap)
-        }))
+            let factor = Arc::new(factor::gcd(&own.polynomial, &gap));
+            known().insert(key, Arc::clone(&factor));
+            factor
+        });
+        site.root.is_root_of_factor(&factor)
     }
 }
 

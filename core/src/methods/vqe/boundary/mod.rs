@@ -17,6 +17,7 @@ use crate::{
     Error,
     arith::{MPoly, Prime, Primes},
     cad::open::{Arrangement, Axis},
+    factor,
     lift::{self, Image, Line, Pencil},
     plan::{Context, Flow, Runner, Work, runner},
     random::Random,
@@ -199,8 +200,9 @@ impl Work for Lift {
         if self.shape.restrict(&mut oracle.evaluator(), &line, random) != Some(claimed) {
             return Ok(None);
         }
-        let mut factors: Vec<MPoly> =
-            parts.par_iter().flat_map_iter(MPoly::factors).map(|(factor, _)| factor).collect();
+        let jobs = Vec::from_iter(parts.iter().map(|part| (part, random.fork())));
+        let split = |(part, mut random): (&MPoly, Random)| factor::irreducible(part, &mut random);
+        let mut factors: Vec<MPoly> = jobs.into_par_iter().flat_map_iter(split).collect();
         factors.sort();
         Ok(Some(factors))
     }

@@ -1,0 +1,24 @@
+//! Greatest common divisors in one variable.
+//!
+//! FLINT scales each image by the leading coefficients, and so needs primes for their whole length.
+//! Monic images need only as many as the divisor itself.
+
+use crate::{
+    arith::{ModPoly, Prime, UPoly},
+    lift,
+    random::Random,
+};
+
+/// Primitive. The first polynomial must not be zero.
+pub(crate) fn gcd(a: &UPoly, b: &UPoly) -> UPoly {
+    // A prime that keeps the leading coefficient can only raise the degree of the divisor.
+    let image = |prime: Prime| {
+        let own = Some(ModPoly::image(a, prime)).filter(|own| own.degree() == a.degree())?;
+        let common = own.gcd(&ModPoly::image(b, prime));
+        Some(common.descending(common.degree() + 1))
+    };
+    let lifted = lift::settled(&mut Random::new(0, "gcd"), image).ok();
+    let common = lifted.map(|descending| UPoly::new(descending.into_iter().rev()).primitive());
+    let divides = |common: &UPoly| a.divided_by(common).is_some() && b.divided_by(common).is_some();
+    common.filter(divides).unwrap_or_else(|| a.gcd(b).primitive())
+}
