@@ -103,6 +103,12 @@ impl Int {
         unsafe { flint::fmpz_fdiv_ui(&self.raw, prime.get().into()) as u32 }
     }
 
+    /// Rounded towards zero, unless it is too large.
+    pub fn to_f64(&self) -> Option<f64> {
+        // SAFETY: live, and within the range of a double.
+        (self.bits() <= 1000).then(|| unsafe { flint::fmpz_get_d(&self.raw) })
+    }
+
     /// Roughly `self / 2^shift`.
     pub fn to_f64_scaled(&self, shift: i64) -> f64 {
         let mut exponent = 0;

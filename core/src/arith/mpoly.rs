@@ -2,6 +2,7 @@
 
 mod minors;
 mod pseudo;
+mod subresultants;
 mod substitute;
 
 use std::{

@@ -1,4 +1,4 @@
-//! Division and subresultants in one variable, over the polynomials in the others.
+//! Powers, and the steps of a division in one variable.
 
 use flint3_sys as flint;
 
@@ -33,46 +33,5 @@ impl MPoly {
     pub fn leading_part(&self, variable: usize, drop: usize) -> Self {
         let power = Self::variable(self.variable_count(), variable);
         self.leading_coefficient(variable) * &power.pow(self.degree(variable) - drop)
-    }
-
-    /// The remainder of `l^(m - n + 1)` times this, where `l` is the divisor's leading coefficient
-    /// and the degrees are `m >= n > 0`.
-    fn pseudo_remainder(&self, divisor: &Self, variable: usize) -> Self {
-        let (degree, lead) = (divisor.degree(variable), divisor.leading_coefficient(variable));
-        (degree..=self.degree(variable)).rev().fold(self.clone(), |rest, expected| {
-            match rest.degree(variable) == expected {
-                true => &rest * &lead - &(rest.leading_part(variable, degree) * divisor),
-                false => rest * &lead,
-            }
-        })
-    }
-
-    /// Up to sign, the polynomial of lower degree and then the subresultants whose degree equals
-    /// their index, descending. Where neither leading coefficient vanishes, the last of them whose
-    /// own does not is the gcd. Both degrees must be positive.
-    pub fn subresultants(&self, other: &Self, variable: usize) -> Vec<Self> {
-        if self.degree(variable) < other.degree(variable) {
-            return other.subresultants(self, variable);
-        }
-        let exactly = |p: Self, divisor: &Self| p.divided_by(divisor).expect("Collins's theorem");
-        let lead = |p: &Self| p.leading_coefficient(variable);
-        let mut principal = lead(other).pow(self.degree(variable) - other.degree(variable));
-        let mut next = self.pseudo_remainder(other, variable);
-        let mut chain = vec![other.clone()];
-        while !next.is_zero() {
-            let previous = &chain[chain.len() - 1];
-            let gap = previous.degree(variable) - next.degree(variable);
-            let regular = exactly(lead(&next).pow(gap - 1) * &next, &principal.pow(gap - 1));
-            next = match next.degree(variable) {
-                0 => self.blank(other),
-                _ => exactly(
-                    previous.pseudo_remainder(&next, variable),
-                    &(principal.pow(gap) * &lead(previous)),
-                ),
-            };
-            principal = lead(&regular);
-            chain.push(regular);
-        }
-        chain
     }
 }

@@ -1,5 +1,6 @@
 //! Real algebraic numbers, as isolated roots of square-free polynomials.
 
+mod bisect;
 mod descartes;
 mod isolate;
 mod refine;

@@ -31,6 +31,7 @@ impl Evaluator<'_> {
 impl RealRoot {
     /// Narrows the interval to at most `2^-precision`.
     pub fn refine_to(&mut self, precision: i64) {
+        self.bisect_towards(precision);
         let Place::Between { start, exponent } = &self.place else { return };
         if -exponent >= precision {
             return;

@@ -8,10 +8,10 @@ mod search;
 #[cfg(test)]
 mod tests;
 
-use std::{cmp::Ordering, collections::BTreeSet, hash::Hash};
+use std::{cmp::Ordering, collections::BTreeSet};
 
 use fixedbitset::FixedBitSet;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::{
     arith::MPoly,
@@ -150,9 +150,8 @@ impl Cylinders<'_> {
     /// As [`conflicts`].
     pub fn conflicts(self, features: &[Feature]) -> Vec<(usize, usize)> {
         let clashes = |depth: usize| {
-            let known: Vec<&Feature> = features.iter().filter(|f| f.level < depth).collect();
-            let outcomes = |cell: usize| known.iter().map(|f| f.outcomes[cell]).collect::<Vec<_>>();
-            self.clashes(depth, outcomes).collect::<Vec<_>>()
+            let classes = classes(self.truth.len(), features.iter().filter(|f| f.level < depth));
+            self.clashes(depth, |cell| classes[cell]).collect::<Vec<_>>()
         };
         self.distinct_depths().into_iter().flat_map(clashes).collect()
     }
@@ -162,13 +161,13 @@ impl Cylinders<'_> {
     }
 
     /// Cells of opposite truth and equal key, of which one has this depth and the other no less.
-    fn clashes<K: Hash + Eq>(
+    fn clashes(
         self,
         depth: usize,
-        key: impl Fn(usize) -> K,
+        key: impl Fn(usize) -> u64,
     ) -> impl Iterator<Item = (usize, usize)> {
         // For each key, the latest cell of this depth and the latest deeper one of each truth.
-        let mut latest: FxHashMap<K, [Option<usize>; 3]> = FxHashMap::default();
+        let mut latest: FxHashMap<u64, [Option<usize>; 3]> = FxHashMap::default();
         (0..self.truth.len()).filter(move |&cell| self.depths[cell] >= depth).filter_map(
             move |cell| {
                 let seen = latest.entry(key(cell)).or_default();
@@ -196,7 +195,7 @@ impl Cylinders<'_> {
             for (hash, outcome) in
                 rows.flat_map(|(row, _)| row.iter_mut().zip(&features[i].outcomes))
             {
-                *hash ^= keys[i][outcome.map_or(3, |sign| (sign as i8 + 1) as usize)];
+                *hash ^= keys[i][code(*outcome)];
             }
         };
         let mut hashes = vec![vec![0; self.truth.len()]; depths.len()];
@@ -215,11 +214,31 @@ impl Cylinders<'_> {
     }
 }
 
+/// A number below 4.
+fn code(outcome: Option<Ordering>) -> usize {
+    outcome.map_or(3, |sign| (sign as i8 + 1) as usize)
+}
+
+/// A number for each cell, which two cells share exactly if they agree in every feature.
+fn classes<'f>(cells: usize, features: impl Iterator<Item = &'f Feature>) -> Vec<u64> {
+    let (mut classes, mut count) = (vec![0; cells], 1);
+    for feature in features {
+        let mut parts = vec![[None; 4]; std::mem::take(&mut count) as usize];
+        for (class, &outcome) in classes.iter_mut().zip(&feature.outcomes) {
+            *class = *parts[*class as usize][code(outcome)].get_or_insert_with(|| {
+                count += 1;
+                count - 1
+            });
+        }
+    }
+    classes
+}
+
 fn search(Cylinders { truth, depths }: Cylinders, features: &[&Feature]) -> Minimised {
-    let mut seen = std::collections::HashSet::new();
-    let outcomes = |cell: usize| features.iter().map(|f| f.outcomes[cell]).collect::<Vec<_>>();
+    let (classes, mut seen) =
+        (classes(truth.len(), features.iter().copied()), FxHashSet::default());
     let cells: Vec<usize> =
-        (0..truth.len()).filter(|&cell| seen.insert((outcomes(cell), depths[cell]))).collect();
+        (0..truth.len()).filter(|&cell| seen.insert((classes[cell], depths[cell]))).collect();
     let set = |holds: &dyn Fn(usize) -> bool| {
         let mut set = FixedBitSet::with_capacity(cells.len());
         set.extend((0..cells.len()).filter(|&i| holds(cells[i])));

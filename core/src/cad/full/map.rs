@@ -142,8 +142,12 @@ impl<'a> Leaves<'a> {
                 let level = (0..a.len()).find(|&l| a[l].1 != b[l].1).expect("the cells differ");
                 let (stack, from, to) = (a[level].0, a[level].1, b[level].1);
                 let Some(index) = self.parting(level, stack, from, to) else { continue };
-                helpers.extend(self.helper((level, index), from, to));
-                if rooted.insert((level, index)) {
+                let is_new = rooted.insert((level, index));
+                // Above the base line, the helper does not depend on the positions.
+                if is_new || level == 0 {
+                    helpers.extend(self.helper((level, index), from, to));
+                }
+                if is_new {
                     self.features.extend(self.root_features((level, index)));
                 }
             }

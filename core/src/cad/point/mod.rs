@@ -4,6 +4,7 @@
 //! element until it is exported. Balls settle every sign that is not zero. A zero is proved by
 //! division, or else by subresultants, whose coefficients are tested in the same way a level down.
 
+mod chains;
 mod export;
 mod isolate;
 mod root;
@@ -111,17 +112,33 @@ impl Point {
         }
         let root = self.coordinates[variable].root.clone();
         let defining = root.polynomial(polynomial.variable_count(), variable);
-        let is_far_above = polynomial.degree(variable) > 2 * defining.degree(variable) + 2;
-        let rest = match is_far_above || self.is_light(variable) {
-            true => self.remainder(polynomial, &self.shrunk(&defining, variable), variable),
-            false => polynomial.clone(),
-        };
+        let is_far_above = |p: &MPoly| p.degree(variable) > 2 * defining.degree(variable) + 2;
+        let mut rest = polynomial.clone();
+        if is_far_above(&rest) && !self.is_light(variable) {
+            rest = self.shared_with_a_zero(rest, variable);
+        }
+        if is_far_above(&rest) || self.is_light(variable) {
+            rest = self.remainder(&rest, &self.shrunk(&defining, variable), variable);
+        }
         let rest = self.trimmed(rest, variable);
         if rest.degree(variable) == 0 {
             return rest.is_zero();
         }
         let common = self.gcd(&defining, &rest, variable);
         self.changes_sign(&common, variable, &root.low(), &root.high())
+    }
+
+    /// A polynomial that vanishes here exactly if this one does, and mostly has a far lower degree:
+    /// its gcd with one that is known to vanish. Their coefficients are short, unlike a root's own.
+    fn shared_with_a_zero(&mut self, polynomial: MPoly, variable: usize) -> MPoly {
+        let Some(zero) = self.coordinates[variable].zeros.iter().min().cloned() else {
+            return polynomial;
+        };
+        let [zero, own] = [MPoly::clone(&zero), polynomial].map(|p| self.trimmed(p, variable));
+        match zero.degree(variable).min(own.degree(variable)) {
+            0 => own,
+            _ => self.gcd(&zero, &own, variable),
+        }
     }
 
     /// Without the leading coefficients in `variable` that vanish. No later variable may occur.
@@ -176,9 +193,9 @@ impl Point {
 
     /// The gcd, over the earlier coordinates, of trimmed polynomials of positive degree.
     fn gcd(&mut self, a: &MPoly, b: &MPoly, variable: usize) -> MPoly {
-        let mut chain = a.subresultants(b, variable).into_iter().rev();
-        let common = chain.find(|s| !self.vanishes(&s.leading_coefficient(variable)));
-        self.lightened(&common.expect("the chain starts with a trimmed polynomial"), variable)
+        let chain = chains::subresultants(a, b, variable);
+        let common = chain.iter().rev().find(|s| !self.vanishes(&s.leading_coefficient(variable)));
+        self.lightened(common.expect("the chain starts with a trimmed polynomial"), variable)
     }
 
     /// Whether the signs differ at two values of `variable` that are not roots.

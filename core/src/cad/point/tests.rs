@@ -76,12 +76,45 @@ fn roots_closer_than_the_first_precision_stay_apart() {
 }
 
 #[test]
+fn zeros_at_a_double_root_over_a_number_of_high_degree_are_told_from_near_misses() {
+    let p = |text: &str| polynomial(text, &["x", "y", "z"]);
+    let (zero, mut point) = (p("(y - x)^2*(y^2 + x*y + 3) + (x^7 - 2)*y"), Point::default());
+    let x = point.roots(&p("x^7 - 2"), true).remove(0);
+    point.push(x, Vec::new());
+    let y = point.roots(&zero, true).remove(0);
+    point.push(y, vec![Arc::new(zero)]);
+    for (text, sign) in [
+        ("(y - x)*(y^6 + x*y + 5) + (x^7 - 2)*(y^8 + x)", Ordering::Equal),
+        ("(y - x)^2*(y^5 + 1) + (x^7 - 2)*y^3", Ordering::Equal),
+        ("(x^7 - 2)*(y^9 + x)", Ordering::Equal),
+        ("(y - x)*(y^6 + x*y + 5) - 1/10^200", Ordering::Less),
+        ("(y^2 + x*y + 3)*(y - x + 1/10^200)*(y^4 + 1)", Ordering::Greater),
+    ] {
+        assert_eq!(point.clone().sign(&p(text)), sign, "{text}");
+    }
+}
+
+#[test]
+fn remembered_chains_are_the_ones_asked_for() {
+    for mut random in cases("chains", 10) {
+        let [a, b, c] = [4, 3, 3].map(|degree| random_polynomial(&mut random, 3, degree, 99, 4));
+        for (other, variable) in [(&b, 1), (&b, 2), (&c, 2), (&b, 1)] {
+            assert_eq!(
+                *chains::subresultants(&a, other, variable),
+                a.subresultants(other, variable)
+            );
+        }
+    }
+}
+
+#[test]
 fn the_last_subresultant_is_the_resultant() {
     for mut random in cases("subresultants", 100) {
         let double = |mut e: Vec<u32>| (e[1] *= 2, e).1;
-        let [mut a, b] = [5, 4].map(|degree| random_polynomial(&mut random, 2, degree, 4, 4));
+        let count = random.within(2..=3) as usize;
+        let [mut a, b] = [5, 4].map(|degree| random_polynomial(&mut random, count, degree, 4, 4));
         if random.below(2) == 0 {
-            a = a.map_exponents(2, double);
+            a = a.map_exponents(count, double);
         }
         let resultant = a.resultant(&b, 1);
         if a.degree(1) > 0 && b.degree(1) > 0 && !resultant.is_zero() {

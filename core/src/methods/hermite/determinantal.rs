@@ -5,6 +5,7 @@
 
 use std::fmt::Write as _;
 
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::Matrix;
@@ -54,18 +55,17 @@ impl Write {
             name
         };
         let (rank, scale) = (matrix.rank(), &matrix.denominator.coefficients()[0]);
+        // Taking out the content keeps early entries short. The denominator is scaled alike.
+        let value = |entry: &MPoly| {
+            let Some(first) = entry.coefficients().first() else { return "0".to_owned() };
+            let primitive = entry.primitive();
+            let content = Rat::new(first.clone(), &primitive.coefficients()[0] * scale);
+            format!("{content}*({})", print(&primitive))
+        };
         for (i, row) in matrix.numerators.iter().enumerate() {
-            for (j, entry) in row.iter().enumerate() {
-                // Taking out the content keeps early entries short. The denominator is scaled alike.
-                let primitive = entry.primitive();
-                let value = entry.coefficients().first().map_or("0".to_owned(), |c| {
-                    format!(
-                        "{}*({})",
-                        Rat::new(c.clone(), &primitive.coefficients()[0] * scale),
-                        print(&primitive)
-                    )
-                });
-                define(format!("{stem}_{}_{}", i + 1, j + 1), &value);
+            let values: Vec<String> = row.par_iter().map(value).collect();
+            for (j, value) in values.iter().enumerate() {
+                define(format!("{stem}_{}_{}", i + 1, j + 1), value);
             }
         }
         let has_poles = !matrix.denominator.is_constant();
