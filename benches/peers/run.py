@@ -6,8 +6,6 @@ Exits with 1 on any disagreement.
 """
 
 import argparse
-import itertools
-import json
 import math
 import os
 import re
@@ -18,17 +16,11 @@ import sysconfig
 from fractions import Fraction
 from pathlib import Path
 
+import catalogue
 import systems
 import translate
 from programs import Box, Programs, Run
 
-ROOT = Path(__file__).parents[2]
-FINITE = {
-    **{f"Katsura {n}": systems.katsura(n) for n in (9, 10, 11)},
-    **{f"Eco {n}": systems.eco(n) for n in (11, 12)},
-    **{f"Noon {n}": systems.noon(n) for n in (6, 7)},
-    **{f"{n} dense quadrics": systems.dense_quadrics(n) for n in (7, 8, 9)},
-}
 
 
 def row(*cells: object) -> None:
@@ -72,7 +64,7 @@ def finite(programs: Programs, pattern: str) -> int:
         return all(low <= other_high and other_low <= high for (low, high), (other_low, other_high) in zip(a, b))
 
     table = Comparison("msolve")
-    for name, system in ((name, system) for name, system in FINITE.items() if re.search(pattern, name)):
+    for name, system in ((name, system) for name, system in catalogue.FINITE.items() if re.search(pattern, name)):
         ours, theirs, agree = programs.vqe(systems.as_msolve(system)), programs.msolve(systems.as_msolve(system)), None
         if ours[0] is not None and theirs[0] is not None:
             intervals = ([point[v]["interval"] for v in system[0]] for point in ours[0]["points"])
@@ -82,19 +74,18 @@ def finite(programs: Programs, pattern: str) -> int:
     return table.end()
 
 
-def formulas(programs: Programs, files: list[Path]) -> int:
+def formulas(programs: Programs, cases: list[tuple[str, str]]) -> int:
     problems = []
-    for file in files:
-        expanded, beside = programs.expanded(file.read_text()), file.with_suffix(".json")
-        exact = beside.exists() and json.loads(beside.read_text()).get("exact", False)
-        if (formula := translate.read(expanded)) and formula.prefix:
-            text = re.split(r"\bexpect\b", re.sub("#.*", "", file.read_text()))[0].strip("; \n")
-            problems.append((f"{file.parent.name}/{file.stem}", text, formula, exact))
+    for name, source in cases:
+        if (formula := translate.read(programs.expanded(source))) and formula.prefix:
+            text = re.split(r"\bexpect\b", re.sub("#.*", "", source))[0].strip("; \n")
+            problems.append((name, text, formula, False))
+            problems += [(f"{name}, exact", text, formula, True)] * bool(formula.free)
     table = Comparison("QEPCAD")
     for name, text, formula, exact in problems:
         options = ["--exact"] * exact
         ours, theirs, checked = programs.vqe(text, *options), programs.qepcad(formula, exact), None
-        if ours[0] is not None and theirs[0] is not None and "_root_" not in theirs[0]:
+        if ours[0] is not None and theirs[0] is not None:
             checked, _ = programs.vqe(f"{text}; expect {theirs[0]}", *options)
         table.add(name, ours, theirs, checked["verdict"] == "pass" if checked else None)
     disagreements = table.end()
@@ -105,17 +96,16 @@ def formulas(programs: Programs, files: list[Path]) -> int:
     return disagreements + table.end()
 
 
-def maccormack(programs: Programs) -> int:
-    scheme = (ROOT / "examples/maccormack.vqe").read_text()
-    claim = "; expect (a^2 + b^2 - 1)^3 + 27*a^2*b^2 < 0"
-    mixed = "let a = 2*p + 3*q; let b = 5*p - 7*q;" + scheme
-    heading("MacCormack", "Threads", "vqe", "Astroid")
+def threads(programs: Programs, pattern: str) -> int:
+    """An answer may not depend on the number of threads."""
+    heading("Job", f"{programs.threads} threads", "1 thread", "Gain", "Answers")
     wrong = 0
-    for (name, text), threads in itertools.product([("as published", scheme), ("mixed", mixed)], [programs.threads, 1]):
-        runs = (programs.vqe(text + claim, "--method", "vqe", threads=threads) for _ in range(3))
-        answer, done = min(runs, key=lambda result: result[1].seconds)
-        wrong += bool(answer and answer["verdict"] != "pass")
-        row(name, threads, figures(done, answer), answer["verdict"] if answer else "")
+    for name, (text, method) in (job for job in catalogue.LONG.items() if re.search(pattern, job[0])):
+        (answer, many), (same, one) = (programs.vqe(text, "--method", method, threads=n) for n in (programs.threads, 1))
+        is_right = answer is not None and answer == same and answer.get("verdict") != "fail"
+        wrong += bool(answer and same and not is_right)
+        verdict = "agree" if is_right else "DISAGREE" if answer and same else "not compared"
+        row(name, figures(many, answer), figures(one, same), f"{one.seconds / many.seconds:.2f}", verdict)
     return wrong
 
 
@@ -135,14 +125,14 @@ def growth(programs: Programs) -> int:
 
 
 def main() -> int:
-    sections = ["finite", "formulas", "maccormack", "growth"]
+    sections = ["finite", "formulas", "threads", "growth"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", metavar="SECTION", help=f"of {', '.join(sections)}; by default all")
-    parser.add_argument("--bin", default=str(ROOT / "target/release/vqe"))
+    parser.add_argument("--bin", default=str(catalogue.ROOT / "target/release/vqe"))
     parser.add_argument("--threads", type=int, default=2)
     parser.add_argument("--limit", type=float, default=300, help="seconds for each run")
-    parser.add_argument("--only", default="", metavar="REGEX", help="the finite systems and files to take")
-    parser.add_argument("--cases", type=Path, default=ROOT / "examples", help="a folder of .vqe formulas")
+    parser.add_argument("--only", default="", metavar="REGEX", help="the problems to take, by name")
+    parser.add_argument("--cases", type=Path, help="a folder of .vqe formulas, in place of the usual ones")
     options = parser.parse_args()
     if unknown := set(options.sections) - set(sections):
         parser.error(f"no such section: {', '.join(unknown)}")
@@ -150,11 +140,11 @@ def main() -> int:
     os.environ["PATH"] += os.pathsep + sysconfig.get_path("scripts")
     sys.setrecursionlimit(100_000)
     programs = Programs(options.bin, shutil.which("msolve", path=wheel) or "msolve", options.threads, options.limit)
-    files = [file for file in sorted(options.cases.rglob("*.vqe")) if re.search(options.only, str(file))]
+    cases = catalogue.files(options.cases) if options.cases else catalogue.FORMULAS
     steps = {
         "finite": lambda: finite(programs, options.only),
-        "formulas": lambda: formulas(programs, files),
-        "maccormack": lambda: maccormack(programs),
+        "formulas": lambda: formulas(programs, [case for case in cases.items() if re.search(options.only, case[0])]),
+        "threads": lambda: threads(programs, options.only),
         "growth": lambda: growth(programs),
     }
     return 1 if sum(steps[section]() for section in options.sections or sections) else 0

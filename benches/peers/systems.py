@@ -38,17 +38,17 @@ def noon(n: int) -> System:
 
 def dense_quadrics(n: int) -> System:
     rng = random.Random(n)
-    return variables(n), [quadric(rng, n, 99) for _ in range(n)]
+    return variables(n), [dense(rng, variables(n), 2, 99) for _ in range(n)]
 
 
 def sphere_and_quadric(n: int) -> System:
     x = variables(n)
-    return x, ["+".join(f"{v}^2" for v in x) + "-9", quadric(random.Random(n), n, 9)]
+    return x, ["+".join(f"{v}^2" for v in x) + "-9", dense(random.Random(n), x, 2, 9)]
 
 
-def quadric(rng: random.Random, n: int, size: int) -> str:
-    monomials = [m for degree in (2, 1, 0) for m in combinations_with_replacement(range(n), degree)]
-    terms = ((rng.choice("+-"), rng.randint(1, size), product(variables(n), m)) for m in monomials)
+def dense(rng: random.Random, names: list[str], degree: int, size: int) -> str:
+    monomials = [m for d in range(degree, -1, -1) for m in combinations_with_replacement(range(len(names)), d)]
+    terms = ((rng.choice("+-"), rng.randint(1, size), product(names, m)) for m in monomials)
     return "".join(f"{sign}{c}{'*' * bool(m)}{m}" for sign, c, m in terms).lstrip("+")
 
 

@@ -49,8 +49,17 @@ def as_qepcad(formula: Prenex) -> str:
 
 
 def from_qepcad(answer: str) -> str:
-    text = re.sub(r"(?<=[\w)]) (?=[A-Za-z(])", "*", " ".join(answer.split()))
-    for theirs, ours in [("/\\", "and"), ("\\/", "or"), ("/=", "!="), ("[", "("), ("]", ")"), ("~", "not ")]:
+    def root(atom: re.Match[str]) -> str:
+        name, relation, from_right, index, polynomial = atom.groups()
+        if not from_right:
+            return f"{name} {relation} root({polynomial},{name},{index})"
+        mirrored = re.sub(rf"\b{name}\b", f"(-{name})", polynomial)
+        return f"-{name} {relation.translate(str.maketrans('<>', '><'))} root({mirrored},{name},{index})"
+
+    text = re.sub(r"(_root_-?\d+) ", r"\1:", " ".join(answer.split()))
+    text = re.sub(r"(?<=[\w)]) (?=[A-Za-z(])", "*", text)
+    text = re.sub(r"(\w+) (\S+) _root_(-?)(\d+):([^/\\\]]*)", root, text)
+    for theirs, ours in [("/\\", " and"), ("\\/", " or"), ("/=", "!="), ("[", "("), ("]", ")"), ("~", "not ")]:
         text = text.replace(theirs, ours)
     return text.replace("TRUE", "true").replace("FALSE", "false")
 
