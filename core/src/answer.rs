@@ -103,6 +103,7 @@ pub struct Region {
 /// Ordered from the weaker promise to the stronger.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum Guarantee {
     /// Right except on a set of measure zero.
     AlmostEquivalent,
@@ -112,6 +113,7 @@ pub enum Guarantee {
 /// Ordered from the weaker promise to the stronger.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum Certainty {
     /// Random primes or generic coordinates stand behind the answer.
     Probabilistic,
@@ -120,6 +122,7 @@ pub enum Certainty {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum Verdict {
     Pass,
     Fail,

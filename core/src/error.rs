@@ -15,12 +15,15 @@ pub struct Position {
 pub enum Error {
     /// The text is not a problem, or is beyond a limit on input.
     #[error("line {}, column {}: {message}", position.line, position.column)]
+    #[non_exhaustive]
     Syntax { position: Position, message: String },
     /// The problem is outside the assumptions of the method. The message names the assumption.
     #[error("{message}")]
+    #[non_exhaustive]
     Refused { message: String },
     /// The method applies but could not finish.
     #[error("{message}")]
+    #[non_exhaustive]
     Failed { message: String },
     /// The task was written by another version. Drop it and advance the plan again.
     #[error("the task was written by another version of vqe")]

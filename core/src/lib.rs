@@ -3,6 +3,10 @@
 //! A [`Request`] becomes a [`Plan`], which hands out [`Task`]s and, once it has their [`Output`]s,
 //! the [`Answer`]. [`solve`] drives a plan in memory; a server drives the same plan and stores
 //! each output. This crate does no I/O.
+//!
+//! Work runs on the current rayon pool. Formulas are walked recursively, so give its threads, and
+//! the caller's, large stacks: the server's have 256 MiB. FLINT aborts the process when it runs out
+//! of memory, and a task cannot be interrupted, so run problems that you do not trust in a child.
 
 mod answer;
 mod arith;

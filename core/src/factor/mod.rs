@@ -1,6 +1,6 @@
 //! Factors of long polynomials, from their images modulo primes on every thread.
 //!
-//! Short polynomials go to FLINT. Every lifted factor is checked exactly, so results are proved.
+//! Every lifted factor is checked exactly, and FLINT takes over if one fails. So results are proved.
 
 mod bivariate;
 mod gcd;

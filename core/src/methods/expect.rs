@@ -5,7 +5,7 @@ use crate::{
     Error, Guarantee, Problem,
     cad::full::{self, Question},
     plan::{Context, Flow},
-    problem::{Formula, Quantifier, Relation},
+    problem::{Formula, Quantifier},
     simplify::pruned,
 };
 
@@ -28,13 +28,14 @@ pub(super) fn difference(
     let same = Formula::Iff(Box::new(answer.clone()), Box::new(claim.formula));
     let differ = pruned(&same.negated());
     let mut found = context.scoped("expect", |context| {
-        let Some(sought) = (if exact { Some(differ.clone()) } else { interior(&differ) }) else {
+        if !exact && differ.atoms().iter().any(|atom| matches!(atom, Formula::Root { .. })) {
             let point =
                 full::find(context, &Question::existential(&differ, variables).on_open_cells())?;
             return Ok(Solution::decided(
                 point.map(|point| Witness { variables: variables.clone(), point }),
             ));
-        };
+        }
+        let sought = if exact { differ.clone() } else { pruned(&differ.interior()) };
         let sentence = Formula::Quantified(Quantifier::Exists, variables.clone(), Box::new(sought));
         auto::solve(context, &problem.names, &sentence, true).map(|solved| solved.solution)
     })?;
@@ -46,19 +47,4 @@ pub(super) fn difference(
         found.witness = Some(witness);
     }
     Ok(Solution { certainty: found.certainty.min(claim.certainty), ..found })
-}
-
-/// An open subset that lacks only a set of measure zero. Root atoms have no such form.
-fn interior(formula: &Formula) -> Option<Formula> {
-    Some(match formula {
-        Formula::Atom(_, Relation::Eq) => Formula::Const(false),
-        Formula::Atom(p, Relation::Le) => Formula::Atom(p.clone(), Relation::Lt),
-        Formula::Atom(p, Relation::Ge) => Formula::Atom(p.clone(), Relation::Gt),
-        Formula::Atom(..) | Formula::Const(_) => formula.clone(),
-        Formula::And(parts) | Formula::Or(parts) => Formula::joined(
-            matches!(formula, Formula::And(_)),
-            parts.iter().map(interior).collect::<Option<Vec<_>>>()?,
-        ),
-        _ => return None,
-    })
 }

@@ -23,7 +23,7 @@ use self::{hermite::Routed, present::Presenter, sample::Trail};
 use crate::{
     Answer, Certainty, Error, Guarantee, Kind, Method, Problem, Request, Verdict,
     plan::{Context, Flow, Runner, runner},
-    problem::{Command, Formula, Var},
+    problem::{Command, Formula},
     syntax,
 };
 
@@ -45,7 +45,7 @@ pub(crate) fn answer(context: &mut Context, request: &Request, problem: &Problem
         )
         .into()),
         Command::Classify { unknowns, system } => {
-            classify(context, request, problem, unknowns, system)
+            hermite::classification(context, request, problem, unknowns, system)
         }
         Command::Sample(_) => sample::answer(context, request, problem),
         Command::Optimize { .. } => optimize::answer(context, request, problem),
@@ -79,40 +79,6 @@ fn blank(request: &Request, problem: &Problem, kind: Kind, method: Method) -> An
     }
 }
 
-/// An answer of the method `hermite` with no result in it yet.
-fn by_hermite(request: &Request, problem: &Problem, kind: Kind) -> Answer {
-    let guarantee =
-        if problem.free.is_empty() { Guarantee::Exact } else { Guarantee::AlmostEquivalent };
-    Answer {
-        guarantee,
-        certainty: Certainty::Probabilistic,
-        ..blank(request, problem, kind, Method::Hermite)
-    }
-}
-
-fn classify(
-    context: &mut Context,
-    request: &Request,
-    problem: &Problem,
-    unknowns: &[Var],
-    system: &Formula,
-) -> Flow<Answer> {
-    let refusal = match request.method {
-        _ if request.exact && !problem.free.is_empty() => {
-            "classify gives almost equivalent formulas, not exact ones"
-        }
-        Method::Auto | Method::Hermite => {
-            let regions = hermite::classify(context, &problem.names, unknowns, system)?;
-            return Ok(Answer {
-                regions: Some(regions),
-                ..by_hermite(request, problem, Kind::Classify)
-            });
-        }
-        _ => "only the method hermite takes classify",
-    };
-    Err(Error::refused(refusal).into())
-}
-
 fn answer_formula(
     context: &mut Context,
     request: &Request,
@@ -128,7 +94,7 @@ fn answer_formula(
                 return Ok(Answer {
                     formula: Some(formula),
                     notes,
-                    ..by_hermite(request, problem, Kind::Eliminate)
+                    ..hermite::blank_answer(request, problem, Kind::Eliminate)
                 });
             }
             Routed::Declined(notes) => {

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use crate::{Error, methods, random::Random};
 
 /// Raise this whenever the input, output or key of any task changes its meaning.
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 
 /// A pure function with its argument. Any process of this version can run it, and every run gives
 /// the same output on any number of threads.

@@ -18,7 +18,8 @@ use crate::{Answer, Error, syntax};
 use figure::Figure;
 use window::Range;
 
-/// What to draw. The default is the first two parameters, in a window that fits the region.
+/// What to draw. The default is the first two parameters without a value, in a window that fits the
+/// region.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Plot {

@@ -158,6 +158,17 @@ impl Formula {
         }
     }
 
+    /// An open subset that lacks only a set of measure zero, for negation normal form. Root atoms
+    /// have no such form, and stay as they are.
+    pub fn interior(&self) -> Self {
+        match self {
+            Self::Atom(_, Relation::Eq) => Self::Const(false),
+            Self::Atom(p, Relation::Le) => Self::Atom(p.clone(), Relation::Lt),
+            Self::Atom(p, Relation::Ge) => Self::Atom(p.clone(), Relation::Gt),
+            other => other.map_parts(Self::interior),
+        }
+    }
+
     /// The parts of a conjunction, or else the formula alone.
     pub fn conjuncts(&self) -> &[Self] {
         if let Self::And(parts) = self { parts } else { std::slice::from_ref(self) }

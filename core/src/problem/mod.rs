@@ -123,7 +123,7 @@ impl Problem {
     }
 
     /// The variables that no quantifier binds, in order of first appearance.
-    pub fn free_variables(&self) -> Vec<String> {
+    pub(crate) fn free_variables(&self) -> Vec<String> {
         self.free.iter().map(|&variable| self.names[variable].clone()).collect()
     }
 }

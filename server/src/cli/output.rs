@@ -31,7 +31,7 @@ pub struct Display {
     /// Also draw the answer, as SVG
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
-    /// The plot's horizontal and vertical parameters [default: the first two]
+    /// The plot's horizontal and vertical parameters [default: the first two without a value]
     #[arg(long, requires = "plot", value_delimiter = ',', value_name = "X[,Y]")]
     axes: Vec<String>,
     /// The plot's window [default: one that fits the region]

@@ -56,7 +56,7 @@ pub struct Worker {
 
 #[derive(clap::Args)]
 struct Process {
-    /// How many tasks run at once; 0 for the API alone [default: one for each core]
+    /// How many tasks run at once. `serve` takes 0 for the API alone [default: one for each core]
     #[arg(long, value_name = "N")]
     workers: Option<u16>,
     /// How many threads one task may use [default: one for each core]

@@ -13,7 +13,7 @@ use crate::arith::MPoly;
 /// With fewer products of terms a chain takes about as long as looking for it.
 const LEAST_PRODUCTS: usize = 100;
 
-/// The least recently used chains are forgotten beyond this many, or this many bytes in all.
+/// Besides the chain last asked for, this many recent ones are kept, within this many bytes.
 const MOST_CHAINS: usize = 256;
 const MOST_BYTES: u64 = 64 << 20;
 

@@ -111,6 +111,10 @@ impl Point {
             return false;
         }
         let root = self.coordinates[variable].root.clone();
+        if root.as_rational().is_some() {
+            // Refining has hit it exactly, and has left no interval in which to change sign.
+            return self.vanishes(&self.specialised(polynomial));
+        }
         let defining = root.polynomial(polynomial.variable_count(), variable);
         let is_far_above = |p: &MPoly| p.degree(variable) > 2 * defining.degree(variable) + 2;
         let mut rest = polynomial.clone();

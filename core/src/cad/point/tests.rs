@@ -95,6 +95,22 @@ fn zeros_at_a_double_root_over_a_number_of_high_degree_are_told_from_near_misses
 }
 
 #[test]
+fn a_coordinate_may_turn_out_rational_while_a_sign_is_sought() {
+    let p = |text: &str| polynomial(text, &["x", "y", "z"]);
+    let (zero, mut point) = (p("(1048576*y - 1000001)*(y^2 - 3)"), Point::default());
+    let x = point.roots(&p("x^7 - 2"), true).remove(0);
+    point.push(x, Vec::new());
+    let y = point.roots(&zero, false).remove(1);
+    assert!(y.as_rational().is_none());
+    point.push(y, vec![Arc::new(zero)]);
+    for degree in 1..=6 {
+        let vanishing = format!("(1048576*y - 1000001)*(y^{degree} + x) + (x^7 - 2)*y");
+        assert_eq!(point.clone().sign(&p(&vanishing)), Ordering::Equal);
+        assert_eq!(point.clone().sign(&p(&format!("{vanishing} + 1/10^200"))), Ordering::Greater);
+    }
+}
+
+#[test]
 fn remembered_chains_are_the_ones_asked_for() {
     for mut random in cases("chains", 10) {
         let [a, b, c] = [4, 3, 3].map(|degree| random_polynomial(&mut random, 3, degree, 99, 4));

@@ -29,7 +29,7 @@ use determinantal::Write;
 use matrix::Matrix;
 use polar::{Reduce, Reduction};
 use regions::{Classify, Describe, Walls};
-pub(super) use route::{Routed, route};
+pub(super) use route::{Routed, blank_answer, classification, route};
 use system::System;
 
 const STAGES: [&str; 4] = ["check", "matrices", "sample_points", "formula"];
@@ -82,7 +82,7 @@ fn eliminate(
 }
 
 /// Algorithm 2, with one matrix for each product of the inequalities and their squares.
-pub(super) fn classify(
+fn classify(
     context: &mut Context,
     names: &[String],
     unknowns: &[Var],

@@ -1,12 +1,12 @@
-//! When the method answers a whole formula.
+//! When the method answers a whole problem.
 
-use super::{Eliminated, System, eliminate};
+use super::{Eliminated, System, classify, eliminate};
 use crate::{
-    Certainty, Error, Guarantee, Method, Problem, Request,
+    Answer, Certainty, Error, Guarantee, Kind, Method, Problem, Request,
     cad::full::Effort,
-    methods::{Solution, Solved, cad},
+    methods::{Solution, Solved, blank, cad},
     plan::{Context, Flow, Stop},
-    problem::Formula,
+    problem::{Formula, Var},
 };
 
 /// A determinantal formula cannot be combined with others, so the method takes only whole problems.
@@ -76,4 +76,38 @@ fn run(
         .into()),
         Eliminated::Determinantal(formula) => Ok(Routed::Determinantal { formula, notes }),
     }
+}
+
+/// An answer of the method `hermite` with no result in it yet.
+pub(in crate::methods) fn blank_answer(request: &Request, problem: &Problem, kind: Kind) -> Answer {
+    let guarantee =
+        if problem.free.is_empty() { Guarantee::Exact } else { Guarantee::AlmostEquivalent };
+    Answer {
+        guarantee,
+        certainty: Certainty::Probabilistic,
+        ..blank(request, problem, kind, Method::Hermite)
+    }
+}
+
+pub(in crate::methods) fn classification(
+    context: &mut Context,
+    request: &Request,
+    problem: &Problem,
+    unknowns: &[Var],
+    system: &Formula,
+) -> Flow<Answer> {
+    let refusal = match request.method {
+        _ if request.exact && !problem.free.is_empty() => {
+            "classify gives almost equivalent formulas, not exact ones"
+        }
+        Method::Auto | Method::Hermite => {
+            let regions = classify(context, &problem.names, unknowns, system)?;
+            return Ok(Answer {
+                regions: Some(regions),
+                ..blank_answer(request, problem, Kind::Classify)
+            });
+        }
+        _ => "only the method hermite takes classify",
+    };
+    Err(Error::refused(refusal).into())
 }

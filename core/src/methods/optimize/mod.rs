@@ -58,6 +58,10 @@ pub(super) fn answer(context: &mut Context, request: &Request, problem: &Problem
     let mut found = None;
     if let Some(posed) = quadratic::Posed::of(problem, &mut trail)? {
         found = context.scoped("quadratic", |c| posed.infimum(c, &mut trail))?;
+        if found.is_none() {
+            // The answer must name the method that takes over.
+            trail.forced = Method::Auto;
+        }
     }
     let (objective, infimum) = match found {
         Some(found) => found,
@@ -106,7 +110,7 @@ fn infimum(
 ) -> Flow<Infimum> {
     match trail.forced {
         Method::Cad => {}
-        Method::Auto | Method::CriticalValues | Method::Quadratic => {
+        Method::Auto | Method::CriticalValues => {
             if let Some(infimum) =
                 trail.aside(|trail| critical::infimum(context, objective, trail))?
             {

@@ -55,7 +55,10 @@ impl Posed {
         let strata: Vec<Stratum> =
             context.each("clause", &self.clauses(), split)?.into_iter().flatten().collect();
         if context.each("regular", &strata, |c, stratum| stratum.is_regular(c))?.contains(&false) {
-            let cause = "is singular along a curve, or at infinity";
+            let cause = match strata.iter().all(Stratum::has_room) {
+                true => "is singular along a curve, or at infinity",
+                false => "has no quadric, or as many as it has variables",
+            };
             trail
                 .note(format!("quadratic gave way to critical_values or cad: the problem {cause}"));
             return Ok(None);
@@ -77,10 +80,14 @@ impl Posed {
 }
 
 impl Stratum {
+    fn has_room(&self) -> bool {
+        (1..self.map.unknowns).contains(&self.map.quadrics.len())
+    }
+
     /// Whether the singular points are finitely many, and nothing finite happens at infinity.
     fn is_regular(&self, context: &mut Context) -> Flow<bool> {
         let k = self.map.quadrics.len();
-        let mut is_regular = k > 0 && self.map.unknowns > k;
+        let mut is_regular = self.has_room();
         let bases = if is_regular { Base::all(context, &self.ideal)? } else { Vec::new() };
         let finite = |context: &mut Context, base: &Base| {
             let pieces = match base.codimension {

@@ -10,6 +10,7 @@
 //! - Otherwise the function is the distance from a point.
 
 mod bounded;
+mod definite;
 mod map;
 mod minimum;
 mod pencil;
@@ -198,5 +199,5 @@ fn critical(context: &mut Context, pieces: Pieces, trail: &mut Trail) -> Flow<Ve
 }
 
 pub(super) fn runners() -> Vec<Runner> {
-    vec![runner::<Pieces>(), runner::<bounded::Definite>(), runner::<minimum::Dimension>()]
+    vec![runner::<Pieces>(), runner::<definite::Definite>(), runner::<minimum::Dimension>()]
 }

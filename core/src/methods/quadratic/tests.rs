@@ -97,7 +97,15 @@ fn linear_equations_may_leave_no_quadric() {
 fn an_infimum_at_infinity_falls_back_and_says_so() {
     let answer = solved("minimize x^2 + z^2 + w^2 subject to x*y = 1", Method::Quadratic);
     assert!(answer.notes.iter().any(|note| note.contains("gave way")));
+    assert_ne!(answer.method, Method::Quadratic);
     assert_eq!(summary(answer), "0");
+}
+
+#[test]
+fn too_few_variables_fall_back_and_name_the_method_that_ran() {
+    let answer = solved("minimize x subject to x^2 + y^2 <= 1", Method::Quadratic);
+    assert!(answer.notes[0].contains("as many as it has variables"), "{:?}", answer.notes);
+    assert_eq!(answer.method, Method::CriticalValues);
 }
 
 #[test]

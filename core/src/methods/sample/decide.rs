@@ -73,7 +73,7 @@ pub(crate) fn decide(
 
 /// The interior is easier than the boundary, and its points are rational.
 fn inner_points_first(context: &mut Context, set: &Set, trail: &mut Trail) -> Flow<Vec<Locus>> {
-    let interior = Set { formula: interior(&set.formula), ..set.clone() };
+    let interior = Set { formula: set.formula.interior(), ..set.clone() };
     if trail.forced == Method::Auto && interior.formula != set.formula {
         let loci = context.scoped("interior", |c| interior.points(c, trail))?;
         if !loci.is_empty() {
@@ -97,14 +97,4 @@ fn verdict(set: Set, quantifier: Quantifier, loci: &[Locus], trail: &Trail) -> S
         simplest.map(|locus| Witness { variables: set.variables, point: locus.sites()[0].exact() });
     let solution = Solution { certainty: trail.certainty(), ..Solution::decided(witness) };
     solution.negated_if(quantifier == Quantifier::Forall)
-}
-
-/// An open subset of a formula in negation normal form.
-fn interior(formula: &Formula) -> Formula {
-    match formula {
-        Formula::Atom(_, Relation::Eq) => Formula::Const(false),
-        Formula::Atom(p, Relation::Le) => Formula::Atom(p.clone(), Relation::Lt),
-        Formula::Atom(p, Relation::Ge) => Formula::Atom(p.clone(), Relation::Gt),
-        other => other.map_parts(interior),
-    }
 }

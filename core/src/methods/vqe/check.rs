@@ -42,7 +42,7 @@ impl Work for Check {
 
     fn run(self, random: &mut Random) -> Result<Variety, Error> {
         let Self { dimension, equations } = self;
-        if !is_smooth(dimension, &equations, random) {
+        if !has_independent_gradients(dimension, &equations, random) {
             return Err(Error::refused(
                 "the equations are not smooth: their gradients are linearly dependent at some \
                  real or complex solution, and the method vqe needs them independent",
@@ -67,7 +67,7 @@ impl Work for Check {
 }
 
 /// The Jacobian criterion, which also makes the ideal radical and of pure codimension.
-fn is_smooth(dimension: usize, equations: &[MPoly], random: &mut Random) -> bool {
+fn has_independent_gradients(dimension: usize, equations: &[MPoly], random: &mut Random) -> bool {
     equations.is_empty()
         || zerodim::is_inconsistent(
             dimension,

@@ -49,7 +49,8 @@ impl Format {
     }
 
     /// Writes a quantifier-free formula of the problem language in this format.
-    pub fn render(self, formula: &str) -> Result<String, Error> {
+    #[cfg(test)]
+    pub(super) fn render(self, formula: &str) -> Result<String, Error> {
         self.render_with(formula, &[])
     }
 
