@@ -2,7 +2,7 @@
 
 use std::{thread::sleep, time::Duration};
 
-use nix::sys::signal::Signal::{SIGCONT, SIGKILL, SIGSTOP, SIGTERM};
+use nix::sys::signal::Signal::{SIGCONT, SIGKILL, SIGTERM};
 use serde_json::json;
 
 use crate::support::*;
@@ -71,13 +71,15 @@ fn the_late_write_of_a_stopped_worker_is_rejected() {
     let lease = database.await_row(
         "SELECT format('%L, %s, %L', holder, epoch, worker) FROM tasks WHERE worker IS NOT NULL",
     );
-    late.signal(SIGSTOP);
+    late.freeze();
     children.iter().for_each(|&pid| send(pid, SIGCONT));
 
     // The second worker holds the same task, under a new epoch, when the first one wakes.
     let second = database.worker();
     let its_children = second.freeze_children();
     database.await_row("SELECT key FROM tasks WHERE attempts = 1 AND worker IS NOT NULL");
+    let journal = || database.sql("SELECT event || ' ' || key FROM journal ORDER BY id");
+    let before = journal();
     assert_eq!(
         database.sql(&format!("SELECT accepted::text FROM finish_task({lease}, NULL, 'late')")),
         ["false"]
@@ -89,7 +91,7 @@ fn the_late_write_of_a_stopped_worker_is_rejected() {
             .any(|line| late.log().contains(line))
     };
     until("the first worker gives up", || has_noticed().then_some(()));
-    assert_eq!(database.sql("SELECT key FROM checkpoints WHERE stage = 'formula'"), [""; 0]);
+    assert_eq!(journal(), before);
 
     its_children.iter().for_each(|&pid| send(pid, SIGCONT));
     assert_eq!(database.client.result(&job), scheme_answer());

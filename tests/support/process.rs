@@ -52,6 +52,12 @@ pub fn is_alive(pid: i32) -> bool {
     stat(pid).is_some()
 }
 
+/// Waits for the stop: on a busy machine a process runs on for a while after the signal.
+fn freeze(pid: i32) {
+    send(pid, Signal::SIGSTOP);
+    until("the process stops", || stat(pid).is_none_or(|(state, _)| state == 'T').then_some(()));
+}
+
 /// A server or a worker. Dropping it stops it.
 pub struct Process {
     child: Child,
@@ -87,6 +93,10 @@ impl Process {
         send(self.child.id().cast_signed(), signal);
     }
 
+    pub fn freeze(&self) {
+        freeze(self.child.id().cast_signed());
+    }
+
     pub fn end(&mut self, signal: Signal) -> ExitStatus {
         self.signal(signal);
         until("the process exits", || self.child.try_wait().unwrap())
@@ -111,13 +121,7 @@ impl Process {
     pub fn freeze_children(&self) -> Vec<i32> {
         let children =
             until("a child runs", || Some(self.children()).filter(|pids| !pids.is_empty()));
-        children.iter().for_each(|&pid| send(pid, Signal::SIGSTOP));
-        until("the children stop", || {
-            children
-                .iter()
-                .all(|&pid| stat(pid).is_none_or(|(state, _)| state == 'T'))
-                .then_some(())
-        });
+        children.iter().copied().for_each(freeze);
         children
     }
 }
