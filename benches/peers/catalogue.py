@@ -55,10 +55,5 @@ LONG = {
     ),
     "A quartic in 6 variables": (dense("sample {} = 0", " ".join(UNKNOWNS[:6]), 4), "polar"),
     "A sphere and a quadric in 40": (systems.as_msolve(systems.sphere_and_quadric(40)), "quadratic"),
-    "Two quadrics, alternating": (
-        "forall z: exists w:"
-        " 7*x^2 - 8*x*y - 5*x*z - 8*x*w - 9*y^2 + 6*y*z + 9*y*w + 7*z^2 - 4*z*w - 5*w^2 + 6*x + 8*y + 5*z - 2*w < 2 and"
-        " x^2 + 8*x*y - 5*x*z + 3*x*w + 7*y^2 + y*z + 4*y*w - 6*z^2 + 7*z*w + w^2 - 7*x + 7*y - 8*z - 4*w < 9",
-        "cad",
-    ),
+    "Three quadrics in 4 variables": (dense("exists z, w: {} < 0 and {} > 0 and {} > 0", "x y z w", 2, 2, 2), "cad"),
 }

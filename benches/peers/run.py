@@ -101,7 +101,9 @@ def threads(programs: Programs, pattern: str) -> int:
     heading("Job", f"{programs.threads} threads", "1 thread", "Gain", "Answers")
     wrong = 0
     for name, (text, method) in (job for job in catalogue.LONG.items() if re.search(pattern, job[0])):
-        (answer, many), (same, one) = (programs.vqe(text, "--method", method, threads=n) for n in (programs.threads, 1))
+        # Taking turns spreads a busy spell of the machine over both.
+        turns = [[programs.vqe(text, "--method", method, threads=n) for n in (programs.threads, 1)] for _ in range(2)]
+        (answer, many), (same, one) = (min(runs, key=lambda run: run[1].seconds) for runs in zip(*turns))
         is_right = answer is not None and answer == same and answer.get("verdict") != "fail"
         wrong += bool(answer and same and not is_right)
         verdict = "agree" if is_right else "DISAGREE" if answer and same else "not compared"

@@ -1,5 +1,7 @@
 //! Takes a formula apart, and sends each block of quantifiers down the list of ways to answer it.
 
+use std::collections::BTreeSet;
+
 use super::{
     candidates::{CANDIDATES, Goal},
     shortened,
@@ -130,6 +132,7 @@ impl<'a> Chooser<'a> {
                 None if body.is_quantifier_free() => {
                     self.substitute(context, &goal, Substitute { variables, body })?
                 }
+                None if !self.is_bounded && is_better_whole(&body) => None,
                 None => self.inside_out(context, variables, &body, negated)?,
             };
             if let Some(solution) = found {
@@ -291,6 +294,21 @@ impl<'a> Chooser<'a> {
         }
         Ok(None)
     }
+}
+
+/// Whether one decomposition beats eliminating the quantifiers within the body first. Substituting
+/// the roots of a quadric adds atoms of high degree: in 4 variables that took up to 7 times as long.
+fn is_better_whole(body: &Formula) -> bool {
+    const MOST_VARIABLES: usize = 4;
+    let (atoms, outer) = (body.atoms(), body.free_variables());
+    let all = BTreeSet::from_iter(atoms.iter().flat_map(|atom| atom.free_variables()));
+    let is_curved = |atom: &&Formula| match atom {
+        Formula::Atom(p, _) => {
+            p.terms().any(|(powers, _)| powers.iter().any(|(v, e)| *e > 1 && !outer.contains(v)))
+        }
+        _ => false,
+    };
+    all.len() <= MOST_VARIABLES && atoms.iter().any(is_curved)
 }
 
 /// Gives a witness values for eliminated variables, each with what it must satisfy, latest last.

@@ -5,7 +5,7 @@ use crate::{
     plan::Work,
     problem::{Command, Quantifier, Var},
     random::Random,
-    testing::{cases, random_formula, small_point, specialised},
+    testing::{cases, random_formula, small_point, solved, specialised},
 };
 
 fn inline<T>(body: impl FnOnce(&mut Context) -> Flow<T>) -> T {
@@ -109,4 +109,15 @@ fn many_variables_of_low_degree_need_no_decomposition() {
     );
     let answer = crate::solve(Request { exact: true, ..Request::new(problem) }).unwrap();
     assert_eq!(answer.verdict, Some(Verdict::Pass));
+}
+
+#[test]
+fn nested_quadrics_in_few_variables_are_decomposed_whole() {
+    let answer = solved(
+        "forall z: exists w: \
+         7*x^2 - 8*x*y - 5*x*z - 8*x*w - 9*y^2 + 6*y*z + 9*y*w + 7*z^2 - 4*z*w - 5*w^2 + 6*x + 8*y + 5*z - 2*w < 2 \
+         and x^2 + 8*x*y - 5*x*z + 3*x*w + 7*y^2 + y*z + 4*y*w - 6*z^2 + 7*z*w + w^2 - 7*x + 7*y - 8*z - 4*w < 9",
+        Method::Auto,
+    );
+    assert_eq!(answer.notes, ["cad ran because no faster method applies"]);
 }
