@@ -126,6 +126,10 @@ impl Program {
             idle().push(replayer);
             images(&moduli, outputs, lucky)
         };
-        lift::in_batches(random, batch, finish)
+        // One batch often settles a small result. A replay of this cost holds one thread for a third
+        // of a second, so the others had better start too.
+        const LONG: usize = 100_000_000;
+        let first = if self.trace.cost() > LONG { rayon::current_num_threads() } else { 1 };
+        lift::in_batches(random, first, batch, finish)
     }
 }

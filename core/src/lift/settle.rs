@@ -24,7 +24,7 @@ pub(crate) fn settled(
     image: impl Fn(Prime) -> Option<Vec<u32>> + Sync,
 ) -> Result<Vec<Int>, Error> {
     let images = |&[prime]: &[Prime; 1]| Vec::from_iter(image(prime).map(|list| (prime, list)));
-    in_batches(random, images, |images| {
+    in_batches(random, 4, images, |images| {
         let mut by_length: BTreeMap<usize, Vec<Residues>> = BTreeMap::new();
         for image in images {
             by_length.entry(image.1.len()).or_default().push(image.clone());
@@ -33,9 +33,11 @@ pub(crate) fn settled(
     })
 }
 
-/// Gathers the images of batches of primes, until `finish` makes something of them.
+/// Gathers the images of batches of primes, `first` to begin with, until `finish` makes something
+/// of them.
 pub(crate) fn in_batches<const PRIMES: usize, T>(
     random: &mut Random,
+    first: usize,
     images: impl Fn(&[Prime; PRIMES]) -> Vec<Residues> + Sync,
     mut finish: impl FnMut(&[Residues]) -> Option<T>,
 ) -> Result<T, Error> {
@@ -43,7 +45,7 @@ pub(crate) fn in_batches<const PRIMES: usize, T>(
     while drawn * PRIMES < MOST_PRIMES {
         // The result is unique, so the number of threads may shape the rounds.
         let count = match drawn {
-            0 => 4_usize.div_ceil(PRIMES),
+            0 => first,
             _ => usize::div_ceil(drawn, 8).next_multiple_of(rayon::current_num_threads()),
         };
         drawn += count;
