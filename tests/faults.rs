@@ -92,6 +92,7 @@ fn the_late_write_of_a_stopped_worker_is_rejected() {
     };
     until("the first worker gives up", || has_noticed().then_some(()));
     assert_eq!(journal(), before);
+    assert_eq!(database.sql("SELECT key FROM checkpoints WHERE stage = 'formula'"), [""; 0]);
 
     its_children.iter().for_each(|&pid| send(pid, SIGCONT));
     assert_eq!(database.client.result(&job), scheme_answer());
