@@ -14,6 +14,7 @@ mod arith;
 #[doc(hidden)]
 pub mod benchmark;
 mod cad;
+mod effort;
 mod error;
 mod factor;
 mod groebner;
