@@ -30,14 +30,16 @@ mod share;
 mod simplify;
 mod subsets;
 mod syntax;
+mod task;
 #[cfg(test)]
 mod testing;
 mod zerodim;
 
 pub use answer::{Answer, Certainty, Guarantee, Kind, Number, Optimum, Point, Region, Verdict};
 pub use error::{Error, Position};
-pub use plan::{Next, Output, Plan, Report, Step, Task, solve};
+pub use plan::{Next, Plan, Step, solve};
 pub use plot::Plot;
 pub use problem::{AlgebraicForm, Problem};
 pub use request::{Method, Request};
 pub use syntax::{Format, decode, evaluate};
+pub use task::{Output, Report, Task};

@@ -8,9 +8,9 @@ use crate::{
     Error,
     arith::MPoly,
     factor,
-    plan::{Context, Flow, Work, batches},
     random::Random,
     share::Share,
+    task::{Context, Flow, Work, batches},
 };
 
 /// In units of [`resultant::cost`]: a few tenths of a second.

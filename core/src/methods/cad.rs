@@ -7,8 +7,8 @@ use super::{Solution, Witness, witness::Outermost};
 use crate::{
     Guarantee,
     cad::full::{self, Effort, Found, Question},
-    plan::{Context, Flow},
     problem::{Formula, Quantifier, Var},
+    task::{Context, Flow},
 };
 
 /// With `exact` the formula is right on boundaries too.

@@ -4,9 +4,9 @@ use super::{Solution, Witness, auto};
 use crate::{
     Error, Guarantee, Problem,
     cad::full::{self, Question},
-    plan::{Context, Flow},
     problem::{Formula, Quantifier},
     simplify::pruned,
+    task::{Context, Flow},
 };
 
 /// Whether the answer and the claim differ, and where. Under the weaker guarantee they must differ

@@ -22,9 +22,9 @@ pub(crate) use solution::{Solution, Solved, Witness};
 use self::{hermite::Routed, present::Presenter, sample::Trail};
 use crate::{
     Answer, Certainty, Error, Guarantee, Kind, Method, Problem, Request, Verdict,
-    plan::{Context, Flow, Runner, runner},
     problem::{Command, Formula},
     syntax,
+    task::{Context, Flow, Runner, runner},
 };
 
 pub(crate) fn answer(context: &mut Context, request: &Request, problem: &Problem) -> Flow<Answer> {

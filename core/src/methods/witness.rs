@@ -7,8 +7,8 @@ use super::{Solution, Witness, auto};
 use crate::{
     Error,
     cad::full::{self, Question},
-    plan::{Context, Flow},
     problem::{ExactPoint, Formula, Monomial, Polynomial, Quantifier, Relation, Var},
+    task::{Context, Flow},
 };
 
 /// The quantifiers of one kind that a formula starts with, seen through any negations.

@@ -2,8 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::{Next, Output, Plan};
-use crate::{Answer, Error, Request};
+use super::{Next, Plan};
+use crate::{Answer, Error, Output, Request};
 
 /// Solves a request on the current rayon pool, keeping no checkpoints.
 pub fn solve(request: Request) -> Result<Answer, Error> {

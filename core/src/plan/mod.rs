@@ -1,24 +1,23 @@
-//! Plans, tasks and checkpoints.
-//!
-//! A method is ordinary sequential code that asks a [`Context`] for the outputs of tasks. Where one
-//! is missing the method stops, and the plan hands out the missing tasks. The next
-//! [`Plan::advance`] runs the method again from the top and gets further. Code between tasks must
-//! therefore be deterministic and cheap; anything slow belongs in a task.
+//! Ties a request to the strategy, and its tasks to the methods that run them.
 
-mod batch;
-mod context;
 mod driver;
-mod task;
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use batch::batches;
-pub(crate) use context::{Context, Flow, Stop};
 pub use driver::solve;
-pub use task::{Output, Task};
-pub(crate) use task::{Runner, Work, runner};
 
-use crate::{Answer, Error, Problem, Request, methods};
+use crate::{
+    Answer, Error, Output, Problem, Report, Request, Task, methods,
+    task::{Context, Stop},
+};
+
+impl Task {
+    /// Runs the task on the current rayon pool. The only error is [`Error::StaleTask`]: a refusal
+    /// is part of the output, and [`Plan::advance`] returns it.
+    pub fn run(&self) -> Result<Output, Error> {
+        self.run_among(methods::runners())
+    }
+}
 
 /// One request on its way to an answer.
 pub struct Plan {
@@ -44,14 +43,6 @@ pub enum Next {
     /// A task that was run before is listed again if its output cannot be read.
     Tasks(Vec<Task>),
     Answer(Box<Answer>),
-}
-
-/// What a finished stage found, for people to read.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Report {
-    pub stage: String,
-    pub output: serde_json::Value,
 }
 
 impl Plan {

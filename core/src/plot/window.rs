@@ -12,8 +12,8 @@ use crate::{
         between,
         step::{self, Shadow},
     },
-    plan::Context,
     random::Random,
+    task::Context,
 };
 
 /// A projection within both bounds takes some hundredths of a second.

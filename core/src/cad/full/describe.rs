@@ -14,9 +14,9 @@ use super::{
 use crate::{
     Error,
     cad::formula::Minimised,
-    plan::{Context, Work},
     problem::{Formula, Polynomial},
     random::Random,
+    task::{Context, Work},
 };
 
 /// Rounds of adding derivatives before `root` atoms win.

@@ -12,9 +12,9 @@ use super::{
 };
 use crate::{
     arith::Rat,
-    plan::{Context, Flow},
     problem::{ExactPoint, Quantifier, Var},
     random::Random,
+    task::{Context, Flow},
 };
 
 /// Bounds that keep a fruitless search to a millisecond or two.

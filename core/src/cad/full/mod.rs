@@ -25,9 +25,9 @@ pub(crate) use question::Question;
 
 use crate::{
     Error,
-    plan::{Context, Flow, Runner, Work, runner},
     problem::{ExactPoint, Formula, Quantifier, Var},
     random::Random,
+    task::{Context, Flow, Runner, Work, runner},
 };
 use describe::Describe;
 use question::Block;

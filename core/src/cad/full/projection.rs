@@ -22,9 +22,9 @@ use crate::{
     Error,
     arith::MPoly,
     cad::eliminant::{self, Eliminant},
-    plan::{Context, Flow, Work},
     problem::{Quantifier, Var},
     random::Random,
+    task::{Context, Flow, Work},
 };
 
 /// The polynomials of each level, with variable `i` of the ring at level `i`.

@@ -14,9 +14,9 @@ use super::{
 use crate::{
     Error,
     arith::MPoly,
-    plan::{Context, Flow, Work},
     problem::{ExactPoint, Var},
     random::Random,
+    task::{Context, Flow, Work},
 };
 
 /// Enough to share among machines, and few enough that resending the projection stays cheap.

@@ -19,9 +19,9 @@ use crate::{
         formula::{Feature, Minimised, conflicts, minimise},
         resultant,
     },
-    plan::{Context, Flow},
     problem::{Formula, Var},
     random::Random,
+    task::{Context, Flow},
 };
 
 /// Rounds of adding separating polynomials before `root` atoms win.

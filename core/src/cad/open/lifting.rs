@@ -7,9 +7,9 @@ use super::{Arrangement, Axis, Projection, Sample};
 use crate::{
     Error,
     arith::{Int, Place, Rat, RealRoot, UPoly},
-    plan::{Context, Flow, Work, batches},
     random::Random,
     share::Share,
+    task::{Context, Flow, Work, batches},
 };
 
 /// In units of `degree^2 * (bits + degree)`: a few tenths of a second of root isolation.

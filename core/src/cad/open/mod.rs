@@ -18,8 +18,8 @@ pub(crate) use projection::Projection;
 use crate::{
     Error,
     arith::{MPoly, Rat},
-    plan::{Context, Flow, Runner, Work, runner},
     random::Random,
+    task::{Context, Flow, Runner, Work, runner},
 };
 
 /// How the polynomials depend on one coordinate.

@@ -12,7 +12,7 @@ use super::{Arrangement, Axis};
 use crate::{
     arith::MPoly,
     cad::eliminant::{self, Eliminant},
-    plan::{Context, Flow},
+    task::{Context, Flow},
 };
 
 /// A set of polynomials that is closed under projection.

@@ -10,8 +10,8 @@ use crate::{
     Error,
     arith::{Int, MPoly, Rat, RealRoot},
     cad::eliminant::{self, Eliminant},
-    plan::{Context, Flow, Work},
     random::Random,
+    task::{Context, Flow, Work},
 };
 
 /// How many earlier points with the same signs a point is tried against, before it is kept.

@@ -4,8 +4,8 @@ use super::variant;
 use crate::{
     Method,
     methods::Solution,
-    plan::{Context, Flow},
     problem::Formula,
+    task::{Context, Flow},
 };
 
 /// `exists X: body`, with the body in negation normal form and every variable of `X` in use.

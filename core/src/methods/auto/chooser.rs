@@ -15,9 +15,9 @@ use crate::{
         sample::{self, Trail},
         witness::{self, Outermost},
     },
-    plan::{Context, Flow, Stop},
     problem::{Formula, Quantifier, Var},
     simplify::{self, Cases},
+    task::{Context, Flow, Stop},
 };
 
 pub(super) struct Chooser<'a> {

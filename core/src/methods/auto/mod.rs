@@ -21,9 +21,9 @@ use super::{Solution, Solved, cad};
 use crate::{
     Guarantee,
     cad::full::Effort,
-    plan::{Context, Flow, Runner, runner},
     problem::Formula,
     simplify,
+    task::{Context, Flow, Runner, runner},
 };
 use chooser::Chooser;
 use substitute::Substitute;

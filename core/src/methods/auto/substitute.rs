@@ -6,10 +6,10 @@ use crate::{
     Error,
     cad::full,
     methods::{Solution, Witness, witness},
-    plan::{Context, Flow, Work},
     problem::{Formula, Var},
     random::Random,
     simplify::Cases,
+    task::{Context, Flow, Work},
 };
 
 /// Terms of all the formulas on the way: some seconds.

@@ -2,9 +2,9 @@ use super::{candidates::Goal, *};
 use crate::{
     Method, Problem, Request, Verdict,
     methods::witness::Outermost,
-    plan::Work,
     problem::{Command, Quantifier, Var},
     random::Random,
+    task::Work,
     testing::{cases, random_formula, small_point, solved, specialised},
 };
 

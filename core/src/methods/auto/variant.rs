@@ -10,8 +10,8 @@ use num_traits::Signed;
 use super::{candidates::Goal, shortened};
 use crate::{
     methods::{Solution, vqe, witness},
-    plan::{Context, Flow},
     problem::{Formula, Polynomial, Quantifier, Relation, Var},
+    task::{Context, Flow},
 };
 
 pub(super) fn solve(context: &mut Context, goal: &Goal) -> Flow<Option<Solution>> {

@@ -16,8 +16,8 @@ use crate::{
     groebner::{Family, Quotient, Replayer, Trace},
     ideal::{Leads, agreed},
     lift,
-    plan::Work,
     random::Random,
+    task::Work,
     zerodim::{random_linear_form, wedge},
 };
 

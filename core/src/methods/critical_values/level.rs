@@ -13,8 +13,8 @@ use crate::{
     cad::open::step::thinned,
     ideal::Ideal,
     methods::{polar, sample::Variety},
-    plan::{Context, Flow, Runner, Work, runner},
     random::Random,
+    task::{Context, Flow, Runner, Work, runner},
     zerodim::{self, Locus, Site},
 };
 

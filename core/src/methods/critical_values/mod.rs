@@ -23,9 +23,9 @@ use crate::{
     Answer, Certainty, Error, Kind, Method, Problem, Request,
     arith::{Int, MPoly, RealRoot, UPoly},
     cad::open::step,
-    plan::{Context, Flow, Runner, Work, runner},
     problem::Polynomial,
     random::Random,
+    task::{Context, Flow, Runner, Work, runner},
     zerodim::{self, Locus, random_linear_form},
 };
 

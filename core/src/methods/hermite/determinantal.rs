@@ -12,10 +12,10 @@ use super::Matrix;
 use crate::{
     Error,
     arith::{MPoly, Rat},
-    plan::Work,
     problem::Var,
     random::Random,
     syntax,
+    task::Work,
 };
 
 #[derive(Serialize, Deserialize)]

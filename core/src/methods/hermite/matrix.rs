@@ -17,8 +17,8 @@ use crate::{
         lanes::{LANES, Moduli},
     },
     lift::{self, Pencil},
-    plan::{Context, Flow, Runner, Work, runner},
     random::Random,
+    task::{Context, Flow, Runner, Work, runner},
 };
 
 /// In multiplications of lanes: about a second.

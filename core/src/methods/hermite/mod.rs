@@ -21,9 +21,9 @@ use crate::{
     Error, Region,
     arith::MPoly,
     cad::open::{Arrangement, Sample},
-    plan::{Context, Flow, Runner, runner},
     problem::{Formula, Var},
     syntax,
+    task::{Context, Flow, Runner, runner},
 };
 use determinantal::Write;
 use matrix::Matrix;

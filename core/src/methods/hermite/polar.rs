@@ -10,8 +10,8 @@ use crate::{
     arith::MPoly,
     ideal::{Leads, agreed, generic_quotient},
     methods::polar::varieties::{self, Fibre},
-    plan::Work,
     random::Random,
+    task::Work,
 };
 
 /// For almost all parameters.

@@ -14,10 +14,11 @@ use crate::{
     Error, Region,
     arith::{MPoly, Rat},
     cad::open::{Arrangement, Axis, describe},
-    plan::Work,
     problem::{Formula, Number, Var},
     random::Random,
-    syntax, zerodim,
+    syntax,
+    task::Work,
+    zerodim,
 };
 
 /// Whether an open decomposition takes about a second at most.

@@ -5,8 +5,8 @@ use crate::{
     Answer, Certainty, Error, Guarantee, Kind, Method, Problem, Request,
     cad::full::Effort,
     methods::{Solution, Solved, blank, cad},
-    plan::{Context, Flow, Stop},
     problem::{Formula, Var},
+    task::{Context, Flow, Stop},
 };
 
 /// A determinantal formula cannot be combined with others, so the method takes only whole problems.

@@ -16,9 +16,9 @@ use crate::{
         critical_values::Asymptotic,
         sample::{Clause, Set, Trail, Variety},
     },
-    plan::{Context, Flow, Work},
     problem::Formula,
     random::Random,
+    task::{Context, Flow, Work},
     zerodim::{self, Locus, jacobian_minors},
 };
 

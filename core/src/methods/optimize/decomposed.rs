@@ -5,8 +5,8 @@ use crate::{
     arith::{Int, MPoly, Rat, RealRoot, UPoly},
     cad::{full, open::between},
     methods::{self, sample::Trail},
-    plan::{Context, Flow},
     problem::{Formula, Polynomial, Quantifier, Relation},
+    task::{Context, Flow},
     zerodim::Locus,
 };
 

@@ -6,9 +6,9 @@ use serde::{Deserialize, Serialize};
 use crate::{
     Error,
     arith::{Int, MPoly, Rat, RealRoot},
-    plan::{Context, Flow, Work},
     problem::{Formula, Relation, Var},
     random::Random,
+    task::{Context, Flow, Work},
     zerodim::Locus,
 };
 

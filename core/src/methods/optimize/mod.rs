@@ -23,8 +23,8 @@ use super::{
 use crate::{
     Answer, Error, Kind, Method, Optimum, Problem, Request,
     arith::{Int, MPoly, RealRoot},
-    plan::{Context, Flow, Runner, runner},
     problem::{Command, Goal, Polynomial},
+    task::{Context, Flow, Runner, runner},
     zerodim::Locus,
 };
 

@@ -13,8 +13,8 @@ use crate::{
         properness::{self, Component, Decomposition},
         sample::{Trail, Variety},
     },
-    plan::{Context, Flow, Work},
     random::Random,
+    task::{Context, Flow, Work},
     zerodim::{Locus, jacobian_minors},
 };
 

@@ -14,9 +14,9 @@ use crate::{
     Error,
     arith::MPoly,
     ideal::Ideal,
-    plan::{Context, Flow, Work},
     random::Random,
     subsets::subsets,
+    task::{Context, Flow, Work},
     zerodim::{Locus, jacobian_minors},
 };
 

@@ -13,10 +13,10 @@ use super::Witness;
 use crate::{
     AlgebraicForm, Answer, Error, Number, Point, Request,
     arith::{Int, MPoly, Rat, UPoly},
-    plan::{Context, Flow, Work},
     problem::{Formula, Polynomial, Var},
     random::Random,
     syntax,
+    task::{Context, Flow, Work},
     zerodim::{Locus, Site},
 };
 

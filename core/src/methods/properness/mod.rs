@@ -17,7 +17,7 @@ use crate::{
     Method,
     arith::{MPoly, Rat},
     ideal::Ideal,
-    plan::{Context, Flow, Runner, runner},
+    task::{Context, Flow, Runner, runner},
     zerodim::Locus,
 };
 use split::{Outcome, Split};

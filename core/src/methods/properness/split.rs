@@ -7,9 +7,9 @@ use crate::{
     Error,
     arith::{MPoly, Prime},
     ideal::{Ideal, agreed, generic_quotient},
-    plan::Work,
     random::Random,
     subsets::subsets,
+    task::Work,
 };
 
 /// How many sets of variables are tried as the transcendental ones.

@@ -8,8 +8,8 @@ use crate::{
     arith::MPoly,
     cad::full::Effort,
     methods::{cad, sample::Clause},
-    plan::{Context, Flow},
     problem::{Formula, Polynomial, Quantifier, Relation},
+    task::{Context, Flow},
 };
 
 /// Whether the clause's set is seen to be bounded; with `f`, wherever that is below any level.

@@ -6,8 +6,8 @@ use super::map::hessian;
 use crate::{
     Error,
     arith::{Int, MPoly, Rat},
-    plan::Work,
     random::Random,
+    task::Work,
 };
 
 /// Looks for weights, of these signs where they are not 0, that make the quadrics definite.

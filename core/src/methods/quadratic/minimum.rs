@@ -21,9 +21,9 @@ use crate::{
         optimize::{Infimum, Least, Objective, least},
         sample::{Clause, Trail},
     },
-    plan::{Context, Flow, Work},
     random::Random,
     subsets::subsets,
+    task::{Context, Flow, Work},
     zerodim::{Locus, minors},
 };
 

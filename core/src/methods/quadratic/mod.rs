@@ -30,7 +30,7 @@ use crate::{
     Method,
     arith::MPoly,
     ideal::Ideal,
-    plan::{Context, Flow, Runner, runner},
+    task::{Context, Flow, Runner, runner},
     zerodim::{Locus, jacobian_minors},
 };
 use map::Map;

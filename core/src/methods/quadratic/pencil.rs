@@ -19,9 +19,9 @@ use crate::{
     arith::{Int, MPoly, Rat},
     ideal::Ideal,
     methods::sample::Variety,
-    plan::Work,
     random::Random,
     subsets::subsets,
+    task::Work,
     zerodim::{is_inconsistent, random_linear_form, wedge},
 };
 

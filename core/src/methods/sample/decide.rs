@@ -4,8 +4,8 @@ use super::{Clause, Set, Trail, extreme::Extreme};
 use crate::{
     Error, Method,
     methods::{Solution, Witness, quadratic::Posed, witness::Outermost},
-    plan::{Context, Flow},
     problem::{Formula, Quantifier, Relation},
+    task::{Context, Flow},
     zerodim::Locus,
 };
 

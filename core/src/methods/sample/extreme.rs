@@ -13,9 +13,9 @@ use crate::{
         optimize::{self, Infimum, Least, Objective},
         quadratic::Posed,
     },
-    plan::{Context, Flow, Work},
     problem::{Formula, Goal, Relation},
     random::Random,
+    task::{Context, Flow, Work},
     zerodim::Locus,
 };
 

@@ -23,9 +23,9 @@ use crate::{
     Answer, Error, Kind, Method, Problem, Request,
     arith::Rat,
     cad::full,
-    plan::{Context, Flow, Runner, Work, runner},
     problem::{Command, Formula, Var},
     random::Random,
+    task::{Context, Flow, Runner, Work, runner},
     zerodim::Locus,
 };
 

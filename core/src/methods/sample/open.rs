@@ -14,8 +14,8 @@ use crate::{
     arith::{Int, MPoly, Rat},
     cad::open::step::{self, Raise, Shadow},
     methods::critical_values,
-    plan::{Context, Flow, Runner, Work, runner},
     random::Random,
+    task::{Context, Flow, Runner, Work, runner},
 };
 
 /// Level sets with at most this Bézout number take seconds, or a few minutes.

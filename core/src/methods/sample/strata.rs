@@ -7,8 +7,8 @@ use super::Clause;
 use crate::{
     Error,
     ideal::Leads,
-    plan::{Context, Flow, Work},
     random::Random,
+    task::{Context, Flow, Work},
 };
 
 /// A box in 8 variables has 6,561 faces.

@@ -3,9 +3,9 @@ use num_rational::BigRational;
 use super::{Trail, decide_bound};
 use crate::{
     Certainty, Method, Point, Request,
-    plan::Context,
     problem::{Command, Formula},
     syntax,
+    task::Context,
     testing::{cases, is_met, random_coordinates, random_formula, solved},
 };
 

@@ -8,8 +8,8 @@ use crate::{
     arith::{Int, MPoly},
     ideal::Ideal,
     methods::{polar, properness},
-    plan::{Context, Flow, Work},
     random::Random,
+    task::{Context, Flow, Work},
     zerodim::{self, Locus},
 };
 

@@ -6,8 +6,8 @@ use super::{Instance, decision::landmarks};
 use crate::{
     Error,
     arith::{Int, MPoly, Rat, RealRoot},
-    plan::Work,
     random::Random,
+    task::Work,
     zerodim::{self, Parametrisation},
 };
 

@@ -13,10 +13,10 @@ use crate::{
     Error,
     arith::{Int, MPoly},
     cad::open::{Arrangement, Axis},
-    plan::Work,
     problem::{Formula, Polynomial},
     random::Random,
     syntax,
+    task::Work,
 };
 
 /// A boundary with fewer terms is decomposed in well under a second as it stands.

@@ -19,9 +19,9 @@ use super::Solution;
 use crate::{
     Certainty, Error, Guarantee,
     cad::open::{self, Arrangement, Sample},
-    plan::{Context, Flow, Runner, Work, runner},
     problem::{Formula, Var},
     random::Random,
+    task::{Context, Flow, Runner, Work, runner},
 };
 use check::{Check, Variety};
 use frame::Straighten;

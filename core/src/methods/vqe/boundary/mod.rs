@@ -19,8 +19,8 @@ use crate::{
     cad::open::{Arrangement, Axis},
     factor,
     lift::{self, Image, Line, Pencil},
-    plan::{Context, Flow, Runner, Work, runner},
     random::Random,
+    task::{Context, Flow, Runner, Work, runner},
 };
 use oracle::Oracle;
 pub(super) use shape::Shape;

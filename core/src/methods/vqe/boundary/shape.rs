@@ -11,8 +11,8 @@ use crate::{
     arith::{ModPoly, Prime, lanes::LANES},
     lift::{self, Line},
     methods::vqe::Instance,
-    plan::Work,
     random::Random,
+    task::Work,
 };
 
 /// What every lucky prime and line have in common.

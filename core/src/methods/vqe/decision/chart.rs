@@ -9,8 +9,8 @@ use crate::{
     arith::{Int, MPoly, Place, Rat, RealRoot},
     cad::open::{Arrangement, Axis},
     methods::vqe::check::Variety,
-    plan::Context,
     random::Random,
+    task::Context,
 };
 
 pub(super) struct Chart {

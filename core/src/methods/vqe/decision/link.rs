@@ -9,8 +9,8 @@ use crate::{
     Error,
     arith::Rat,
     cad::open::{Arrangement, Axis, Sample, step},
-    plan::{Context, Flow, Work},
     random::Random,
+    task::{Context, Flow, Work},
 };
 
 /// Partners are sought among this many samples of equal signs on either side, in the order of the

@@ -19,9 +19,9 @@ use crate::{
     Error,
     arith::{MPoly, Rat, RealRoot},
     cad::open::{Arrangement, Sample},
-    plan::{Context, Flow, Runner, Work, runner},
     problem::{ExactPoint, Number},
     random::Random,
+    task::{Context, Flow, Runner, Work, runner},
     zerodim::Parametrisation,
 };
 use chart::Chart;

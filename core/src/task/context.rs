@@ -8,8 +8,9 @@ use std::{
 };
 
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
-use super::{Output, Report, Task, Work};
+use super::{Output, Task, Work};
 use crate::{Error, random::Random};
 
 /// Why a method did not return a value.
@@ -27,6 +28,14 @@ impl From<Error> for Stop {
 }
 
 pub(crate) type Flow<T> = Result<T, Stop>;
+
+/// What a finished stage found, for people to read.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Report {
+    pub stage: String,
+    pub output: serde_json::Value,
+}
 
 enum Checkpoint {
     Stored(Output),
@@ -51,7 +60,7 @@ pub(crate) struct Context {
 }
 
 impl Context {
-    pub(super) fn new(seed: u64) -> Self {
+    pub fn new(seed: u64) -> Self {
         Self {
             seed,
             inline: false,
@@ -77,12 +86,12 @@ impl Context {
         })
     }
 
-    pub(super) fn record(&mut self, key: &str, output: Output) {
+    pub fn record(&mut self, key: &str, output: Output) {
         self.checkpoints.insert(key.to_owned(), Checkpoint::Stored(output));
     }
 
     /// Ends one run of the method.
-    pub(super) fn drain(&mut self) -> (Vec<String>, Vec<Report>, Vec<Task>) {
+    pub fn drain(&mut self) -> (Vec<String>, Vec<Report>, Vec<Task>) {
         (mem::take(&mut self.stages), mem::take(&mut self.reports), mem::take(&mut self.wanted))
     }
 

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
-use crate::{Error, methods, random::Random};
+use crate::{Error, random::Random};
 
 /// Raise this whenever the input, output or key of any task changes its meaning.
 const VERSION: u32 = 2;
@@ -24,7 +24,7 @@ pub struct Task {
 #[serde(transparent)]
 pub struct Output(String);
 
-/// The argument of one kind of task. List each kind in [`methods::runners`].
+/// The argument of one kind of task. List each kind in `methods::runners`.
 pub(crate) trait Work: Serialize + DeserializeOwned + Send {
     /// Unique among all kinds.
     const KIND: &str;
@@ -62,10 +62,8 @@ impl Task {
         &self.stage
     }
 
-    /// Runs the task on the current rayon pool. The only error is [`Error::StaleTask`]: a refusal
-    /// is part of the output, and [`Plan::advance`](super::Plan::advance) returns it.
-    pub fn run(&self) -> Result<Output, Error> {
-        methods::runners()
+    pub(crate) fn run_among(&self, runners: Vec<Runner>) -> Result<Output, Error> {
+        runners
             .into_iter()
             .find(|runner| runner.kind == self.kind && self.version == VERSION)
             .and_then(|runner| (runner.run)(&self.input, &mut Random::new(self.seed, &self.key)))
