@@ -55,6 +55,21 @@ pub struct Answer {
     /// Remarks for the reader, such as why the method was chosen.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub notes: Vec<String>,
+    /// What may not be as the user meant it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<String>,
+    /// With one parameter: where `formula` and any assumption hold, ascending.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub intervals: Option<Vec<Interval>>,
+    /// What the problem assumes of its parameters. The answer says nothing where that fails.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub assumption: Option<String>,
+    /// The variables that are Boolean in the input. Each is true where it is positive here.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub booleans: Vec<String>,
+    /// The answers to the questions that a script asks before its last, in order.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub earlier: Vec<Answer>,
     /// Long polynomials in `t`, by the names that stand for them in algebraic numbers.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub definitions: BTreeMap<String, String>,
@@ -98,6 +113,19 @@ pub struct Region {
     pub formula: String,
     /// A point of the region at which the solutions were counted directly.
     pub sample: Point,
+    /// With one parameter: where `formula` and any assumption hold, ascending.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub intervals: Option<Vec<Interval>>,
+}
+
+/// An interval of the real line, or a point if its ends are equal.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Interval {
+    pub low: Optimum,
+    pub high: Optimum,
+    pub low_closed: bool,
+    pub high_closed: bool,
 }
 
 /// Ordered from the weaker promise to the stronger.

@@ -35,7 +35,9 @@ mod task;
 mod testing;
 mod zerodim;
 
-pub use answer::{Answer, Certainty, Guarantee, Kind, Number, Optimum, Point, Region, Verdict};
+pub use answer::{
+    Answer, Certainty, Guarantee, Interval, Kind, Number, Optimum, Point, Region, Verdict,
+};
 pub use error::{Error, Position};
 pub use plan::{Next, Plan, Step, solve};
 pub use plot::Plot;

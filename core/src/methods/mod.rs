@@ -50,6 +50,9 @@ pub(crate) fn answer(context: &mut Context, request: &Request, problem: &Problem
         Command::Sample(_) => sample::answer(context, request, problem),
         Command::Optimize { .. } => optimize::answer(context, request, problem),
         Command::CriticalValues(f) => critical_values::values(context, request, problem, f),
+        Command::Counted(..) => {
+            Err(Error::refused("quantifiers that count are not supported").into())
+        }
         Command::Unexpanded(error) => Err(error.clone().into()),
     }
 }
@@ -75,6 +78,11 @@ fn blank(request: &Request, problem: &Problem, kind: Kind, method: Method) -> An
         verdict: None,
         witness: None,
         notes: Vec::new(),
+        warnings: Vec::new(),
+        intervals: None,
+        assumption: None,
+        booleans: Vec::new(),
+        earlier: Vec::new(),
         definitions: Default::default(),
     }
 }

@@ -158,6 +158,16 @@ impl Formula {
         }
     }
 
+    /// [`Self::map_parts`] for a change that may fail.
+    pub fn try_map_parts<E>(
+        &self,
+        change: impl FnMut(&Self) -> Result<Self, E>,
+    ) -> Result<Self, E> {
+        let mut parts =
+            self.parts().into_iter().map(change).collect::<Result<Vec<_>, E>>()?.into_iter();
+        Ok(self.map_parts(|_| parts.next().expect("there is one for each part")))
+    }
+
     /// An open subset that lacks only a set of measure zero, for negation normal form. Root atoms
     /// have no such form, and stay as they are.
     pub fn interior(&self) -> Self {

@@ -13,7 +13,7 @@ mod roots;
 mod tests;
 mod univariate;
 
-use std::fmt;
+use std::collections::BTreeSet;
 
 pub(crate) use budget::{Budget, Exhausted, words};
 pub(crate) use formula::{Formula, Quantifier, Relation};
@@ -23,7 +23,7 @@ pub(crate) use polynomial::{Monomial, Polynomial, Var, multiply_monomials, total
 pub(crate) use roots::compare_with_root;
 pub(crate) use univariate::gcd;
 
-use crate::{Error, syntax};
+use crate::Error;
 
 /// A parsed problem, with every definition expanded and every angle made a point of a circle.
 #[derive(Clone, Debug)]
@@ -39,6 +39,31 @@ pub struct Problem {
     pub(crate) expect: Option<Formula>,
     /// The command again, if it uses definitions of degree 2, with those left unexpanded.
     pub(crate) composition: Option<Composition>,
+    /// About the free variables. The answer may be anything where it fails. Commands without
+    /// parameters have it among their constraints instead.
+    pub(crate) assumption: Formula,
+    /// The cosine and sine of each free angle. The assumption or the constraints put them on their
+    /// circle, in the commands that have either.
+    pub(crate) circles: Vec<(Var, Var)>,
+    /// Variables that the user did not write, and results leave out. Free ones come last in `free`.
+    pub(crate) hidden: BTreeSet<Var>,
+    /// Variables that stand for Boolean ones, which are true where these are positive.
+    pub(crate) booleans: BTreeSet<Var>,
+    /// A sentence word for word, if `command` has rules for roots or radicals in their place.
+    /// Witnesses are completed in its variables, and checked against it.
+    pub(crate) literal: Option<Formula>,
+    /// Where the text leaves values open, `command` has one choice of them, and this formula holds
+    /// wherever any choice could. The answer stands only if the two agree.
+    pub(crate) weakened: Option<Formula>,
+    /// Whether the format means an exact answer.
+    pub(crate) exact: bool,
+    /// For the answer's fields of these names.
+    pub(crate) notes: Vec<String>,
+    pub(crate) warnings: Vec<String>,
+    /// Steps on the way to `command`, for `vqe expand`.
+    pub(crate) derivation: Vec<String>,
+    /// The questions that a script asks before this one.
+    pub(crate) earlier: Vec<Problem>,
 }
 
 /// A command over a quadratic map, as in `let q1 = …; let q2 = …; sample p(q1, q2) = 0`.
@@ -56,10 +81,24 @@ pub(crate) enum Goal {
     Maximize,
 }
 
+/// For how many values of a variable a formula must hold.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+pub(crate) enum Count {
+    Plain(Quantifier),
+    Infinite,
+    /// All but finitely many.
+    Cofinite,
+    /// An interval, a point or none.
+    Connected,
+    Exactly(usize),
+}
+
 #[derive(Clone, Debug)]
 pub(crate) enum Command {
     /// Eliminate the quantifiers, or decide the formula if it has no free variable.
     Formula(Formula),
+    /// The same for a prenex formula whose quantifiers count, outermost first.
+    Counted(Vec<(Count, Var)>, Formula),
     /// Find a point in each connected component, in the space of the free variables.
     Sample(Formula),
     /// Count the solutions in `unknowns`, as the free variables vary.
@@ -91,6 +130,10 @@ impl Command {
     pub fn renamed(&self, rename: &impl Fn(Var) -> Var) -> Self {
         match self {
             Self::Formula(formula) => Self::Formula(formula.renamed(rename)),
+            Self::Counted(prefix, matrix) => Self::Counted(
+                prefix.iter().map(|&(count, v)| (count, rename(v))).collect(),
+                matrix.renamed(rename),
+            ),
             Self::Sample(formula) => Self::Sample(formula.renamed(rename)),
             Self::Classify { unknowns, system } => Self::Classify {
                 unknowns: unknowns.iter().map(|&unknown| rename(unknown)).collect(),
@@ -108,22 +151,10 @@ impl Command {
     }
 }
 
-/// The problem as it was understood, in the problem language with everything expanded. An angle
-/// shows as its cosine and sine, which cannot be read again.
-impl fmt::Display for Problem {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&syntax::print_problem(self))
-    }
-}
-
 impl Problem {
-    /// Reads a problem. The work is bounded: input beyond a limit is a syntax error.
-    pub fn parse(text: &str) -> Result<Self, Error> {
-        syntax::parse(text)
-    }
-
     /// The variables that no quantifier binds, in order of first appearance.
     pub(crate) fn free_variables(&self) -> Vec<String> {
-        self.free.iter().map(|&variable| self.names[variable].clone()).collect()
+        let shown = self.free.iter().filter(|variable| !self.hidden.contains(variable));
+        shown.map(|&variable| self.names[variable].clone()).collect()
     }
 }

@@ -1,35 +1,12 @@
 //! The parser's rules for expressions.
 
-use super::fault::{Read, fault, is_line_break, quoted};
+use super::fault::{Read, fault, is_line_break};
 use super::lexer::{self, Kind, Token};
 use super::parser::{Dialect, Parser};
-use super::tree::{Function, Id, Node, number};
+use super::tree::{Function, Gather, Id, Node, number};
 
-const FUNCTIONS: &[(&str, Function)] = &[
-    ("sin", Function::Sin),
-    ("cos", Function::Cos),
-    ("exp", Function::Exp),
-    ("abs2", Function::Abs2),
-    ("re", Function::Re),
-    ("im", Function::Im),
-    ("conj", Function::Conj),
-];
-
-fn function(name: &str) -> Option<Function> {
-    FUNCTIONS.iter().find(|entry| entry.0.eq_ignore_ascii_case(name)).map(|entry| entry.1)
-}
-
-fn unknown_function(name: &str) -> String {
-    let advice = match name.to_ascii_lowercase().as_str() {
-        "sqrt" => "for a square root of x, write `exists s: s >= 0 and s^2 = x and …`",
-        "abs" => "compare squares, with `abs2`, or write `-b <= x <= b`",
-        "min" | "max" => "compare each argument, and join the comparisons with `and` or `or`",
-        "pow" => "write `x^2`",
-        "tan" | "cot" => "use `sin` and `cos`, and multiply out the denominator",
-        _ => "problems are polynomial; to multiply, write `*` before the parenthesis",
-    };
-    format!("{} is not a function of the language: {advice}", quoted(name))
-}
+pub(super) const RECURSIVE: &str =
+    "is defined in terms of itself: a definition cannot be recursive";
 
 impl Parser<'_> {
     pub fn sum(&mut self) -> Read<Id> {
@@ -84,8 +61,9 @@ impl Parser<'_> {
             return Ok(number || matches!(next.kind, Kind::Name | Kind::Open('(')));
         }
         let gap = &self.text[previous.end..next.start];
+        let opens_bars = next.kind == Kind::Bar && self.bars == 0 && gap.is_empty();
         if !matches!(previous.kind, Kind::Number | Kind::Superscript | Kind::Close(_))
-            || !matches!(next.kind, Kind::Name | Kind::Open('('))
+            || !(matches!(next.kind, Kind::Name | Kind::Open('(')) || opens_bars)
             || gap.contains(is_line_break)
             || self.dialect == Dialect::Msolve
         {
@@ -108,7 +86,7 @@ impl Parser<'_> {
     }
 
     fn signed(&mut self) -> Read<Id> {
-        if !matches!(self.token.kind, Kind::Plus | Kind::Minus) {
+        if !matches!(self.token.kind, Kind::Plus | Kind::Minus) || self.pending.is_some() {
             return self.power();
         }
         let sign = self.advance()?;
@@ -144,26 +122,93 @@ impl Parser<'_> {
     }
 
     fn primary(&mut self) -> Read<Id> {
+        if let Some(id) = self.pending.take() {
+            return Ok(id);
+        }
         match self.token.kind {
             Kind::Open(bracket) => {
-                self.advance()?;
+                let start = self.advance()?.start;
                 let inner = self.nested(Self::formula)?;
-                let expected = match bracket {
-                    '(' => "an operator or `)`",
-                    '[' => "an operator or `]`",
-                    _ => "an operator or `}`",
-                };
-                self.need(Kind::Close(bracket), expected)?;
-                Ok(inner)
+                self.close(bracket, inner, start)
             }
-            Kind::Name if self.is_call() => self.nested(Self::call),
+            Kind::Bar | Kind::Or if self.is_at_bar() => self.nested(Self::modulus),
+            Kind::Name if self.is_followed_by('(') => self.nested(Self::call),
+            Kind::Name if self.is_followed_by('[') => self.nested(Self::grid_value),
             _ => self.leaf(),
         }
     }
 
-    fn is_call(&self) -> bool {
+    /// What follows the first item in brackets. Square ones around one scalar only group it.
+    #[inline(never)]
+    fn close(&mut self, bracket: char, first: Id, start: usize) -> Read<Id> {
+        let is_row = matches!(self.tree.node(first), Node::Gather(Gather::List, _));
+        if bracket == '['
+            && self.dialect == Dialect::Native
+            && (self.token.kind == Kind::Comma || is_row)
+        {
+            let mut items = vec![first];
+            while self.take(Kind::Comma)? {
+                items.push(self.nested(Self::expression)?);
+            }
+            self.need(Kind::Close('['), "`,` or `]`")?;
+            return self.tree.add(Node::Gather(Gather::List, items), start);
+        }
+        let expected = match bracket {
+            '(' => "an operator or `)`",
+            '[' => "an operator or `]`",
+            _ => "an operator or `}`",
+        };
+        self.need(Kind::Close(bracket), expected).map(|_| first)
+    }
+
+    fn is_at_bar(&self) -> bool {
+        self.dialect == Dialect::Native
+            && (self.token.kind == Kind::Bar || self.spelling(self.token) == "||")
+    }
+
+    /// Moves past one bar. Where one is due, `||` is two.
+    fn bar(&mut self) -> Read<usize> {
+        if !self.is_at_bar() {
+            return self.unexpected("the closing `|`");
+        }
+        if self.token.kind == Kind::Or {
+            self.token = Token { kind: Kind::Bar, end: self.token.start + 1, ..self.token };
+        }
+        Ok(self.advance()?.start)
+    }
+
+    #[inline(never)]
+    fn modulus(&mut self) -> Read<Id> {
+        let start = self.bar()?;
+        self.bars += 1;
+        let inner = self.sum()?;
+        self.bar()?;
+        self.bars -= 1;
+        self.tree.add(Node::Call(Function::Abs, inner), start)
+    }
+
+    #[inline(never)]
+    fn grid_value(&mut self) -> Read<Id> {
+        let start = self.token.start;
+        let name = self.variable()?;
+        self.advance()?;
+        let indices = self.expressions()?;
+        self.need(Kind::Close('['), "`,` or `]`")?;
+        self.tree.add(Node::Grid(name, indices), start)
+    }
+
+    /// One or more, with commas between.
+    pub fn expressions(&mut self) -> Read<Vec<Id>> {
+        let mut items = Vec::new();
+        while items.is_empty() || self.take(Kind::Comma)? {
+            items.push(self.expression()?);
+        }
+        Ok(items)
+    }
+
+    fn is_followed_by(&self, bracket: char) -> bool {
         let next = lexer::skip_blanks(self.text, self.token.end, '#');
-        self.dialect == Dialect::Native && self.text[next..].starts_with('(')
+        self.dialect == Dialect::Native && self.text[next..].starts_with(bracket)
     }
 
     #[inline(never)]
@@ -192,69 +237,17 @@ impl Parser<'_> {
                         "a function's argument comes first, in parentheses, as in `sin(t)^2`",
                     );
                 }
-                self.defined.get(&symbol).map_or(Node::Name(symbol), |&index| Node::Defined(index))
+                match self.defined.get(&symbol) {
+                    Some(index) if self.tree.parameters.contains_key(index) => {
+                        return self.misnamed("takes arguments, in parentheses");
+                    }
+                    Some(&index) => Node::Defined(index),
+                    None if self.defining == Some(symbol) => return self.misnamed(RECURSIVE),
+                    None => Node::Name(symbol),
+                }
             }
             _ => return self.unexpected("a number, a name or `(`"),
         };
         self.tree.add(node, token.start)
-    }
-
-    #[inline(never)]
-    fn call(&mut self) -> Read<Id> {
-        let token = self.advance()?;
-        let name = self.spelling(token);
-        self.advance()?;
-        let node = if name.eq_ignore_ascii_case("det") {
-            self.matrix()?
-        } else if name.eq_ignore_ascii_case("root") {
-            self.root()?
-        } else if let Some(function) = function(name) {
-            Node::Call(function, self.expression()?)
-        } else {
-            return fault(token.start, unknown_function(name));
-        };
-        self.need(Kind::Close('('), "`)`")?;
-        self.tree.add(node, token.start)
-    }
-
-    fn root(&mut self) -> Read<Node> {
-        let polynomial = self.expression()?;
-        self.need(Kind::Comma, "`,`, as in `root(p, y, 1)`")?;
-        let variable = self.variable()?;
-        self.need(Kind::Comma, "`,`, as in `root(p, y, 1)`")?;
-        match self.spelling(self.token).parse::<u32>() {
-            Ok(index @ 1..) => {
-                self.advance().map(|_| Node::Root { polynomial, variable, index: index as usize })
-            }
-            _ => self.unexpected("the number of the root, counted from 1"),
-        }
-    }
-
-    fn matrix(&mut self) -> Read<Node> {
-        const ROWS: &str = "`[`, as in `det([[a, b], [c, d]])`";
-        let mut entries = Vec::new();
-        let mut rows = Vec::new();
-        self.need(Kind::Open('['), ROWS)?;
-        while rows.is_empty() || self.take(Kind::Comma)? {
-            let (start, before) = (self.need(Kind::Open('['), ROWS)?.start, entries.len());
-            while entries.len() == before || self.take(Kind::Comma)? {
-                entries.push(self.expression()?);
-            }
-            self.need(Kind::Close('['), "`,` or `]`")?;
-            rows.push((start, entries.len() - before));
-        }
-        self.need(Kind::Close('['), "`,` or `]`")?;
-        match rows.iter().find(|row| row.1 != rows.len()) {
-            Some(&(start, length)) => {
-                let rows = rows.len();
-                fault(
-                    start,
-                    format!(
-                        "the matrix is not square: it has {rows} rows, and this one has {length} entries"
-                    ),
-                )
-            }
-            None => Ok(Node::Det(entries)),
-        }
     }
 }

@@ -17,6 +17,8 @@ pub(super) enum Kind {
     /// A bracket, by its opening character.
     Open(char),
     Close(char),
+    /// Either side of `|x|`.
+    Bar,
     Comma,
     Colon,
     Semicolon,
@@ -110,6 +112,7 @@ fn symbol(character: char) -> Option<Kind> {
         ')' => Kind::Close('('),
         ']' => Kind::Close('['),
         '}' => Kind::Close('{'),
+        '|' | '∣' => Kind::Bar,
         ',' => Kind::Comma,
         ':' => Kind::Colon,
         ';' => Kind::Semicolon,
@@ -135,8 +138,7 @@ fn symbol(character: char) -> Option<Kind> {
 
 fn advice(character: char) -> &'static str {
     match character {
-        '|' => ": write `or` for a disjunction, and `-b <= x <= b` for `|x| <= b`",
-        '√' => ": for a square root of x, write `exists s: s >= 0 and s^2 = x and …`",
+        '√' => ": write `sqrt(x)`",
         '∈' => ": variables are real; write a range as in `forall x: 0 <= x <= 1 implies …`",
         '∞' => ": leave out a bound that is infinite",
         '%' => ": a comment starts with `#`, and a percentage is written `5/100`",

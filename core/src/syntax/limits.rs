@@ -6,7 +6,17 @@ pub(super) const PROBLEM_BYTES: usize = 8 << 20;
 pub(super) const FORMULA_BYTES: usize = 64 << 20;
 /// Levels of parentheses, operators and quantifiers.
 pub(super) const DEPTH: usize = 400;
-pub(super) const VARIABLES: usize = 1000;
+pub(super) const VARIABLES: usize = 200_000;
+/// Rows or columns of a matrix that arithmetic is done on.
+pub(super) const MATRIX_SIDE: usize = 100;
+/// The common denominator of all multiples of angles.
+pub(super) const ANGLE_PARTS: u32 = 360;
+/// The denominator of an exponent.
+pub(super) const ROOT_INDEX: u32 = 100;
+/// Distinct uses of `abs`, `sqrt`, `min`, `max` and rational powers within one comparison.
+pub(super) const RADICALS: usize = 100;
+/// The degree of a polynomial in a root condition, and the time levels of a scheme.
+pub(super) const ROOT_DEGREE: usize = 60;
 /// Digits of a number as it is written.
 pub(super) const DIGITS: usize = 100_000;
 /// The size of `n` in `1en`.

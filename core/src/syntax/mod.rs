@@ -3,10 +3,8 @@
 //! A reader turns text into a tree, with nothing expanded. A tree is then lowered to a
 //! [`Problem`], evaluated at a point, or written in another format.
 
+mod call;
 mod decode;
-mod evaluate;
-mod expand;
-mod expansion;
 mod expression;
 mod fault;
 mod formats;
@@ -16,34 +14,52 @@ mod lower;
 mod parser;
 mod print;
 mod render;
+mod statement;
 #[cfg(test)]
 mod tests;
 mod tree;
 
+use std::fmt;
+
 pub use decode::decode;
-pub use evaluate::evaluate;
-pub(crate) use evaluate::rational;
-pub(crate) use print::{print, print_polynomial, print_problem};
+pub use lower::evaluate;
+pub(crate) use lower::rational;
+pub(crate) use print::{print, print_polynomial};
 pub use render::Format;
 
 use crate::{Answer, Error, Problem};
 use fault::{Read, fault};
-use tree::{Id, Source, Statement, Tree};
+use tree::{Id, Query, Source, Statement, Tree};
 
-/// Reads a problem in any format.
-pub(crate) fn parse(text: &str) -> Result<Problem, Error> {
-    let read = || {
-        check_length(text, limits::PROBLEM_BYTES)?;
-        lower::lower(&formats::read(text)?, text)
-    };
-    read().map_err(|fault| fault.located(text))
+impl Problem {
+    /// Reads a problem in any format. The work is bounded: input beyond a limit is a syntax error.
+    pub fn parse(text: &str) -> Result<Self, Error> {
+        let read = || {
+            check_length(text, limits::PROBLEM_BYTES)?;
+            lower::lower(&formats::read(text)?, text)
+        };
+        read().map_err(|fault| fault.located(text))
+    }
+}
+
+/// The problem as it was understood, in the problem language with everything expanded. An angle or
+/// a complex variable shows as its two real parts, which cannot be bound again.
+impl fmt::Display for Problem {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&print::print_problem(self))
+    }
 }
 
 /// Reads the formula of an answer, without expanding it.
 fn read_formula(text: &str) -> Read<(Tree, Id)> {
     check_length(text, limits::FORMULA_BYTES)?;
-    match parser::read(text)? {
-        Source { tree, statement: Statement::Formula(id), expect: None } => Ok((tree, id)),
+    let Source { tree, query, .. } = statement::read(text)?;
+    match query {
+        Query { statement: Statement::Formula(id), expect: None, assumptions, .. }
+            if assumptions.is_empty() =>
+        {
+            Ok((tree, id))
+        }
         _ => fault(0, "expected a formula alone, with no command and no `expect`"),
     }
 }

@@ -1,10 +1,10 @@
-//! Statements and formulas of the problem language, by recursive descent.
+//! Tokens, names and formulas of the problem language, by recursive descent.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::fault::{Read, fault, quoted};
 use super::lexer::{self, Kind, Token};
-use super::tree::{Id, Node, Source, Statement, Symbol, Tree, check_depth};
+use super::tree::{Field, Id, Node, Symbol, Tree, check_depth};
 use crate::problem::Relation;
 
 /// Whose formulas are read. Other formats write theirs almost as the problem language does.
@@ -32,32 +32,21 @@ pub(super) struct Parser<'a> {
     pub defined: HashMap<Symbol, usize>,
     /// Numbers such as `2e-3`, which could also be a product with a variable `e`.
     pub scientific: Vec<Token>,
+    /// The names that have been used, other than as parameters of a definition.
+    pub mentioned: HashSet<Symbol>,
+    /// The name whose `let` is being read.
+    pub defining: Option<Symbol>,
+    /// A primary that has been read already, and comes next.
+    pub pending: Option<Id>,
+    /// How many `|` are open.
+    pub bars: usize,
     bound: HashSet<Symbol>,
     depth: usize,
 }
 
-/// Reads a whole text in the problem language.
-pub(super) fn read(text: &str) -> Read<Source> {
-    let mut tree = Tree::default();
-    let mut parser = Parser::native(&mut tree, text)?;
-    while parser.take(Kind::Let)? {
-        parser.definition()?;
-    }
-    let statement = parser.statement()?;
-    let closed = parser.take(Kind::Semicolon)?;
-    let expect = if parser.take(Kind::Expect)? { Some(parser.whole_formula()?) } else { None };
-    if parser.take(Kind::Semicolon)? || closed && expect.is_none() {
-        parser.finish(
-            "the end: a problem has one command, after its `let`s and before any `expect`",
-        )?;
-    }
-    parser.finish("an operator or the end")?;
-    tree.imaginary = tree.find("I");
-    Ok(Source { tree, statement, expect })
-}
-
 impl<'a> Parser<'a> {
     pub fn native(tree: &'a mut Tree, text: &'a str) -> Read<Self> {
+        tree.is_native = true;
         Self::new(tree, text, 0, Dialect::Native, const { &Declared::new() })
     }
 
@@ -78,6 +67,10 @@ impl<'a> Parser<'a> {
             declared,
             defined: HashMap::new(),
             scientific: Vec::new(),
+            mentioned: HashSet::new(),
+            defining: None,
+            pending: None,
+            bars: 0,
             bound: HashSet::new(),
             depth: 0,
         };
@@ -93,10 +86,44 @@ impl<'a> Parser<'a> {
     pub fn advance(&mut self) -> Read<Token> {
         self.previous = self.token;
         self.token = lexer::token(self.text, self.token.end)?;
-        if self.declared.contains_key(self.spelling(self.token)) {
-            self.token.kind = Kind::Name;
+        if self.dialect != Dialect::Native {
+            self.respect_declared_names();
         }
         Ok(self.previous)
+    }
+
+    /// A declared name is one token, whatever the problem language would make of its characters.
+    fn respect_declared_names(&mut self) {
+        let Token { kind, start, end } = self.token;
+        let rest = &self.text[start..];
+        if kind == Kind::Number {
+            // `2e1` is a product if `e1` is a variable.
+            let letter = rest[..end - start].find(['e', 'E']);
+            let name = |at: usize| rest[at..].split(|c| !lexer::continues_name(c)).next();
+            if let Some(at) =
+                letter.filter(|&at| name(at).is_some_and(|n| self.declared.contains_key(n)))
+            {
+                self.token.end = start + at;
+            }
+            return;
+        }
+        let ends_name = |c: char| lexer::is_blank(c) || "+-*/^,".contains(c);
+        let indexed = || {
+            rest.split(ends_name)
+                .next()
+                .filter(|_| self.dialect == Dialect::Msolve && kind == Kind::Name)
+        };
+        let candidates = indexed().into_iter().flat_map(|name| [name, name.trim_end_matches(')')]);
+        if let Some(name) =
+            candidates.chain([&rest[..end - start]]).find(|name| self.declared.contains_key(name))
+        {
+            self.token = Token { kind: Kind::Name, start, end: start + name.len() };
+        }
+    }
+
+    /// The token after the next one.
+    pub fn peek(&self) -> Option<Token> {
+        lexer::token(self.text, self.token.end).ok()
     }
 
     pub fn take(&mut self, kind: Kind) -> Read<bool> {
@@ -132,6 +159,9 @@ impl<'a> Parser<'a> {
                 ": write a number without separators, or put `*` between two"
             }
             (Kind::Relation(Relation::Eq), Kind::Relation(Relation::Lt)) => ": write `<=`",
+            (_, Kind::Bar) if self.bars == 0 => {
+                ": write `or` for a disjunction, and `*` before `|x|`"
+            }
             (Kind::Slash, Kind::Slash | Kind::Times) => ": a comment starts with `#`",
             (Kind::Name, Kind::Name | Kind::Number) if !expected.contains(':') => {
                 ": write `*` to multiply, and `^` for a power"
@@ -152,7 +182,7 @@ impl<'a> Parser<'a> {
             let spelling = self.spelling(token);
             let tail = spelling.trim_start_matches(|c: char| !c.is_alphabetic());
             let name = tail.split(|c| !lexer::continues_name(c)).next().unwrap_or(tail);
-            if self.tree.find(name).is_some() {
+            if self.tree.find(name).is_some() || self.declared.contains_key(name) {
                 let (number, name) = (quoted(spelling), quoted(name));
                 let advice = "write `*` for a product, or the number with `10^`";
                 return fault(
@@ -181,8 +211,14 @@ impl<'a> Parser<'a> {
             (Dialect::Msolve | Dialect::Qepcad, None) => {
                 fault(token.start, format!("{} is not in the list of variables", quoted(name)))
             }
-            _ if name.is_ascii() => Ok(self.tree.symbol(name)),
-            _ => Ok(self.tree.symbol(&lexer::canonical_name(name))),
+            _ => {
+                let symbol = match name.is_ascii() {
+                    true => self.tree.symbol(name),
+                    false => self.tree.symbol(&lexer::canonical_name(name)),
+                };
+                self.mentioned.insert(symbol);
+                Ok(symbol)
+            }
         }
     }
 
@@ -195,64 +231,8 @@ impl<'a> Parser<'a> {
         Ok(symbol)
     }
 
-    fn misnamed<T>(&self, complaint: &str) -> Read<T> {
+    pub fn misnamed<T>(&self, complaint: &str) -> Read<T> {
         fault(self.previous.start, format!("{} {complaint}", quoted(self.spelling(self.previous))))
-    }
-
-    fn definition(&mut self) -> Read<()> {
-        let (known, token) = (self.tree.names.len(), self.token);
-        let symbol = self.variable()?;
-        if symbol < known {
-            return self.misnamed(
-                "is used before this definition: move the `let` up, or choose another name",
-            );
-        }
-        if !self.take(Kind::Define)? {
-            self.need(Kind::Relation(Relation::Eq), "`=` (a `let` takes no parameters)")?;
-        }
-        let first = self.tree.len();
-        let body = self.formula()?;
-        if (first..self.tree.len())
-            .any(|id| matches!(self.tree.node(id), Node::Name(s) if *s == symbol))
-        {
-            let name = quoted(self.spelling(token));
-            return fault(
-                token.start,
-                format!("{name} is defined in terms of itself: choose another name"),
-            );
-        }
-        self.need(Kind::Semicolon, "an operator or `;`")?;
-        self.defined.insert(symbol, self.tree.define(symbol, body));
-        Ok(())
-    }
-
-    fn statement(&mut self) -> Read<Statement> {
-        Ok(if self.take(Kind::Sample)? {
-            Statement::Sample(self.whole_formula()?)
-        } else if self.take(Kind::Classify)? {
-            let (unknowns, system) = self.binder()?;
-            Statement::Classify(unknowns, self.tree.require(system, true)?)
-        } else if self.take(Kind::CriticalValues)? {
-            Statement::CriticalValues(self.expression()?)
-        } else if self.take(Kind::RegularPoints)? {
-            Statement::RegularPoints(self.expression()?)
-        } else if let Kind::Optimize(goal) = self.token.kind {
-            self.advance()?;
-            let objective = self.expression()?;
-            let mut constraint = None;
-            if self.take(Kind::Subject)? {
-                if !self.spelling(self.token).eq_ignore_ascii_case("to") {
-                    return self.unexpected("`to`");
-                }
-                self.advance()?;
-                constraint = Some(self.whole_formula()?);
-            }
-            Statement::Optimize(goal, objective, constraint)
-        } else if self.token.kind == Kind::End {
-            return self.unexpected("a formula or a command");
-        } else {
-            Statement::Formula(self.whole_formula()?)
-        })
     }
 
     pub fn expression(&mut self) -> Read<Id> {
@@ -314,6 +294,7 @@ impl<'a> Parser<'a> {
     fn negation(&mut self) -> Read<Id> {
         let start = self.token.start;
         let node = match self.token.kind {
+            _ if self.pending.is_some() => return self.sum(),
             Kind::Not => {
                 self.advance()?;
                 let inner = self.nested(Self::negation)?;
@@ -329,7 +310,12 @@ impl<'a> Parser<'a> {
                 let mut links = Vec::new();
                 while let Kind::Relation(relation) = self.token.kind {
                     self.advance()?;
-                    links.push((relation, self.sum()?));
+                    let is_root = self.dialect == Dialect::Qepcad
+                        && self.spelling(self.token).starts_with("_root_");
+                    links.push((
+                        relation,
+                        if is_root { self.indexed_root(first)? } else { self.sum()? },
+                    ));
                 }
                 if links.is_empty() {
                     return Ok(first);
@@ -340,21 +326,58 @@ impl<'a> Parser<'a> {
         self.tree.add(node, start)
     }
 
-    /// `x, y: F`.
-    fn binder(&mut self) -> Read<(Vec<Symbol>, Id)> {
-        let mut variables = Vec::new();
+    /// QEPCAD's `_root_k p`, which is in the variable on the left of the comparison.
+    #[inline(never)]
+    fn indexed_root(&mut self, left: Id) -> Read<Id> {
+        let start = self.token.start;
+        let &Node::Name(variable) = self.tree.node(left) else {
+            return fault(
+                start,
+                "`_root_` is compared with a variable alone, as in `x < _root_1 x^2 - 2`",
+            );
+        };
+        let rest = self.text[start + "_root_".len()..].trim_start_matches(lexer::is_blank);
+        let digits = rest.strip_prefix(['-', '+']).unwrap_or(rest);
+        let after = digits.trim_start_matches(|c: char| c.is_ascii_digit());
+        let Some(index) = rest[..rest.len() - after.len()].parse::<i32>().ok().filter(|&k| k != 0)
+        else {
+            return fault(
+                start,
+                "`_root_` takes an index: from 1 on the left, or from -1 on the right",
+            );
+        };
+        self.token.end = self.text.len() - after.len();
+        self.advance()?;
+        let polynomial = self.sum()?;
+        self.tree.add(Node::Root { polynomial, variable, index: index.into() }, start)
+    }
+
+    /// `x, complex y: F`.
+    pub fn binder(&mut self) -> Read<(Vec<Symbol>, Id)> {
+        let names = self.bound_names()?;
+        let body = self.nested(Self::whole_formula)?;
+        Ok((self.close_binder(&names, body)?, body))
+    }
+
+    /// Each name, with any `real` or `complex` before it.
+    #[inline(never)]
+    fn bound_names(&mut self) -> Read<Vec<(Option<Token>, Symbol)>> {
+        let mut names = Vec::new();
         loop {
+            let is_field = field(self.spelling(self.token)).is_some()
+                && self.peek().is_some_and(|next| next.kind == Kind::Name);
+            let word = if is_field { Some(self.advance()?) } else { None };
             let variable = self.variable()?;
             if !self.bound.insert(variable) {
                 return self.misnamed("is bound twice: give one of the two another name");
             }
-            variables.push(variable);
+            names.push((word, variable));
             let comma = self.take(Kind::Comma)?;
             match self.token.kind {
-                Kind::Quantifier(_) => break,
+                Kind::Quantifier(_) => return Ok(names),
                 Kind::Name => {}
                 _ if comma => {}
-                Kind::Colon | Kind::Dot => break self.advance().map(drop)?,
+                Kind::Colon | Kind::Dot => return self.advance().map(|_| names),
                 Kind::Relation(_) => {
                     return self
                         .unexpected("`:` (write a range as in `forall x: x > 0 implies …`)");
@@ -362,10 +385,31 @@ impl<'a> Parser<'a> {
                 _ => return self.unexpected("`,` or `:`"),
             }
         }
-        let body = self.nested(Self::whole_formula)?;
-        for variable in &variables {
-            self.bound.remove(variable);
-        }
-        Ok((variables, body))
     }
+
+    /// `complex` and `real` are themselves bound names if the body uses them.
+    #[inline(never)]
+    fn close_binder(&mut self, names: &[(Option<Token>, Symbol)], body: Id) -> Read<Vec<Symbol>> {
+        let mut variables = Vec::new();
+        for &(word, variable) in names {
+            self.bound.remove(&variable);
+            if let Some(word) = word.map(|word| self.spelling(word)) {
+                match self.tree.find(word).filter(|symbol| !variables.contains(symbol)) {
+                    Some(symbol) if self.tree.free_symbols(body)?.0.contains(&symbol) => {
+                        variables.push(symbol)
+                    }
+                    _ => {
+                        self.tree.fields.extend(field(word).map(|field| ((body, variable), field)))
+                    }
+                }
+            }
+            variables.push(variable);
+        }
+        Ok(variables)
+    }
+}
+
+fn field(word: &str) -> Option<Field> {
+    let fields = [("real", Field::Real), ("complex", Field::Complex)];
+    fields.into_iter().find(|entry| entry.0.eq_ignore_ascii_case(word)).map(|entry| entry.1)
 }

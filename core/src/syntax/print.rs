@@ -7,7 +7,7 @@ use num_rational::BigRational;
 use num_traits::{One, Signed};
 
 use crate::problem::{
-    Command, Formula, Goal, Polynomial, Problem, Quantifier, Relation, Var, total_degree,
+    Command, Count, Formula, Goal, Polynomial, Problem, Quantifier, Relation, Var, total_degree,
 };
 
 /// A polynomial with this many terms gets a name if it occurs more than once.
@@ -34,6 +34,20 @@ pub(crate) fn print_problem(problem: &Problem) -> String {
     let expression = |polynomial: &Polynomial| printer.sum(&printer.terms(polynomial));
     let command = match &problem.command {
         Command::Formula(own) => formula(own),
+        Command::Counted(prefix, matrix) => {
+            let quantifier = |&(count, variable): &(Count, Var)| {
+                let words = match count {
+                    Count::Plain(Quantifier::Forall) => "forall".to_owned(),
+                    Count::Plain(Quantifier::Exists) => "exists".to_owned(),
+                    Count::Infinite => "for infinitely many".to_owned(),
+                    Count::Cofinite => "for all but finitely many".to_owned(),
+                    Count::Connected => "for a connected set of".to_owned(),
+                    Count::Exactly(count) => format!("for exactly {count}"),
+                };
+                format!("{words} {}: ", problem.names[variable])
+            };
+            prefix.iter().map(quantifier).chain([formula(matrix)]).collect()
+        }
         Command::Sample(set) => format!("sample {}", formula(set)),
         Command::Classify { unknowns, system } => {
             let unknowns = Vec::from_iter(unknowns.iter().map(|&v| problem.names[v].as_str()));
@@ -47,6 +61,13 @@ pub(crate) fn print_problem(problem: &Problem) -> String {
         Command::RegularPoints(f) => format!("regular_points {}", expression(f)),
         Command::Unexpanded(error) => format!("# too large to expand: {error}"),
     };
+    let earlier = problem.earlier.iter().map(|own| format!("{}\n\n", print_problem(own)));
+    let remarks = problem.derivation.iter().chain(&problem.notes).chain(&problem.warnings);
+    let assumed = Some(&problem.assumption).filter(|own| **own != Formula::Const(true));
+    let start = earlier
+        .chain(remarks.map(|remark| format!("# {remark}\n")))
+        .chain(assumed.map(|own| format!("assume {};\n", formula(own))));
+    let command: String = start.chain([command]).collect();
     problem.expect.iter().fold(command, |text, claim| format!("{text};\nexpect {}", formula(claim)))
 }
 

@@ -3,13 +3,13 @@
 //! Nodes live in one list, children before parents, so dropping a tree does not recurse. Only the
 //! value of a definition is worked out once for all its uses.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use num_bigint::BigInt;
 
 use super::fault::{Read, fault};
 use super::limits;
-use crate::problem::{Budget, Exhausted, Goal, Quantifier, Relation};
+use crate::problem::{Budget, Count, Exhausted, Goal, Quantifier, Relation};
 
 /// An index into a tree's nodes.
 pub(super) type Id = usize;
@@ -25,6 +25,32 @@ pub(super) enum Function {
     Re,
     Im,
     Conj,
+    Tan,
+    Abs,
+    Sqrt,
+    Inv,
+    Det,
+    Trace,
+    Transpose,
+    Eye,
+    SpectralRadius,
+}
+
+/// A function of any number of arguments.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Gather {
+    Min,
+    Max,
+    Diag,
+    /// `[a, b]`: a column of scalars, or a matrix of rows.
+    List,
+}
+
+/// What a quantifier says of one of its names.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Field {
+    Real,
+    Complex,
 }
 
 #[derive(Clone, Debug)]
@@ -49,8 +75,18 @@ pub(super) enum Node {
     Root {
         polynomial: Id,
         variable: Symbol,
-        index: usize,
+        /// Counted from 1 on the left, or from -1 on the right.
+        index: i64,
     },
+    Gather(Gather, Vec<Id>),
+    /// A definition with parameters, and its arguments.
+    Apply(usize, Vec<Id>),
+    /// By each variable in turn.
+    Derivative(Id, Vec<Symbol>),
+    Jacobian(Id, Vec<Symbol>),
+    /// A grid function, and its indices.
+    Grid(Symbol, Vec<Id>),
+    RootCondition(Id, Symbol),
     Truth(bool),
     /// A chain of comparisons.
     Compare(Id, Vec<(Relation, Id)>),
@@ -76,6 +112,9 @@ impl Node {
             | Self::Divisor(a)
             | Self::Call(_, a)
             | Self::Not(a)
+            | Self::Derivative(a, _)
+            | Self::Jacobian(a, _)
+            | Self::RootCondition(a, _)
             | Self::Root { polynomial: a, .. }
             | Self::Quantified(_, _, a) => (Some(*a), None, &[], &[]),
             Self::Power(a, b) | Self::Implies(a, b) | Self::Iff(a, b) => {
@@ -84,6 +123,9 @@ impl Node {
             Self::Sum(list)
             | Self::Product(list)
             | Self::Det(list)
+            | Self::Gather(_, list)
+            | Self::Apply(_, list)
+            | Self::Grid(_, list)
             | Self::And(list)
             | Self::Or(list) => (None, None, list, &[]),
             Self::Compare(a, links) => (Some(*a), None, &[], links),
@@ -101,14 +143,44 @@ pub(super) enum Statement {
     Optimize(Goal, Id, Option<Id>),
     CriticalValues(Id),
     RegularPoints(Id),
+    Stable(Id),
+    /// A prenex formula with quantifiers that count, outermost first.
+    Counted(Vec<(Count, Symbol)>, Id),
+}
+
+/// One question of a text.
+#[derive(Debug)]
+pub(super) struct Query {
+    pub statement: Statement,
+    pub expect: Option<Id>,
+    pub assumptions: Vec<Id>,
+    /// Names that the format declares free, whether or not they occur.
+    pub declared: Vec<Symbol>,
+    /// As in [`crate::Problem::weakened`].
+    pub weakened: Option<Id>,
+}
+
+impl Query {
+    pub fn new(statement: Statement, declared: Vec<Symbol>) -> Self {
+        Self { statement, declared, expect: None, assumptions: Vec::new(), weakened: None }
+    }
 }
 
 /// A whole text.
 #[derive(Debug)]
 pub(super) struct Source {
     pub tree: Tree,
-    pub statement: Statement,
-    pub expect: Option<Id>,
+    /// The questions before the last, which only SMT-LIB has.
+    pub earlier: Vec<Query>,
+    pub query: Query,
+    /// Whether the format means an exact answer.
+    pub exact: bool,
+}
+
+impl Source {
+    pub fn new(tree: Tree, query: Query) -> Self {
+        Self { tree, earlier: Vec::new(), query, exact: false }
+    }
 }
 
 #[derive(Debug)]
@@ -130,8 +202,16 @@ pub(super) struct Tree {
     pub definitions: Vec<(Symbol, Id)>,
     /// The name that is the imaginary unit wherever no quantifier binds it.
     pub imaginary: Option<Symbol>,
-    /// Names that the format declares free, whether or not they occur.
-    pub declared: Vec<Symbol>,
+    /// Whether the text is in the problem language, where `complex` can be forgotten.
+    pub is_native: bool,
+    /// Of the definitions that have any.
+    pub parameters: HashMap<usize, Vec<Symbol>>,
+    /// By the body of the quantifier, and the name.
+    pub fields: HashMap<(Id, Symbol), Field>,
+    /// Names that a reader made up, which results leave out.
+    pub hidden: HashSet<Symbol>,
+    /// Boolean variables, each of which is true where a real one is positive.
+    pub booleans: HashSet<Symbol>,
 }
 
 impl Tree {
@@ -190,6 +270,13 @@ impl Tree {
         self.definitions.len() - 1
     }
 
+    /// Returns the index of a definition with parameters.
+    pub fn define_function(&mut self, name: Symbol, parameters: Vec<Symbol>, body: Id) -> usize {
+        self.parameters.insert(self.definitions.len(), parameters);
+        self.definitions.push((name, body));
+        self.definitions.len() - 1
+    }
+
     /// Adds a node, if its children are of the sort that it needs and it is not too deep.
     pub fn add(&mut self, node: Node, offset: usize) -> Read<Id> {
         use Node::{And, Compare, Defined, Iff, Implies, Not, Or, Quantified, Truth};
@@ -202,8 +289,10 @@ impl Tree {
         }
         check_depth(depth.into(), offset)?;
         let is_formula = match node {
-            Defined(definition) => self.is_formula(self.definitions[definition].1),
-            _ => logical || matches!(node, Truth(_) | Compare(..)),
+            Defined(definition) | Node::Apply(definition, _) => {
+                self.is_formula(self.definitions[definition].1)
+            }
+            _ => logical || matches!(node, Truth(_) | Compare(..) | Node::RootCondition(..)),
         };
         self.entries.push(Entry { node, offset: offset as u32, depth, is_formula });
         Ok(self.entries.len() - 1)
@@ -222,6 +311,9 @@ impl Tree {
             let mut free = BTreeSet::new();
             if self.collect_free(body, &defined, &mut free, &mut budget).is_err() {
                 return fault(self.offset(body), "the definitions hold too many variables");
+            }
+            for parameter in self.parameters.get(&defined.len()).into_iter().flatten() {
+                free.remove(parameter);
             }
             defined.push(free);
         }
@@ -242,11 +334,14 @@ impl Tree {
                 free.insert(*symbol);
                 return Ok(());
             }
-            Node::Defined(definition) => {
+            Node::Defined(definition) | Node::Apply(definition, _) => {
                 free.extend(&defined[*definition]);
-                return budget.spend(defined[*definition].len() as u64);
+                budget.spend(defined[*definition].len() as u64)?;
+                &[]
             }
-            Node::Root { variable, .. } => std::slice::from_ref(variable),
+            Node::Root { variable, .. } | Node::RootCondition(_, variable) => {
+                std::slice::from_ref(variable)
+            }
             Node::Quantified(_, variables, _) => variables,
             _ => &[],
         };
@@ -303,4 +398,38 @@ pub(super) fn number(text: &str, offset: usize) -> Read<Node> {
     let places = fraction.len() as i32 - exponent;
     let digits = digits * BigInt::from(10).pow((-places).max(0) as u32);
     Ok(Node::Number { digits, places: places.max(0) as u32 })
+}
+
+/// A comparison with a root, turned so that the root is on the right.
+pub(super) struct RootAtom {
+    pub value: Id,
+    pub relation: Relation,
+    pub polynomial: Id,
+    pub variable: Symbol,
+    /// From 1.
+    pub index: usize,
+    pub from_the_right: bool,
+}
+
+impl RootAtom {
+    pub fn of(tree: &Tree, left: Id, relation: Relation, right: Id) -> Option<Self> {
+        let sides = [(left, relation, right), (right, relation.mirrored(), left)];
+        sides.into_iter().find_map(|(value, relation, root)| match *tree.resolved(root) {
+            Node::Root { polynomial, variable, index } => {
+                let (index, from_the_right) = (index.unsigned_abs() as usize, index < 0);
+                Some(Self { value, relation, polynomial, variable, index, from_the_right })
+            }
+            _ => None,
+        })
+    }
+}
+
+/// The comparisons of a chain.
+pub(super) fn links(
+    first: Id,
+    rest: &[(Relation, Id)],
+) -> impl Iterator<Item = (Id, Relation, Id)> {
+    rest.iter().scan(first, |left, &(relation, right)| {
+        Some((std::mem::replace(left, right), relation, right))
+    })
 }

@@ -1,4 +1,4 @@
-//! Powers, and the steps of a division in one variable.
+//! Powers, common divisors, and the steps of a division in one variable.
 
 use flint3_sys as flint;
 
@@ -14,6 +14,16 @@ impl MPoly {
         };
         assert!(done != 0, "the degrees of a power overflow");
         power
+    }
+
+    /// With a positive first term, unless both are zero.
+    pub fn common_divisor(&self, other: &Self) -> Self {
+        let mut common = self.blank(other);
+        // SAFETY: live, and in one ring.
+        let done =
+            unsafe { flint::fmpz_mpoly_gcd(&mut common.raw, &self.raw, &other.raw, self.ring) };
+        assert!(done != 0, "the degrees in a common divisor overflow");
+        common
     }
 
     /// The remainder of some integer multiple, on division by a polynomial in one variable.

@@ -125,6 +125,7 @@ impl Work for Classify {
                 solutions,
                 formula: syntax::print(&formula, &self.names),
                 sample: named.collect(),
+                intervals: None,
             })
         };
         counts.iter().copied().collect::<BTreeSet<usize>>().into_iter().map(region).collect()

@@ -10,7 +10,7 @@ use crate::problem::{Quantifier, Relation};
 use crate::syntax::fault::{Read, fault, quoted};
 use crate::syntax::lexer::is_blank;
 use crate::syntax::parser::Parser;
-use crate::syntax::tree::{Id, Node, Source, Statement, Symbol, Tree};
+use crate::syntax::tree::{Id, Node, Query, Source, Statement, Symbol, Tree};
 
 /// A string, borrowed where it has no escape, so that its place in the file is known.
 #[derive(Deserialize)]
@@ -72,7 +72,6 @@ pub(super) fn read(text: &str) -> Read<Source> {
         (formula("inequality", &form.inequality)?, formula("expect", &form.expect)?);
     let Reader { mut tree, listed, .. } = reader;
     tree.imaginary = tree.find("I");
-    tree.declared = parameters;
 
     let (quantifier, body) = match (form.quantifier, inequality) {
         (None | Some(Word::Forall), Some(claim)) if equations.is_empty() => {
@@ -100,7 +99,7 @@ pub(super) fn read(text: &str) -> Read<Source> {
         );
     }
     let formula = quantify(&mut tree, quantifier, variables, body)?;
-    Ok(Source { tree, statement: Statement::Formula(formula), expect })
+    Ok(Source::new(tree, Query { expect, ..Query::new(Statement::Formula(formula), parameters) }))
 }
 
 /// `left = right`, or an expression that must vanish.

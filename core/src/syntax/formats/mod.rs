@@ -11,8 +11,9 @@ use std::collections::{HashMap, HashSet};
 
 use super::fault::{Read, fault, quoted};
 use super::lexer::{self, Kind};
-use super::parser::{self, Declared};
-use super::tree::{Id, Node, Source, Statement, Symbol, Tree};
+use super::parser::Declared;
+use super::statement;
+use super::tree::{Id, Node, Query, Source, Statement, Symbol, Tree};
 use crate::problem::{Quantifier, Relation};
 
 /// Each format has an opening that no valid text in the problem language has.
@@ -26,7 +27,7 @@ pub(super) fn read(text: &str) -> Read<Source> {
     } else if let Some(header) = msolve::header(text) {
         msolve::read(text, &header)
     } else {
-        parser::read(text)
+        statement::read(text)
     }
 }
 
@@ -129,6 +130,7 @@ fn quantify(tree: &mut Tree, quantifier: Quantifier, variables: Vec<Symbol>, bod
     tree.add(Node::Quantified(quantifier, variables, body), tree.offset(body))
 }
 
-fn source(tree: Tree, formula: Id) -> Source {
-    Source { tree, statement: Statement::Formula(formula), expect: None }
+/// A formula from a tool whose answers are exact.
+fn source(tree: Tree, formula: Id, declared: Vec<Symbol>) -> Source {
+    Source { exact: true, ..Source::new(tree, Query::new(Statement::Formula(formula), declared)) }
 }

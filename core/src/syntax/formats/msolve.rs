@@ -4,7 +4,7 @@ use super::{conjunction, declare, offset_in, vanishes, words};
 use crate::syntax::fault::{Read, fault, is_line_break, quoted};
 use crate::syntax::lexer::{Kind, is_blank, keyword, skip_blanks};
 use crate::syntax::parser::{Dialect, Parser};
-use crate::syntax::tree::{Source, Statement, Tree};
+use crate::syntax::tree::{Query, Source, Statement, Tree};
 
 pub(super) struct Header<'a> {
     variables: Vec<&'a str>,
@@ -44,6 +44,5 @@ pub(super) fn read(text: &str, header: &Header) -> Read<Source> {
     parser.finish("`,` before the next polynomial, or the end")?;
     let system = conjunction(&mut tree, equations)?;
     // The format has no command: msolve itself lists the real solutions.
-    tree.declared = variables;
-    Ok(Source { tree, statement: Statement::Sample(system), expect: None })
+    Ok(Source::new(tree, Query::new(Statement::Sample(system), variables)))
 }

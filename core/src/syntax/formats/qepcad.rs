@@ -81,8 +81,7 @@ pub(super) fn read(text: &str, header: &Header) -> Read<Source> {
     let mut parts = assumptions(&mut tree, text, commands, &declared, &symbols[..free])?;
     parts.push(formula);
     let formula = conjunction(&mut tree, parts)?;
-    tree.declared = symbols[..free].to_vec();
-    Ok(source(tree, formula))
+    Ok(source(tree, formula, symbols[..free].to_vec()))
 }
 
 /// Reads `(A x)` or `(E x)` for the variable `name`.

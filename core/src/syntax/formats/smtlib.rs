@@ -78,11 +78,10 @@ pub(super) fn read(text: &str) -> Read<Source> {
     let mut tree = reader.terms.tree;
     let mut formula = conjunction(&mut tree, reader.assertions)?;
     if reader.question == Some(Question::Satisfiable) {
-        formula = quantify(&mut tree, Quantifier::Exists, reader.constants, formula)?;
-    } else {
-        tree.declared = reader.constants;
+        let constants = std::mem::take(&mut reader.constants);
+        formula = quantify(&mut tree, Quantifier::Exists, constants, formula)?;
     }
-    Ok(source(tree, formula))
+    Ok(source(tree, formula, reader.constants))
 }
 
 impl<'a> Reader<'a> {

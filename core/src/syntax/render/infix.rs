@@ -4,8 +4,7 @@ use super::names::spell_all;
 use super::{Format, Repeats, decimal};
 use crate::problem::Relation;
 use crate::syntax::fault::Read;
-use crate::syntax::lower::{RootAtom, links};
-use crate::syntax::tree::{Id, Node, Tree};
+use crate::syntax::tree::{Id, Node, RootAtom, Tree, links};
 
 /// How tightly the outermost operator of a text binds.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -172,7 +171,7 @@ impl Writer<'_> {
             Node::Or(_) => self.connective(" \\lor ", "Or", Some(" || "), &parts),
             Node::Implies(..) => self.connective(" \\Rightarrow ", "Implies", None, &parts),
             Node::Iff(..) => self.connective(" \\Leftrightarrow ", "Equivalent", None, &parts),
-            Node::Call(..) | Node::Quantified(..) => unreachable!("the tree was checked"),
+            _ => unreachable!("the tree was checked"),
         })
     }
 

@@ -10,8 +10,7 @@ use num_bigint::BigInt;
 use serde::{Deserialize, Serialize};
 
 use super::fault::{Read, fault};
-use super::lower::links;
-use super::tree::{Id, Node, Tree};
+use super::tree::{Id, Node, Tree, links};
 use super::{formula_of, limits, read_formula};
 use crate::{Answer, Error};
 
@@ -103,7 +102,13 @@ fn check_polynomial(tree: &Tree) -> Read<()> {
         let is_root = |id: Id| matches!(tree.resolved(id), Node::Root { .. });
         let cause = match node {
             Node::Quantified(..) => "a quantifier",
-            Node::Call(..) => "an angle or a complex value",
+            Node::Call(..)
+            | Node::Gather(..)
+            | Node::Apply(..)
+            | Node::Derivative(..)
+            | Node::Jacobian(..)
+            | Node::Grid(..)
+            | Node::RootCondition(..) => "a function or a matrix",
             Node::Name(symbol) if tree.imaginary == Some(*symbol) => "the imaginary unit",
             Node::Power(_, exponent) if self::exponent(tree, *exponent).is_none() => {
                 "an exponent that is not a plain number"

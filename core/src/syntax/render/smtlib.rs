@@ -6,8 +6,7 @@ use super::names::{spell, spell_all};
 use super::{Format, Repeats, decimal, exponent};
 use crate::problem::Relation;
 use crate::syntax::fault::Read;
-use crate::syntax::lower::{RootAtom, links};
-use crate::syntax::tree::{Id, Node, Symbol, Tree};
+use crate::syntax::tree::{Id, Node, RootAtom, Symbol, Tree, links};
 
 pub(super) fn script(tree: &Tree, formula: Id, variables: &[String]) -> Read<String> {
     let (free, defined) = tree.free_symbols(formula)?;
@@ -139,7 +138,7 @@ impl Writer<'_> {
             Node::Or(_) => "or",
             Node::Implies(..) => "=>",
             Node::Iff(..) => "=",
-            Node::Call(..) | Node::Root { .. } | Node::Quantified(..) => {
+            _ => {
                 unreachable!("the tree was checked")
             }
         };

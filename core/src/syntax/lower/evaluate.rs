@@ -5,15 +5,15 @@ use std::collections::{BTreeMap, HashMap};
 use num_bigint::BigInt;
 use num_rational::BigRational;
 
-use super::expand::{Expander, Role, Unbound};
+use super::expander::{Expander, Role, Unbound};
 use super::expansion::Expansion;
-use super::fault::{Read, fault, quoted};
-use super::lexer::canonical_name;
-use super::lower::{RootAtom, links};
-use super::parser::Parser;
-use super::tree::{Id, Node, Tree};
-use super::{check_length, formula_of, limits, read_formula};
-use crate::problem::{Budget, Relation, Var, compare_with_root};
+use super::radical::Radicals;
+use crate::problem::{Budget, Formula, Quantifier, Relation, Var, compare_with_root};
+use crate::syntax::fault::{Read, fault, quoted};
+use crate::syntax::lexer::canonical_name;
+use crate::syntax::parser::Parser;
+use crate::syntax::tree::{Id, Node, RootAtom, Tree, links};
+use crate::syntax::{check_length, formula_of, limits, read_formula};
 use crate::{Answer, Error};
 
 /// Whether a quantifier-free formula in the problem language holds at the given values, which are
@@ -119,9 +119,24 @@ fn constant(text: &str, budget: &mut Budget) -> Read<Expansion> {
     parser.finish("an operator or the end")?;
     let mut expander = Expander::new(&tree, 0, Unbound::Values(HashMap::new()));
     expander.ring.budget = budget.clone();
-    let value = expander.expand(id)?;
+    let value = expander.expansion(id)?;
     *budget = expander.ring.budget;
     Ok(value)
+}
+
+const QUANTIFIED: &str = "a formula with a quantifier cannot be evaluated: solve it first";
+
+impl Expander<'_> {
+    /// The truth of a formula in which every name had a value.
+    fn truth(&mut self, formula: &Formula, id: Id) -> Read<bool> {
+        if let Formula::Const(truth) = formula {
+            return Ok(*truth);
+        }
+        let compiled = self.compiled(formula, id)?;
+        let plain = self.without_radicals(&compiled, Radicals::ByRules, Quantifier::Exists);
+        let plain = self.within(id, plain)?;
+        plain.holds_at_rationals(&[], &[]).or_else(|_| fault(self.tree.offset(id), QUANTIFIED))
+    }
 }
 
 struct Evaluator<'a> {
@@ -166,11 +181,10 @@ impl Evaluator<'_> {
                 }
                 self.truths[definition]
             }
+            Node::Quantified(..) => return fault(tree.offset(id), QUANTIFIED),
             _ => {
-                return fault(
-                    tree.offset(id),
-                    "a formula with a quantifier cannot be evaluated: solve it first",
-                );
+                let formula = self.expander.formula(id)?;
+                self.expander.truth(&formula, id)?
             }
         })
     }
@@ -178,14 +192,11 @@ impl Evaluator<'_> {
     #[inline(never)]
     fn atom(&mut self, left: Id, relation: Relation, right: Id) -> Read<bool> {
         let expander = &mut self.expander;
-        let numerator =
-            |value: &Expansion| value.constant().expect("every name has a value").clone();
         let Some(atom) = RootAtom::of(expander.tree, left, relation, right) else {
-            let difference = expander.difference(left, right)?;
-            return Ok(relation.holds(numerator(&difference).cmp(&BigInt::ZERO)));
+            let formula = expander.comparison(left, relation, right)?;
+            return expander.truth(&formula, left);
         };
-        let value = expander.expand(atom.value)?;
-        expander.require_real(&value, atom.value)?;
+        let value = expander.real_polynomial(atom.value)?;
         let variable = match self.root_variable {
             Some(variable) => variable,
             None => *self.root_variable.insert(expander.new_variable(
@@ -194,16 +205,16 @@ impl Evaluator<'_> {
                 left,
             )?),
         };
-        let fibre = expander
-            .binding(&[(atom.variable, variable)], |inner| inner.expand(atom.polynomial))?;
-        expander.require_real(&fibre, atom.polynomial)?;
+        let fibre = expander.binding(&[(atom.variable, variable)], |inner| {
+            inner.real_polynomial(atom.polynomial)
+        })?;
         let mut coefficients = Vec::new();
         for (monomial, coefficient) in fibre.terms {
             let power = monomial.first().map_or(0, |factor| factor.1 as usize);
             coefficients.resize(coefficients.len().max(power + 1), BigInt::ZERO);
             coefficients[power] = coefficient;
         }
-        let value = (&numerator(&value), &value.denominator);
+        let value = (value.constant().expect("every name has a value"), &value.denominator);
         let order = compare_with_root(value, coefficients, atom.index, &mut expander.ring.budget);
         Ok(expander.within(atom.polynomial, order)?.is_some_and(|order| atom.relation.holds(order)))
     }
