@@ -110,7 +110,7 @@ use_python_environment() {
         python3 -c 'import ensurepip' 2>/dev/null || install_packages python3 python3-venv -- python3
         echo "Installing the Python packages of $2 into $1" >&2
         "$1/bin/python" -m pip --version >/dev/null 2>&1 || python3 -m venv --clear "$1"
-        "$1/bin/python" -m pip install --quiet --no-compile --requirement "$2" >&2
+        "$1/bin/python" -m pip install --quiet --requirement "$2" >&2
         cp "$2" "$1/installed.txt"
     fi
     PATH=$1/bin:$PATH

@@ -7,6 +7,7 @@ mod journal;
 mod junit;
 mod options;
 mod output;
+mod plot;
 mod progress;
 mod remote;
 mod serve;
@@ -39,6 +40,8 @@ enum Command {
     Solve(solve::Arguments),
     /// Say whether a result's formula holds at given values
     Evaluate(evaluate::Arguments),
+    /// Draw a saved result, as SVG on standard output
+    Plot(plot::Arguments),
     /// Print a problem as it is understood, with everything expanded
     Expand {
         /// The problem, or - for standard input
@@ -111,6 +114,7 @@ pub fn run() -> Exit {
     let outcome = match Arguments::parse().command {
         Command::Solve(arguments) => solve::run(arguments),
         Command::Evaluate(arguments) => evaluate::run(arguments),
+        Command::Plot(arguments) => plot::run(arguments),
         Command::Expand { file } => expand(&file),
         Command::Submit(arguments) => submit::run(arguments),
         Command::Status(arguments) => remote::status(arguments),

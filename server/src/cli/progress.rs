@@ -10,8 +10,11 @@ use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
 /// How often a stage that is still running prints a plain line.
 const REMINDER: Duration = Duration::from_secs(10);
 
+/// How often a [`Feed`] writes.
+const PACE: Duration = Duration::from_millis(200);
+
 /// How far a stage has come.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, serde::Serialize)]
 pub struct Stage {
     pub name: String,
     pub done: u64,
@@ -81,6 +84,24 @@ impl Progress {
         let style = ProgressStyle::with_template("{prefix:16}{bar:30.cyan/blue} {msg}")
             .expect("the template is valid");
         bars.add(ProgressBar::new(1).with_style(style).with_prefix(name.to_owned()))
+    }
+}
+
+/// Progress for a program to read: all stages as one line of JSON, at a steady pace.
+#[derive(Default)]
+pub struct Feed {
+    written: Option<Instant>,
+}
+
+impl Feed {
+    /// Fails once the reader has gone, so that a program which dies leaves no computation behind.
+    pub fn show(&mut self, stages: &[Stage]) -> io::Result<()> {
+        if self.written.is_some_and(|written| written.elapsed() < PACE) {
+            return Ok(());
+        }
+        self.written = Some(Instant::now());
+        let line = format!("{}\n", serde_json::json!({ "stages": stages }));
+        io::stderr().write_all(line.as_bytes())
     }
 }
 

@@ -23,7 +23,7 @@ use super::{
     journal::Journal,
     options::Options,
     output::Display,
-    progress::{Progress, Stage},
+    progress::{Feed, Progress, Stage},
 };
 use crate::{compute, units};
 
@@ -50,6 +50,9 @@ pub struct Arguments {
     /// Show no progress
     #[arg(long, short)]
     quiet: bool,
+    /// Write progress as lines of JSON, and stop if their reader goes away
+    #[arg(long, conflicts_with = "quiet")]
+    json_progress: bool,
 }
 
 /// What the computing threads tell the main thread.
@@ -119,7 +122,8 @@ fn drive(
 }
 
 fn watch(inbox: &mpsc::Receiver<Event>, arguments: &Arguments) -> anyhow::Result<Box<Answer>> {
-    let mut progress = Progress::new(arguments.quiet);
+    let mut progress = Progress::new(arguments.quiet || arguments.json_progress);
+    let mut feed = arguments.json_progress.then(Feed::default);
     let mut tally = Tally::default();
     let start = Instant::now();
     let mut counted = start;
@@ -141,6 +145,10 @@ fn watch(inbox: &mpsc::Receiver<Event>, arguments: &Arguments) -> anyhow::Result
             Err(RecvTimeoutError::Disconnected) => return Err(anyhow!("the solver crashed")),
         }
         tally.stages.iter().for_each(|stage| progress.show(stage));
+        if feed.as_mut().is_some_and(|feed| feed.show(&tally.stages).is_err()) {
+            // There is nowhere left to say why.
+            std::process::exit(Exit::Failed as i32);
+        }
     }
 }
 
