@@ -22,7 +22,7 @@ const SHARE_COST: f64 = 6e8;
 /// Beyond this degree a polynomial in one variable is only made square-free.
 const MOST_DEGREE_TO_FACTOR: usize = 120;
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(super) enum Eliminant {
     /// A coefficient, which only has to be factored.
     Given(MPoly),
@@ -37,6 +37,16 @@ impl Eliminant {
             Self::Given(_) => None,
             Self::Discriminant(p) => Some((p.clone(), p.derivative(variable))),
             Self::Resultant(p, q) => Some((p.clone(), q.clone())),
+        }
+    }
+
+    /// Its [`factors`], computed on the spot.
+    pub fn factors(&self, variable: usize) -> Vec<MPoly> {
+        let random = &mut Random::new(0, "eliminant");
+        match self {
+            Self::Given(p) => split(p, random),
+            Self::Discriminant(p) => split(&discriminant(p, variable, random), random),
+            Self::Resultant(p, q) => split(&resultant(p, q, variable, random), random),
         }
     }
 
@@ -134,6 +144,9 @@ impl Work for Eliminate {
 }
 
 fn split(polynomial: &MPoly, random: &mut Random) -> Vec<MPoly> {
+    if polynomial.total_degree() == 1 {
+        return vec![polynomial.primitive()];
+    }
     let Some(variable) = polynomial.sole_variable() else {
         return factor::irreducible(polynomial, random);
     };

@@ -2,9 +2,13 @@
 //!
 //! Variable 0 is the base: it is projected last and lifted first.
 
+mod assumption;
+pub(crate) mod covering;
 mod eliminant;
 pub(crate) mod formula;
 pub(crate) mod full;
+mod matrix;
 pub(crate) mod open;
+pub(crate) mod order;
 mod point;
 pub(crate) mod resultant;

@@ -176,6 +176,7 @@ pub(crate) fn runners() -> Vec<Runner> {
     let lists = [
         crate::cad::open::runners(),
         crate::cad::full::runners(),
+        crate::cad::covering::runners(),
         auto::runners(),
         vqe::runners(),
         hermite::runners(),

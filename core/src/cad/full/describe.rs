@@ -29,6 +29,7 @@ const MOST_PLAIN_ATOMS: usize = 10;
 pub(super) struct Describe {
     pub map: Map,
     pub exact: bool,
+    pub assumption: Formula,
 }
 
 impl Work for Describe {
@@ -108,7 +109,8 @@ impl Describe {
         random: &mut Random,
     ) -> Result<Option<Map>, Error> {
         let question = Question::new([], formula, self.exact, &[]).with_order(&self.map.variables);
-        let question = Question { helpers: helpers.to_vec(), partial, ..question };
+        let assumption = self.assumption.clone();
+        let question = Question { helpers: helpers.to_vec(), partial, assumption, ..question };
         Context::inline(random, |context| Run::Within(effort).map(context, &question))
     }
 }

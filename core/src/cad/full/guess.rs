@@ -6,12 +6,12 @@
 use super::{
     Question,
     lifting::{Lifter, Shared},
-    matrix::Node,
     projection::Projection,
     stack::Cell,
 };
 use crate::{
     arith::Rat,
+    cad::matrix::Node,
     problem::{ExactPoint, Quantifier, Var},
     random::Random,
     task::{Context, Flow},

@@ -19,11 +19,22 @@ pub(super) struct Map {
     /// The samples of the sectors of the base line.
     pub base: Vec<Rat>,
     pub branches: Vec<Branch>,
-    /// As in [`super::stack::residue`].
+    /// As in [`crate::cad::point::Point::residue`].
     pub residues: Vec<MPoly>,
 }
 
 impl Map {
+    /// Whether no cell has a truth.
+    pub fn is_empty(&self) -> bool {
+        fn is_skipped(branch: &Branch) -> bool {
+            match &branch.above {
+                Above::Stack(stack) => stack.iter().all(is_skipped),
+                other => matches!(other, Above::Skipped),
+            }
+        }
+        self.branches.iter().all(is_skipped)
+    }
+
     fn ids(&self) -> impl Iterator<Item = Id> {
         self.polynomials.iter().enumerate().flat_map(|(l, p)| (0..p.len()).map(move |i| (l, i)))
     }
@@ -73,7 +84,8 @@ impl<'a> Leaves<'a> {
 
     /// The truth, if all cells have the same.
     pub fn constant(&self) -> Option<bool> {
-        self.truth.iter().all(|&truth| truth == self.truth[0]).then_some(self.truth[0])
+        let first = self.truth.first().is_none_or(|&truth| truth);
+        self.truth.iter().all(|&truth| truth == first).then_some(first)
     }
 
     pub fn has_whole_cylinders(&self) -> bool {

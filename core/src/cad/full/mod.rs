@@ -7,11 +7,11 @@
 //! Most questions are small, so each is first tried in a single task of bounded effort.
 //! Every function here names its tasks alike: call each within a scope of its own.
 
+mod count;
 mod describe;
 mod guess;
 mod lifting;
 mod map;
-mod matrix;
 mod projection;
 mod question;
 mod stack;
@@ -153,9 +153,14 @@ fn answer(
         }));
     }
     let Some(map) = run.map(context, question)? else { return Ok(None) };
+    if !question.exact && map.is_empty() {
+        // The assumption holds on no open set, so that only an exact answer says anything.
+        let exact = Question { exact: true, ..question.clone() };
+        return context.scoped("thin", |context| answer(context, &exact, purpose, run));
+    }
     run.begin(context, "formula");
-    let described =
-        context.run("describe", || Describe { map: map.clone(), exact: question.exact })?;
+    let (exact, assumption) = (question.exact, question.assumption.clone());
+    let described = context.run("describe", || Describe { map: map.clone(), exact, assumption })?;
     if let Some(formula) = Option::clone(&described) {
         return Ok(Some(Found { formula, points: Vec::new() }));
     }

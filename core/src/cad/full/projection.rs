@@ -10,18 +10,18 @@
 //! enough (Nair, Davenport and Sankaran 2019). Both fail where `f` vanishes on a whole fibre, which
 //! lifting detects.
 
-use std::collections::BTreeSet;
+use std::{cmp::Reverse, collections::BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
-use super::{
-    Question,
-    matrix::{HIDDEN, Matrix, is_plainly_positive},
-};
+use super::Question;
 use crate::{
     Error,
     arith::MPoly,
-    cad::eliminant::{self, Eliminant},
+    cad::{
+        eliminant::{self, Eliminant},
+        matrix::{HIDDEN, Matrix, is_plainly_positive},
+    },
     problem::{Quantifier, Var},
     random::Random,
     task::{Context, Flow, Work},
@@ -89,8 +89,10 @@ impl Projection {
         for block in question.blocks.iter().rev() {
             let mut left: Vec<usize> =
                 (0..variables.len()).filter(|&i| block.variables.contains(&variables[i])).collect();
-            while let Some(best) =
-                (0..left.len()).rev().min_by_key(|&i| projector.weight(left[i], block.quantifier))
+            let place = |v: usize| Reverse(question.levels.iter().position(|&l| l == variables[v]));
+            while let Some(best) = (0..left.len())
+                .rev()
+                .min_by_key(|&i| (place(left[i]), projector.weight(left[i], block.quantifier)))
             {
                 let variable = left.remove(best);
                 order.push(variable);
@@ -347,7 +349,7 @@ impl Work for Factor {
 
     fn run(self, _: &mut Random) -> Result<Projector, Error> {
         let (variables, question) = (ring(&self.0), self.0);
-        let matrix = Matrix::new(&question.matrix, &variables);
+        let matrix = Matrix::new(&question.matrix, &question.assumption, &variables);
         let mut generic = vec![false; variables.len()];
         for (i, block) in question.blocks.iter().enumerate() {
             let within = |v: usize| block.variables.contains(&variables[v]);

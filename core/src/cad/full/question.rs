@@ -2,7 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::problem::{Formula, Polynomial, Quantifier, Var};
+use crate::{
+    cad::{assumption, order::Order},
+    problem::{Count, Formula, Polynomial, Quantifier, Var},
+};
 
 /// Variables that may be projected in any order among themselves.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -19,6 +22,12 @@ pub(crate) struct Question {
     pub(super) blocks: Vec<Block>,
     /// Quantifier-free, in negation normal form.
     pub(super) matrix: Formula,
+    /// About the parameters, in the same form. Where it fails, the answer may be anything.
+    pub(super) assumption: Formula,
+    /// Makes the question one about the set of values of this variable, which is in no block.
+    pub(super) counted: Option<(Var, Count)>,
+    /// The order within blocks, base first. If empty, it is chosen as the projection goes.
+    pub(super) levels: Vec<Var>,
     /// Whether to lift over the sections of the parameter space too.
     pub(super) exact: bool,
     /// Whether to lift over sections along quantified variables.
@@ -56,6 +65,9 @@ impl Question {
         Self {
             blocks: all.chunk_by(|a, b| a.0 == b.0).map(block).collect(),
             matrix,
+            assumption: Formula::Const(true),
+            counted: None,
+            levels: Vec::new(),
             exact,
             sections: true,
             shown: shown.to_vec(),
@@ -77,6 +89,37 @@ impl Question {
         let block = |&v: &Var| Block { quantifier: Some(Quantifier::Exists), variables: vec![v] };
         let blocks = order.iter().map(block).collect();
         Self { blocks, projected: false, ..Self::new([], matrix, true, shown) }
+    }
+
+    /// Where the values of `variable` at which the matrix holds are as `count` says. It is exact.
+    pub fn counting(matrix: &Formula, variable: Var, count: Count) -> Self {
+        let mut variables =
+            Vec::from_iter(matrix.free_variables().into_iter().filter(|&v| v != variable));
+        // A sentence is the same over any line.
+        variables.extend(variables.is_empty().then_some(Var::MAX - 1));
+        let blocks = vec![Block { quantifier: None, variables }];
+        Self { blocks, counted: Some((variable, count)), ..Self::new([], matrix, true, &[]) }
+    }
+
+    /// Asks only about the parameters at which a quantifier-free formula holds.
+    pub fn assuming(mut self, assumption: &Formula) -> Self {
+        if let Some(block) = self.blocks.first_mut().filter(|block| block.quantifier.is_none()) {
+            self.assumption = assumption::bearing_on(assumption, &mut block.variables);
+            self.exact |= assumption::may_be_thin(&self.assumption);
+        }
+        self
+    }
+
+    /// The default order is chosen as the projection goes, from its real degrees.
+    pub fn ordered(self, order: Order) -> Self {
+        if order == Order::default() {
+            return self;
+        }
+        let blocks = Vec::from_iter(self.blocks.iter().map(|block| block.variables.clone()));
+        let innermost = self.blocks.last().and_then(|block| block.quantifier);
+        let levels =
+            order.for_blocks(&self.matrix, &blocks, innermost.unwrap_or(Quantifier::Exists));
+        Self { levels, ..self }
     }
 
     /// Searches the cells of full dimension only.

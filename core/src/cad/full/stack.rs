@@ -1,6 +1,6 @@
 //! The sections and sectors over one sample point.
 
-use std::{cmp::Ordering, collections::BTreeMap, sync::Arc};
+use std::{cmp::Ordering, sync::Arc};
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -110,30 +110,6 @@ impl Fibre {
             Self::Tower(polynomial) => point.sign_beside(polynomial, point.dimension(), value),
         }
     }
-}
-
-/// Lazard's evaluation of a polynomial that vanishes on the whole fibre: its first derivative, in
-/// lexicographic order, that does not. The valuation changes at the roots of that.
-pub(super) fn residue(point: &mut Point, polynomial: &MPoly) -> MPoly {
-    let mut residue = polynomial.clone();
-    for variable in 0..point.dimension() {
-        while coefficients_beyond(&residue, variable).all(|c| point.sign(&c).is_eq()) {
-            residue = residue.derivative(variable);
-        }
-    }
-    residue
-}
-
-/// The coefficients of a polynomial in the variables after `last`.
-fn coefficients_beyond(polynomial: &MPoly, last: usize) -> impl Iterator<Item = MPoly> + use<> {
-    let width = polynomial.variable_count();
-    let mut groups: BTreeMap<Vec<u32>, Vec<(Vec<u32>, Int)>> = BTreeMap::new();
-    for (mut exponents, c) in polynomial.terms() {
-        let later = exponents.split_off(last + 1);
-        exponents.resize(width, 0);
-        groups.entry(later).or_default().push((exponents, c.clone()));
-    }
-    groups.into_values().map(move |terms| MPoly::new(width, terms))
 }
 
 /// A polynomial that cuts a stack.

@@ -9,6 +9,7 @@ use super::{
     lifting::{Branch, Halt, Shared},
     map::Map,
     projection::Projection,
+    question::Block,
     stack::Cell,
 };
 use crate::{
@@ -64,6 +65,11 @@ impl Run {
 
     /// The cells of the parameter space, of which there must be one.
     pub fn map(self, context: &mut Context, question: &Question) -> Flow<Option<Map>> {
+        if let Some((variable, count)) = question.counted {
+            let mut whole = Question { counted: None, ..question.clone() };
+            whole.blocks.push(Block { quantifier: None, variables: vec![variable] });
+            return Ok(self.map(context, &whole)?.map(|map| map.counted(count)));
+        }
         Ok(self.decompose(context, question, Purpose::Map)?.map(|found| {
             let Decomposition { projection, line, lifted } = found;
             let variables = projection.parameters();
@@ -182,7 +188,10 @@ impl Lift {
         let shared = Shared::new(&self.projection, self.partial, allowance);
         let ((mut lifter, tree), mut lifted) = (shared.start(), Lifted::default());
         match self.purpose {
-            Purpose::Map => lifted.branches = lifter.branches(&self.cells, tree)?,
+            Purpose::Map => {
+                lifted.branches =
+                    lifter.branches(&self.cells, tree, &self.projection.matrix.assumed)?
+            }
             Purpose::Points => lifted.points = lifter.points(&self.cells, tree, &self.shown)?,
             Purpose::Witness if lifter.finds(&self.cells, tree)? => {
                 lifted.points.push(lifter.witness(&self.shown));

@@ -3,7 +3,7 @@ use std::collections::BTreeSet;
 use super::*;
 use crate::{
     Problem,
-    problem::Command,
+    problem::{Command, Count},
     testing::{cases, random_formula, small_point},
 };
 
@@ -70,4 +70,46 @@ fn tasks_and_a_plain_projection_give_the_same_set_as_one_constrained_piece() {
         );
     }
     assert!(sizes.len() > 2);
+}
+
+fn parsed(text: &str) -> Formula {
+    let Command::Formula(formula) = Problem::parse(text).unwrap().command else { panic!("{text}") };
+    formula
+}
+
+fn is_same(a: Formula, b: Formula) -> bool {
+    let differ = Formula::Iff(Box::new(a), Box::new(b)).negated();
+    inline(|context| satisfy(context, &differ, &[0, 1, 2])).is_none()
+}
+
+#[test]
+fn an_assumption_is_left_out_of_the_answer() {
+    let matrix = parsed("r > t or c^2 > 1 or (1 - 2*r*(1 - t)*(1 - c))^2 <= (1 + 2*r*t*(1 - c))^2");
+    let matrix = Formula::any(matrix.parts()[1..].iter().map(|&part| part.clone()));
+    let question = Question::new([(Quantifier::Forall, 2)], &matrix, true, &[]);
+    for (assumption, answer) in
+        [("r > 0 and 0 <= t <= 1", "2*r*(1 - 2*t) <= 1"), ("r > 0 and t = 1", "0 < 1")]
+    {
+        let question = question.clone().assuming(&parsed(assumption));
+        let found = inline(|context| solve(context, &question)).formula;
+        assert!(found.atoms().len() <= 1 && is_same(found, parsed(answer)), "{assumption}");
+    }
+}
+
+#[test]
+fn counting_quantifiers_tell_points_from_intervals() {
+    for (matrix, count, answer) in [
+        ("a*x^2 + 1 = 0", Count::Exactly(2), "a < 0"),
+        ("a*(x^2 - a) = 0", Count::Exactly(0), "a < 0"),
+        ("a*(x^2 - a) = 0", Count::Infinite, "a = 0"),
+        ("a >= x^2", Count::Exactly(1), "a = 0"),
+        ("a < x^2", Count::Cofinite, "a <= 0"),
+        ("a < x^2", Count::Connected, "a < 0"),
+        ("a > x^2", Count::Connected, "0 < 1"),
+        ("a - a + x^3 = x", Count::Exactly(3), "0 < 1"),
+    ] {
+        let question = Question::counting(&parsed(matrix), 1, count);
+        let found = inline(|context| solve(context, &question)).formula;
+        assert!(is_same(found, parsed(answer)), "{matrix}: {count:?}");
+    }
 }

@@ -7,10 +7,16 @@ use num_bigint::BigInt;
 use super::{Point, Root};
 use crate::{
     arith::{Int, MPoly, QPoly, Rat, RealRoot, UPoly},
-    problem::ExactPoint,
+    problem::{ExactPoint, Var},
 };
 
 impl Point {
+    /// The values of the variables `shown`, where `levels` names the coordinates. Others are 0.
+    pub fn over(&self, shown: &[Var], levels: &[Var], width: usize) -> ExactPoint {
+        let level = |v: &Var| levels.iter().position(|known| known == v).unwrap_or(usize::MAX);
+        self.export(&Vec::from_iter(shown.iter().map(level)), width)
+    }
+
     /// The point in the form that answers use. Coordinate `i` of the result is `order[i]` of this
     /// one, or 0 beyond its dimension.
     pub fn export(&self, order: &[usize], width: usize) -> ExactPoint {

@@ -3,7 +3,11 @@
 
 use std::cmp::Ordering;
 
-use crate::arith::{Ball, Int, Rat};
+use super::product_cost;
+use crate::{
+    arith::{Ball, Int, Rat},
+    effort,
+};
 
 /// An interval for each real root, ascending, with no root at an end. The coefficients run from the
 /// constant up. `None` if a real root is multiple, or the balls are too wide to rule that out.
@@ -27,6 +31,7 @@ pub(super) fn isolate(coefficients: &[Ball], precision: u64) -> Option<Vec<(Rat,
     let mut pending = vec![(bernstein(coefficients, &low, &high, precision), low, high, 0)];
     let mut intervals = Vec::new();
     while let Some((control, low, high, cuts)) = pending.pop() {
+        effort::spend((10 + control.len().pow(2) as u64) * product_cost(precision));
         let ends = (control[0].sign()?, control[rest.len()].sign()?);
         if most_sign_changes(&control) <= 1 {
             intervals.extend((ends.0 != ends.1).then_some((low, high)));

@@ -7,6 +7,7 @@
 mod chains;
 mod export;
 mod isolate;
+mod residue;
 mod root;
 #[cfg(test)]
 mod tests;
@@ -15,7 +16,10 @@ use std::{cmp::Ordering, sync::Arc};
 
 pub(super) use root::Root;
 
-use crate::arith::{Ball, Int, MPoly, Rat};
+use crate::{
+    arith::{Ball, Int, MPoly, Rat},
+    effort,
+};
 
 /// The precision of the first try with balls. FLINT keeps two words without allocating.
 const FIRST_PRECISION: u64 = 64;
@@ -47,6 +51,15 @@ impl Point {
 
     pub fn pop(&mut self) {
         self.coordinates.pop();
+    }
+
+    /// Takes off the coordinates after the first few, which only [`Self::append`] can use.
+    pub fn split_off(&mut self, dimension: usize) -> Self {
+        Self { coordinates: self.coordinates.split_off(dimension) }
+    }
+
+    pub fn append(&mut self, later: Self) {
+        self.coordinates.extend(later.coordinates);
     }
 
     /// 1 for a rational point, and otherwise a rough measure of its degree.
@@ -233,6 +246,8 @@ impl Point {
         }
         let in_ring = variable < polynomial.variable_count();
         let degree = if in_ring { polynomial.degree(variable) } else { 0 };
+        let products = polynomial.coefficients().len() * (powers.len() + 1);
+        effort::spend(products as u64 * product_cost(precision));
         let mut sums = vec![Ball::integer(&Int::default()); degree + 1];
         for (exponents, c) in polynomial.terms() {
             let mut factors = powers.iter().map(|(i, row)| &row[exponents[*i] as usize]);
@@ -257,6 +272,12 @@ impl Point {
         (coordinate.root, coordinate.ball) = (root, Some((precision, ball.clone())));
         ball
     }
+}
+
+/// The effort of one product of balls.
+fn product_cost(precision: u64) -> u64 {
+    let words = precision / 64;
+    80 + 10 * words * words.isqrt()
 }
 
 fn precisions() -> impl Iterator<Item = u64> {

@@ -5,9 +5,12 @@ use std::{cmp::Ordering, sync::Arc};
 use super::{
     FIRST_PRECISION, Point,
     isolate::{isolate, quotient},
-    precisions,
+    precisions, product_cost,
 };
-use crate::arith::{Ball, Int, MPoly, Place, Rat, RealRoot, UPoly};
+use crate::{
+    arith::{Ball, Int, MPoly, Place, Rat, RealRoot, UPoly},
+    effort,
+};
 
 /// Roots that agree to this many bits are tested for equality. Distinct ones seldom do.
 const EXACT_TEST_AT: i64 = 32;
@@ -171,6 +174,18 @@ impl Point {
         }
     }
 
+    /// How a coordinate compares with each root, ascending, of a polynomial that ends in its variable.
+    pub fn sides(&mut self, polynomial: &MPoly, variable: usize) -> Vec<Ordering> {
+        let later = self.split_off(variable);
+        let mut value = later.coordinates[0].root.clone();
+        let fibre = self.trimmed(self.specialised(polynomial), variable);
+        let mut roots = self.roots(&fibre, false);
+        let mut sides = Vec::from_iter(roots.iter_mut().map(|root| self.compare(&mut value, root)));
+        sides.sort_by(|a, b| b.cmp(a));
+        self.append(later);
+        sides
+    }
+
     /// Their value, if two roots with overlapping intervals are equal.
     fn common_root(&mut self, a: &Root, b: &Root, width: usize) -> Option<Root> {
         let variable = self.dimension();
@@ -230,6 +245,7 @@ impl Tower {
         precision: u64,
         goal: i64,
     ) -> bool {
+        effort::spend((20 + 4 * coefficients.len() as u64) * product_cost(precision));
         let width = &self.high - &self.low;
         let share = |eighths: i64| &width * &Rat::dyadic(&Int::from(eighths), -3);
         let value = |x: &Rat| Ball::rational(x, precision).horner(coefficients, precision);

@@ -5,9 +5,9 @@ use serde::{Deserialize, Serialize};
 
 use super::{Halt, Lifter, settled};
 use crate::{
-    cad::full::{
+    cad::{
+        full::stack::{Cell, Signs},
         matrix::Node,
-        stack::{Cell, Signs},
     },
     problem::Quantifier,
 };
@@ -24,14 +24,23 @@ pub(in crate::cad::full) enum Above {
     Truth(bool),
     /// Sectors and sections in turn.
     Stack(Vec<Branch>),
-    /// A section, where only open cells are wanted.
+    /// A cell on which the assumption fails, or a section where only open cells are wanted.
     Skipped,
 }
 
 impl Lifter<'_> {
     /// The parameter space above consecutive cells of the stack.
-    pub fn branches(&self, cells: &[Cell], tree: &Node) -> Result<Vec<Branch>, Halt> {
-        let grow = |cell: &Cell| self.clone().at(cell, |lifter| lifter.above(tree, cell));
+    pub fn branches(
+        &self,
+        cells: &[Cell],
+        tree: &Node,
+        assumed: &Node,
+    ) -> Result<Vec<Branch>, Halt> {
+        let grow = |cell: &Cell| self.clone().at(cell, |lifter| lifter.above(tree, assumed, cell));
+        let is_assumed = |cell: &Cell| {
+            *assumed == Node::Const(true)
+                || self.clone().at(cell, |lifter| lifter.rest(assumed, cell)) == Node::Const(true)
+        };
         let sector = |cell: &Cell| if cell.is_section { Ok(Above::Skipped) } else { grow(cell) };
         let mut above = settled(cells.par_iter().map(sector).collect())?;
         if self.level().sections {
@@ -45,7 +54,13 @@ impl Lifter<'_> {
             let section = |i: usize| {
                 let mut beside = above[i.saturating_sub(1)..cells.len().min(i + 2)].iter();
                 let spread = beside.find(|a| matches!(a, Above::Truth(t) if closed.contains(t)));
-                Ok((i, spread.cloned().map_or_else(|| grow(&cells[i]), Ok)?))
+                Ok((
+                    i,
+                    spread
+                        .filter(|_| is_assumed(&cells[i]))
+                        .cloned()
+                        .map_or_else(|| grow(&cells[i]), Ok)?,
+                ))
             };
             let sections = (0..cells.len()).into_par_iter().filter(|&i| cells[i].is_section);
             for (i, found) in settled(sections.map(section).collect())? {
@@ -59,13 +74,19 @@ impl Lifter<'_> {
             .collect())
     }
 
-    fn above(&mut self, tree: &Node, cell: &Cell) -> Result<Above, Halt> {
+    fn above(&mut self, tree: &Node, assumed: &Node, cell: &Cell) -> Result<Above, Halt> {
+        let assumed = self.rest(assumed, cell);
+        if assumed == Node::Const(false) {
+            return Ok(Above::Skipped);
+        }
         let next = self.shared.projection.levels.get(self.point.dimension());
         match self.rest(tree, cell) {
-            Node::Const(truth) if self.shared.partial => Ok(Above::Truth(truth)),
+            Node::Const(truth) if self.shared.partial && assumed == Node::Const(true) => {
+                Ok(Above::Truth(truth))
+            }
             rest if next.is_some_and(|level| level.quantifier.is_none()) => {
                 let cells = self.cells(&rest)?;
-                self.branches(&cells, &rest).map(Above::Stack)
+                self.branches(&cells, &rest, &assumed).map(Above::Stack)
             }
             rest => self.holds(&rest).map(Above::Truth),
         }

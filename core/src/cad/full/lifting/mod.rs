@@ -17,13 +17,15 @@ use serde::{Deserialize, Serialize};
 pub(super) use branches::{Above, Branch};
 
 use super::{
-    matrix::{Knowledge, Node},
     projection::{Level, Projection},
     stack::{self, Cell, Cutter, Fibre},
 };
 use crate::{
     arith::MPoly,
-    cad::point::Point,
+    cad::{
+        matrix::{Knowledge, Node},
+        point::Point,
+    },
     problem::{ExactPoint, Quantifier, Var},
 };
 
@@ -139,7 +141,7 @@ impl<'a> Lifter<'a> {
             let mut fibre = Fibre::new(&mut self.point, rationals.as_deref(), polynomial);
             let is_nullified = fibre.is_none();
             if is_nullified && !signs_suffice {
-                let residue = stack::residue(&mut self.point, polynomial);
+                let residue = self.point.residue(polynomial);
                 fibre = Fibre::new(&mut self.point, rationals.as_deref(), &residue);
                 if level.quantifier.is_none() && residue.degree(self.point.dimension()) > 0 {
                     self.shared
@@ -249,9 +251,8 @@ impl<'a> Lifter<'a> {
     /// The sample that made [`Self::finds`] true, or else the present one.
     pub fn witness(&self, shown: &[Var]) -> ExactPoint {
         let levels = &self.shared.projection.levels;
-        let level = |v: &Var| levels.iter().position(|l| l.variable == *v).unwrap_or(usize::MAX);
-        let order: Vec<usize> = shown.iter().map(level).collect();
-        self.witness.as_ref().unwrap_or(&self.point).export(&order, levels.len() + 1)
+        let levels: Vec<Var> = levels.iter().map(|level| level.variable).collect();
+        self.witness.as_ref().unwrap_or(&self.point).over(shown, &levels, levels.len() + 1)
     }
 
     /// A point in each cell above these on which the tree holds.

@@ -18,6 +18,8 @@ pub(super) struct Matrix {
     pub factors: Vec<MPoly>,
     pub roots: Vec<RootAtom>,
     pub tree: Node,
+    /// Where this fails, the truth of the tree does not matter.
+    pub assumed: Node,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -44,10 +46,12 @@ pub(super) struct RootAtom {
 pub(super) type Clause = BTreeSet<usize>;
 
 impl Matrix {
-    /// `formula` is in negation normal form, and `variables` ends with [`HIDDEN`].
-    pub fn new(formula: &Formula, variables: &[Var]) -> Self {
-        let mut matrix = Self { factors: Vec::new(), roots: Vec::new(), tree: Node::Const(true) };
+    /// The formulas are in negation normal form, and `variables` ends with [`HIDDEN`].
+    pub fn new(formula: &Formula, assumption: &Formula, variables: &[Var]) -> Self {
+        let (tree, assumed) = (Node::Const(true), Node::Const(true));
+        let mut matrix = Self { factors: Vec::new(), roots: Vec::new(), tree, assumed };
         matrix.tree = matrix.compile(formula, variables);
+        matrix.assumed = matrix.compile(assumption, variables);
         matrix
     }
 
@@ -66,15 +70,8 @@ impl Matrix {
                     factors.map(|(f, power)| (index_in(&mut self.factors, f), power % 2 == 1));
                 Node::atom(factors.collect(), relation)
             }
-            &Formula::Root { ref value, relation, ref polynomial, variable, index } => {
-                let hidden = polynomial.renamed(&|v| if v == variable { HIDDEN } else { v });
-                let atom = RootAtom {
-                    line: MPoly::from_problem(&(&Polynomial::variable(HIDDEN) - value), variables),
-                    polynomial: MPoly::from_problem(&hidden, variables),
-                    relation,
-                    index,
-                };
-                Node::Root(index_in(&mut self.roots, atom), true)
+            Formula::Root { .. } => {
+                Node::Root(index_in(&mut self.roots, RootAtom::new(formula, variables)), true)
             }
             Formula::Not(inner) => match self.compile(inner, variables) {
                 Node::Root(atom, _) => Node::Root(atom, false),
@@ -98,6 +95,7 @@ impl Matrix {
             factors: self.factors.iter().map(|factor| factor.reordered(order)).collect(),
             roots: self.roots.iter().map(root).collect(),
             tree: self.tree.clone(),
+            assumed: self.assumed.clone(),
         }
     }
 
@@ -225,6 +223,20 @@ pub(super) trait Knowledge {
 }
 
 impl RootAtom {
+    /// `variables` ends with [`HIDDEN`].
+    pub fn new(atom: &Formula, variables: &[Var]) -> Self {
+        let &Formula::Root { ref value, relation, ref polynomial, variable, index } = atom else {
+            unreachable!("not a root atom")
+        };
+        let hidden = polynomial.renamed(&|v| if v == variable { HIDDEN } else { v });
+        Self {
+            line: MPoly::from_problem(&(&Polynomial::variable(HIDDEN) - value), variables),
+            polynomial: MPoly::from_problem(&hidden, variables),
+            relation,
+            index,
+        }
+    }
+
     /// The polynomial in the compared variable, if the atom compares a variable with a root over
     /// the earlier ones. A stack then shows its truth.
     pub fn along_level(&self) -> Option<(usize, MPoly)> {

@@ -1,0 +1,167 @@
+//! The point at which a search stands, and what is known at each of its starts.
+
+use std::cmp::Ordering;
+
+use rustc_hash::FxHashMap;
+
+use super::{
+    cell::Verdict,
+    line::{Line, Mark, Roots},
+    pool::{Id, Pool},
+};
+use crate::{arith::Rat, cad::point::Point, effort, random::Random};
+
+/// A value for the next variable.
+#[derive(Clone, Copy)]
+pub(super) struct Choice {
+    pub mark: Mark,
+    /// If both of its sides are settled already: a polynomial of which it is a root.
+    pub alone: Option<Id>,
+}
+
+/// What depends on the first few coordinates only.
+#[derive(Default)]
+pub(super) struct Frame {
+    /// The last of those coordinates.
+    pub choice: Option<Choice>,
+    /// Of the polynomials whose last variable that is.
+    signs: FxHashMap<Id, Ordering>,
+    /// Likewise, of root atoms and quantified formulas, by their numbers.
+    pub verdicts: FxHashMap<usize, Verdict>,
+    pub line: Line,
+}
+
+pub(super) struct Sample {
+    pub pool: Pool,
+    pub point: Point,
+    /// One more than there are coordinates.
+    pub frames: Vec<Frame>,
+    pub random: Random,
+}
+
+impl Default for Sample {
+    fn default() -> Self {
+        let (frames, random) = (vec![Frame::default()], Random::new(0, "samples"));
+        Self { pool: Pool::default(), point: Point::default(), frames, random }
+    }
+}
+
+impl Sample {
+    /// Makes way for polynomials of another ring.
+    pub fn restart(&mut self) {
+        self.pool.restart();
+        self.forget_marks();
+    }
+
+    /// Goes back to no coordinates, and to a bare base line.
+    pub fn forget_marks(&mut self) {
+        (self.point, self.frames) = (Point::default(), vec![Frame::default()]);
+    }
+
+    pub fn dimension(&self) -> usize {
+        self.point.dimension()
+    }
+
+    /// The line over the point.
+    pub fn line(&self) -> &Line {
+        &self.frames[self.dimension()].line
+    }
+
+    pub fn line_and_point(&mut self) -> (&mut Line, &mut Point) {
+        (&mut self.frames[self.point.dimension()].line, &mut self.point)
+    }
+
+    /// A rational between two marks of the line: a simple one, or else one that is seldom a root.
+    pub fn between(
+        &mut self,
+        left: Option<Mark>,
+        right: Option<Mark>,
+        is_scattered: bool,
+    ) -> Choice {
+        const PRIMES: [i64; 6] = [7, 11, 13, 17, 19, 23];
+        let share = is_scattered.then(|| {
+            let parts = PRIMES[self.dimension() % PRIMES.len()];
+            Rat::new(self.random.within(1..=parts - 1).into(), parts.into())
+        });
+        let (line, point) = self.line_and_point();
+        Choice { mark: line.between(point, [left, right], share), alone: None }
+    }
+
+    pub fn push(&mut self, choice: Choice) {
+        effort::spend(2_000);
+        let (line, point) = self.line_and_point();
+        line.extend(point, choice.mark);
+        self.frames.push(Frame { choice: Some(choice), ..Frame::default() });
+    }
+
+    pub fn pop(&mut self) -> Choice {
+        self.point.pop();
+        self.frames.pop().and_then(|frame| frame.choice).expect("there is a coordinate")
+    }
+
+    /// Runs `body` at the point's first coordinates.
+    pub fn at_start<T>(&mut self, dimension: usize, body: impl FnOnce(&mut Self) -> T) -> T {
+        let (coordinates, frames) =
+            (self.point.split_off(dimension), self.frames.split_off(dimension + 1));
+        let value = body(self);
+        self.point.append(coordinates);
+        self.frames.extend(frames);
+        value
+    }
+
+    /// Whether every coordinate is alone, so that nothing has to hold beyond this very point.
+    pub fn is_pinned(&self) -> bool {
+        self.frames.iter().filter_map(|frame| frame.choice).all(|choice| choice.alone.is_some())
+    }
+
+    /// The sign of a polynomial in the point's variables.
+    pub fn sign(&mut self, id: Id) -> Ordering {
+        let level = self.pool.level(id);
+        if let Some(&sign) = self.frames[level + 1].signs.get(&id) {
+            return sign;
+        }
+        let mark = self.mark(level);
+        let is_zero = |roots: &Roots| roots.residue.is_some() || roots.marks.contains(&mark);
+        let sign = if self.frames[level].line.roots(id).is_some_and(is_zero) {
+            Ordering::Equal
+        } else {
+            effort::spend(1_000 + 200 * level as u64);
+            self.at_start(level + 1, |sample| sample.point.sign(sample.pool.get(id)))
+        };
+        self.frames[level + 1].signs.insert(id, sign);
+        sign
+    }
+
+    /// Where a coordinate lies on the line over the earlier ones.
+    pub fn mark(&self, level: usize) -> Mark {
+        self.frames[level + 1].choice.expect("only the first frame has no coordinate").mark
+    }
+
+    /// The roots of a polynomial over the coordinates before its last variable.
+    pub fn roots(&mut self, id: Id) -> &Roots {
+        let level = self.pool.level(id);
+        if self.frames[level].line.roots(id).is_none() {
+            self.at_start(level, |Self { pool, point, frames, .. }| {
+                frames[level].line.isolate(point, id, pool.get(id));
+            });
+        }
+        self.frames[level].line.roots(id).expect("they were just isolated")
+    }
+
+    /// The first of these factors that vanishes.
+    pub fn vanishing(&mut self, factors: &[Id]) -> Option<Id> {
+        factors.iter().copied().find(|&id| self.sign(id).is_eq())
+    }
+
+    /// If a polynomial in the next variable vanishes on the whole line: a factor of each of its
+    /// coefficients that does.
+    pub fn nullifiers(&mut self, id: Id) -> Option<Vec<Id>> {
+        let mut found = Vec::new();
+        for power in (0..=self.pool.degree(id)).rev() {
+            if let Some(factors) = self.pool.coefficient(id, power) {
+                found.push(self.vanishing(&factors)?);
+            }
+        }
+        Some(found)
+    }
+}
