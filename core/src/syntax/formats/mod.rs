@@ -3,9 +3,7 @@
 mod json;
 mod msolve;
 mod qepcad;
-mod sexpr;
-mod smtlib;
-mod smtlib_terms;
+pub(crate) mod smtlib;
 
 use std::collections::{HashMap, HashSet};
 
@@ -54,39 +52,48 @@ fn words(list: &str) -> Option<Vec<&str>> {
 
 /// Gives the names of another format names of the problem language, so that answers can be
 /// submitted again. A name that is valid already keeps its spelling, and no other takes it.
-struct Renamer<'a> {
-    written: HashSet<&'a str>,
-    given: HashSet<String>,
-    renamed: HashMap<&'a str, String>,
+struct Renamer {
+    /// The names that are written, and those that were given.
+    taken: HashSet<String>,
+    renamed: HashMap<String, String>,
+    /// The last number that followed each stem.
+    counts: HashMap<String, usize>,
 }
 
-impl<'a> Renamer<'a> {
-    fn new(written: impl IntoIterator<Item = &'a str>) -> Self {
-        Self {
-            written: written.into_iter().collect(),
-            given: HashSet::new(),
-            renamed: HashMap::new(),
-        }
+impl Renamer {
+    fn new<'a>(written: impl IntoIterator<Item = &'a str>) -> Self {
+        let taken = written.into_iter().map(str::to_owned).collect();
+        Self { taken, renamed: HashMap::new(), counts: HashMap::new() }
     }
 
-    fn name(&mut self, foreign: &'a str) -> &str {
-        self.renamed.entry(foreign).or_insert_with(|| {
-            let mut name =
-                lexer::canonical_name(foreign).replace(|c| !lexer::continues_name(c), "_");
-            if !is_word(&name) {
-                name.insert(0, 'v');
+    fn name(&mut self, foreign: &str) -> String {
+        if let Some(name) = self.renamed.get(foreign) {
+            return name.clone();
+        }
+        let mut name = lexer::canonical_name(foreign).replace(|c| !lexer::continues_name(c), "_");
+        if !is_word(&name) {
+            name.insert(0, 'v');
+        }
+        if lexer::keyword(&name).is_some() || name == "I" || lexer::is_function_word(&name) {
+            name.push('_');
+        }
+        if name != foreign && !self.taken.insert(name.clone()) {
+            name = self.fresh(&name);
+        }
+        self.renamed.insert(foreign.to_owned(), name.clone());
+        name
+    }
+
+    /// A name that nothing else has.
+    fn fresh(&mut self, stem: &str) -> String {
+        let count = self.counts.entry(stem.to_owned()).or_default();
+        loop {
+            *count += 1;
+            let name = format!("{stem}_{count}");
+            if self.taken.insert(name.clone()) {
+                return name;
             }
-            if lexer::keyword(&name).is_some() || name == "I" || lexer::is_function_word(&name) {
-                name.push('_');
-            }
-            while name != foreign
-                && (self.written.contains(name.as_str()) || self.given.contains(&name))
-            {
-                name += &format!("_{}", self.given.len());
-            }
-            self.given.insert(name.clone());
-            name
-        })
+        }
     }
 }
 
@@ -100,7 +107,7 @@ fn declare<'a>(
     let mut declared = Declared::new();
     let mut symbols = Vec::new();
     for &name in names {
-        let symbol = tree.symbol(renamer.name(name));
+        let symbol = tree.symbol(&renamer.name(name));
         if declared.insert(name, symbol).is_some() {
             return fault(offset_in(text, name), format!("{} is declared twice", quoted(name)));
         }
