@@ -1,10 +1,12 @@
 //! Bytes to text.
 
-use super::fault::Fault;
+use super::fault::{Fault, is_line_break};
+use super::{formats, limits};
 use crate::Error;
 
 /// Reads a file as text: UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, which is
-/// dropped. Other encodings cannot be told apart, so they are an error that gives the place.
+/// dropped. Other encodings cannot be told apart. Their bytes may stand where they mean nothing, as
+/// in a comment, and elsewhere are an error that gives the place.
 pub fn decode(bytes: &[u8]) -> Result<String, Error> {
     // A problem holds no NUL and is mostly ASCII, so zero bytes show the width and the byte order.
     let zeros =
@@ -29,11 +31,32 @@ fn invalid(before: &str, cause: &str) -> Error {
     Fault { offset: before.len(), message }.located(before)
 }
 
+/// Each byte that is not UTF-8 becomes a private character of its own, from here on. No reader takes
+/// one as part of a formula, and two quoted symbols that differ in such bytes stay different.
+const LEGACY: u32 = 0x10_FE00;
+
 fn utf8(bytes: &[u8]) -> Result<String, Error> {
-    let Some(chunk) = bytes.utf8_chunks().next() else { return Ok(String::new()) };
-    match chunk.invalid().first() {
-        Some(byte) => Err(invalid(chunk.valid(), &format!("the byte 0x{byte:02X} is not UTF-8"))),
-        None => Ok(chunk.valid().to_owned()),
+    if let Ok(text) = str::from_utf8(bytes) {
+        return Ok(text.to_owned());
+    }
+    let escaped = |byte: u8| char::from_u32(LEGACY + u32::from(byte));
+    let original = |c: char| u32::from(c).checked_sub(LEGACY).and_then(|code| u8::try_from(code).ok());
+    let mut text = String::new();
+    for chunk in bytes.utf8_chunks() {
+        for c in chunk.valid().chars() {
+            // Two bytes of another code page may look like a line break, which would end a comment.
+            if original(c).is_some() || is_line_break(c) && !c.is_ascii() {
+                text.extend(c.to_string().bytes().filter_map(escaped));
+            } else {
+                text.push(c);
+            }
+        }
+        text.extend(chunk.invalid().iter().copied().filter_map(escaped));
+    }
+    let fault = (text.len() <= limits::PROBLEM_BYTES).then(|| formats::read(&text).err()).flatten();
+    match fault.and_then(|fault| Some((fault.offset, original(text.get(fault.offset..)?.chars().next()?)?))) {
+        Some((at, byte)) => Err(invalid(&text[..at], &format!("the byte 0x{byte:02X} is not UTF-8"))),
+        None => Ok(text),
     }
 }
 

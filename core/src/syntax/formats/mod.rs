@@ -1,21 +1,25 @@
 //! The readers of other formats, and the choice of a reader from the content.
 
+mod advice;
 mod json;
+mod mathematica;
 mod msolve;
 mod qepcad;
 pub(crate) mod smtlib;
 
+use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
 
-use super::fault::{Read, fault, quoted};
+use super::fault::{Read, fault, is_line_break, quoted};
 use super::lexer::{self, Kind};
 use super::parser::Declared;
 use super::statement;
-use super::tree::{Id, Node, Query, Source, Statement, Symbol, Tree};
+use super::tree::{Id, Node, Source, Symbol, Tree};
 use crate::problem::{Quantifier, Relation};
 
 /// Each format has an opening that no valid text in the problem language has.
 pub(super) fn read(text: &str) -> Read<Source> {
+    let text = &*unfenced(text);
     if smtlib::detect(text) {
         smtlib::read(text)
     } else if json::detect(text) {
@@ -25,8 +29,40 @@ pub(super) fn read(text: &str) -> Read<Source> {
     } else if let Some(header) = msolve::header(text) {
         msolve::read(text, &header)
     } else {
-        statement::read(text)
+        let native = statement::read(text);
+        if mathematica::detect(text, native.as_ref().ok()) {
+            return mathematica::read(text);
+        }
+        native.or_else(|fault| advice::other_syntax(text).and(Err(fault)))
     }
+}
+
+/// The text with blanks in place of a Markdown fence around it, so that no position moves.
+fn unfenced(text: &str) -> Cow<'_, str> {
+    let start = lexer::skip_blanks(text, 0, '#');
+    let Some(mark) = ["```", "~~~"].into_iter().find(|mark| text[start..].starts_with(mark)) else {
+        return text.into();
+    };
+    let is_mark = |c: char| mark.starts_with(c);
+    let whole = text[start..].trim_end_matches(lexer::is_blank);
+    let opened = whole.trim_start_matches(is_mark);
+    let body = match opened.split_once(is_line_break) {
+        Some((language, rest)) if language.trim().chars().all(|c| c.is_alphanumeric() || "-_.".contains(c)) => rest,
+        _ => opened,
+    };
+    let body = match body.rfind(mark) {
+        Some(at) if lexer::skip_blanks(body, at + mark.len(), '#') == body.len() => body[..at].trim_end_matches(is_mark),
+        // `~~~` may be three negations.
+        None if mark == "```" => body,
+        _ => return text.into(),
+    };
+    let (before, from) = (&text[..offset_in(text, body)], offset_in(text, body) + body.len());
+    format!("{}{body}{}", " ".repeat(before.len()), " ".repeat(text.len() - from)).into()
+}
+
+/// The parts of a text that are outside the problem language's comments, by line.
+fn uncommented(text: &str) -> impl Iterator<Item = &str> {
+    text.split(is_line_break).filter_map(|line| line.split('#').next())
 }
 
 /// Where `part` starts, if it is a slice of `text`.
@@ -44,9 +80,9 @@ fn is_word(name: &str) -> bool {
 }
 
 /// The words of a list such as `x, y`, unless it is something else.
-fn words(list: &str) -> Option<Vec<&str>> {
+fn words(list: &str, is_name: fn(&str) -> bool) -> Option<Vec<&str>> {
     let list = list.trim_matches(lexer::is_blank).trim_end_matches(',');
-    let word = |word| Some(str::trim_matches(word, lexer::is_blank)).filter(|word| is_word(word));
+    let word = |word| Some(str::trim_matches(word, lexer::is_blank)).filter(|word| is_name(word));
     list.split(',').map(word).collect()
 }
 
@@ -67,10 +103,15 @@ impl Renamer {
     }
 
     fn name(&mut self, foreign: &str) -> String {
+        self.name_like(foreign, foreign)
+    }
+
+    /// A name for `foreign` that is made from `model`.
+    fn name_like(&mut self, foreign: &str, model: &str) -> String {
         if let Some(name) = self.renamed.get(foreign) {
             return name.clone();
         }
-        let mut name = lexer::canonical_name(foreign).replace(|c| !lexer::continues_name(c), "_");
+        let mut name = lexer::canonical_name(model).replace(|c| !lexer::continues_name(c), "_");
         if !is_word(&name) {
             name.insert(0, 'v');
         }
@@ -107,7 +148,7 @@ fn declare<'a>(
     let mut declared = Declared::new();
     let mut symbols = Vec::new();
     for &name in names {
-        let symbol = tree.symbol(&renamer.name(name));
+        let symbol = tree.symbol(&renamer.name_like(name, &name.replace([']', ')', '}'], "")));
         if declared.insert(name, symbol).is_some() {
             return fault(offset_in(text, name), format!("{} is declared twice", quoted(name)));
         }
@@ -135,9 +176,4 @@ fn quantify(tree: &mut Tree, quantifier: Quantifier, variables: Vec<Symbol>, bod
         return Ok(body);
     }
     tree.add(Node::Quantified(quantifier, variables, body), tree.offset(body))
-}
-
-/// A formula from a tool whose answers are exact.
-fn source(tree: Tree, formula: Id, declared: Vec<Symbol>) -> Source {
-    Source { exact: true, ..Source::new(tree, Query::new(Statement::Formula(formula), declared)) }
 }

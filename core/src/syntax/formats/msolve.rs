@@ -1,14 +1,20 @@
 //! msolve's input: a line of variables, a line with the characteristic, and polynomials.
 
-use super::{conjunction, declare, offset_in, vanishes, words};
+use super::{conjunction, declare, is_word, offset_in, vanishes, words};
 use crate::syntax::fault::{Read, fault, is_line_break, quoted};
-use crate::syntax::lexer::{Kind, is_blank, keyword, skip_blanks};
+use crate::syntax::lexer::{Kind, continues_name, is_blank, keyword, skip_blanks};
 use crate::syntax::parser::{Dialect, Parser};
 use crate::syntax::tree::{Query, Source, Statement, Tree};
 
 pub(super) struct Header<'a> {
     variables: Vec<&'a str>,
     characteristic: &'a str,
+}
+
+/// A word, with any indices after it, as in `_x[1]` and `y(2)(3)`.
+fn is_name(name: &str) -> bool {
+    let (stem, indices) = name.split_at(name.find(['[', '(', '{']).unwrap_or(name.len()));
+    is_word(stem) && indices.chars().all(|c| continues_name(c) || "[](){}".contains(c))
 }
 
 pub(super) fn header(text: &str) -> Option<Header<'_>> {
@@ -19,9 +25,9 @@ pub(super) fn header(text: &str) -> Option<Header<'_>> {
     };
     let first = line(0)?;
     let characteristic = line(offset_in(text, first) + first.len())?;
-    let variables = words(first)?;
+    let variables = words(first, is_name)?;
     // `minimize` alone on a line, and then a number, is the problem language.
-    let is_command = !first.contains(',') && keyword(first).is_some();
+    let is_command = !first.contains(',') && first.split(['[', '(', '{']).next().and_then(keyword).is_some();
     (characteristic.bytes().all(|byte| byte.is_ascii_digit()) && !is_command)
         .then_some(Header { variables, characteristic })
 }

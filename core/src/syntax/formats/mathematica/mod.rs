@@ -1,0 +1,164 @@
+//! Mathematica's input: definitions, and then one question.
+
+mod form;
+mod tokens;
+mod translate;
+
+use std::collections::{BTreeSet, HashSet};
+
+use super::{conjunction, quantify, uncommented};
+use crate::problem::{Goal, Quantifier};
+use crate::syntax::fault::{Read, fault, quoted};
+use crate::syntax::lexer::{continues_name, is_blank};
+use crate::syntax::tree::{Function, Gather, Id, Node, Query, Source, Statement, Symbol, Tree, links};
+use form::Form;
+use translate::Translator;
+
+const HEADS: &str = "Resolve Reduce ForAll Exists Minimize Maximize MinValue MaxValue ArgMin ArgMax FindInstance \
+    CylindricalDecomposition SemialgebraicComponentInstances Solve NSolve NMinimize NMaximize Module With Block \
+    Implies Equivalent And Or Xor Not Element Inequality Det Abs Sqrt Min Max Sin Cos Root Subscript Simplify FullSimplify";
+
+/// Whether a text is Mathematica's, given what the problem language made of it.
+pub(super) fn detect(text: &str, native: Option<&Source>) -> bool {
+    // `Abs[x]` passes for a grid function, and `Minimize[x^2, x]` for the least of a column.
+    let makes_sense = |Source { tree, query, .. }: &Source| match query.statement {
+        Statement::Stable(_) => true,
+        Statement::Optimize(_, objective, _) if matches!(tree.node(objective), Node::Gather(Gather::List, _)) => false,
+        _ => !(0..tree.len()).any(|id| matches!(tree.node(id), Node::Grid(..))),
+    };
+    if native.is_some_and(makes_sense) {
+        return false;
+    }
+    let has_head = |line: &str| {
+        line.match_indices('[').any(|(at, _)| {
+            let word = line[..at].trim_end_matches(is_blank).rsplit(|c| !continues_name(c)).next();
+            HEADS.split(' ').any(|head| Some(head) == word)
+        })
+    };
+    // A `$` within a name stands for `_`. One before a formula opens LaTeX.
+    let dollars = || uncommented(text).flat_map(|line| line.match_indices('$').map(move |(at, _)| &line[..at]));
+    let is_in_name = |before: &str| before.ends_with(|c| continues_name(c) || c == '$' || c == '`');
+    text.trim_start_matches(is_blank).starts_with("(*")
+        || uncommented(text).any(|line| has_head(line) || line.contains("vqe`"))
+        || dollars().next().is_some() && dollars().all(is_in_name)
+}
+
+pub(super) fn read(text: &str) -> Read<Source> {
+    let forms = form::parse(text)?;
+    let Some((question, definitions)) = forms.split_last() else {
+        return fault(text.len(), "expected a formula or a command, such as `Resolve[…, Reals]`");
+    };
+    let mut translator = Translator::new(&forms);
+    definitions.iter().try_for_each(|definition| translator.define(definition))?;
+    let query = translator.question(question)?;
+    Ok(Source { exact: true, ..Source::new(translator.tree, query) })
+}
+
+impl<'a> Translator<'a> {
+    fn question(&mut self, form: &'a Form) -> Read<Query> {
+        let (form, at) = (self.unwrapped(form)?, form.at);
+        let (head, arguments) = form.call().unwrap_or(("", &[]));
+        let goal = match head {
+            "Minimize" | "MinValue" | "ArgMin" => Some(Goal::Minimize),
+            "Maximize" | "MaxValue" | "ArgMax" => Some(Goal::Maximize),
+            _ => None,
+        };
+        let is_real = goal.is_some() || matches!(head, "CylindricalDecomposition" | "SemialgebraicComponentInstances");
+        if !is_real && !matches!(head, "Resolve" | "Reduce" | "FindInstance") {
+            let formula = self.formula(form)?;
+            self.check_real(formula, false)?;
+            return Ok(Query::new(Statement::Formula(formula), Vec::new()));
+        }
+        let is_option = |form: &&Form| matches!(form.call(), Some(("Rule", _)));
+        let arguments = &arguments[..arguments.len() - arguments.iter().rev().take_while(is_option).count()];
+        let is_domain = |form: &Form| matches!(form.name(), Some("Reals" | "Complexes" | "Integers" | "Rationals" | "Booleans"));
+        let (domain, arguments) = match arguments {
+            [rest @ .., last] if is_domain(last) => (Some(last), rest),
+            _ => (None, arguments),
+        };
+        domain.map_or(Ok(()), translate::require_reals)?;
+        let (body, listed) = match arguments {
+            [body] if matches!(head, "Resolve" | "Reduce") => (body, Vec::new()),
+            [body, variables] => (body, self.variables(variables)?),
+            _ => return fault(at, format!("expected `{head}[…, {{x, y}}, Reals]`")),
+        };
+        let statement = if let Some(goal) = goal {
+            let items = self.items(body);
+            let Some((objective, constraints)) = items.split_first() else {
+                return fault(body.at, "expected a function to optimise");
+            };
+            let objective = self.node(objective)?;
+            let objective = self.tree.require(objective, false)?;
+            let parts = constraints.iter().map(|part| self.formula(part)).collect::<Read<Vec<_>>>()?;
+            let constraint = (!parts.is_empty()).then(|| conjunction(&mut self.tree, parts)).transpose()?;
+            [objective].into_iter().chain(constraint).try_for_each(|id| self.check_listed(id, &listed, head))?;
+            Statement::Optimize(goal, objective, constraint)
+        } else {
+            let formula = self.formula(body)?;
+            if !is_real && domain.is_none() {
+                self.check_real(formula, true)?;
+            }
+            match head {
+                "FindInstance" => {
+                    self.check_listed(formula, &listed, head)?;
+                    let sentence = quantify(&mut self.tree, Quantifier::Exists, listed, formula)?;
+                    return Ok(Query::new(Statement::Formula(sentence), Vec::new()));
+                }
+                "SemialgebraicComponentInstances" => Statement::Sample(formula),
+                _ => Statement::Formula(formula),
+            }
+        };
+        Ok(Query::new(statement, listed))
+    }
+
+    fn check_listed(&self, id: Id, listed: &[Symbol], head: &str) -> Read<()> {
+        let listed = BTreeSet::from_iter(listed.iter().copied());
+        let Some(&other) = self.tree.free_symbols(id)?.0.difference(&listed).next() else { return Ok(()) };
+        let name = quoted(&self.tree.names[other]);
+        let advice = "list it, or for a parameter ask `Resolve[ForAll[…], Reals]` about a bound";
+        fault(self.tree.offset(id), format!("{name} is not among the variables of `{head}`: {advice}"))
+    }
+
+    /// Without `Reals`, only what stands algebraically in an inequality, or is declared so, is real.
+    fn check_real(&self, formula: Id, free_too: bool) -> Read<()> {
+        let tree = &self.tree;
+        let real = ordered(tree);
+        let mut variables = if free_too { tree.free_symbols(formula)?.0 } else { BTreeSet::new() };
+        for id in 0..tree.len() {
+            if let Node::Quantified(_, bound, _) = tree.node(id) {
+                variables.extend(bound);
+            }
+        }
+        match variables.into_iter().find(|symbol| !real.contains(symbol) && !self.real.contains(symbol)) {
+            Some(symbol) => {
+                let name = quoted(&tree.names[symbol]);
+                let advice = "add the domain, as in `Resolve[…, Reals]`";
+                fault(tree.offset(formula), format!("Mathematica takes {name} as complex, since it is in no inequality: {advice}"))
+            }
+            None => Ok(()),
+        }
+    }
+}
+
+/// The names that stand in an inequality, outside any function that is real of complex values.
+fn ordered(tree: &Tree) -> HashSet<Symbol> {
+
+    let mut pending = Vec::new();
+    for id in 0..tree.len() {
+        if let Node::Compare(first, rest) = tree.node(id) {
+            let sides = links(*first, rest).filter(|link| link.1.mirrored() != link.1);
+            pending.extend(sides.flat_map(|link| [link.0, link.2]));
+        }
+    }
+    let (mut seen, mut names) = (HashSet::new(), HashSet::new());
+    while let Some(id) = pending.pop() {
+        match tree.node(id) {
+            _ if !seen.insert(id) => {}
+            Node::Name(symbol) => _ = names.insert(*symbol),
+            Node::Call(Function::Abs, _) => {}
+            Node::Defined(definition) => pending.push(tree.definitions[*definition].1),
+            node => pending.extend(node.children()),
+        }
+    }
+    names
+}

@@ -1,0 +1,361 @@
+//! Mathematica's expressions, as a tree.
+
+use std::collections::{HashMap, HashSet};
+
+use super::form::{Form, RELATIONS, Shape};
+use crate::problem::{Quantifier, Relation};
+use crate::syntax::fault::{Read, fault, quoted};
+use crate::syntax::formats::{Renamer, conjunction, quantify};
+use crate::syntax::limits;
+use crate::syntax::tree::{Function, Gather, Id, Node, Symbol, Tree, check_depth, number};
+
+/// Built-in symbols that are no real algebraic numbers.
+const CONSTANTS: &[&str] = &[
+    "E", "I", "Pi", "π", "Infinity", "ComplexInfinity", "Degree", "GoldenRatio", "EulerGamma", "Catalan", "Reals", "Integers",
+    "Complexes", "Null",
+];
+
+#[derive(Clone, Copy)]
+enum Meaning<'a> {
+    Value(Id),
+    Function(usize),
+    /// A list, or a question.
+    Form(&'a Form),
+}
+
+pub(super) struct Translator<'a> {
+    pub tree: Tree,
+    /// The variables that `Element` has declared real.
+    pub real: HashSet<Symbol>,
+    renamer: Renamer,
+    meanings: HashMap<&'a str, Meaning<'a>>,
+    depth: usize,
+    /// How many more forms may be read, since a list is read again at each use.
+    allowance: u64,
+}
+
+pub(super) fn require_reals(domain: &Form) -> Read<()> {
+    if domain.name() == Some("Reals") { Ok(()) } else { fault(domain.at, "the only domain is `Reals`") }
+}
+
+fn relation(head: &str) -> Option<Relation> {
+    use Relation::{Eq, Ge, Gt, Le, Lt, Ne};
+    RELATIONS.iter().zip([Lt, Le, Eq, Ne, Ge, Gt]).find(|entry| entry.0.1 == head).map(|entry| entry.1)
+}
+
+fn is_question(head: &str) -> bool {
+    ["Resolve", "Reduce", "FindInstance", "CylindricalDecomposition", "SemialgebraicComponentInstances"].contains(&head)
+        || ["Minimize", "Maximize", "MinValue", "MaxValue", "ArgMin", "ArgMax"].contains(&head)
+}
+
+impl<'a> Translator<'a> {
+    pub fn new(forms: &'a [Form]) -> Self {
+        let (mut pending, mut names, mut allowance) = (Vec::from_iter(forms), Vec::new(), limits::FORMULA_SIZE);
+        while let Some(form) = pending.pop() {
+            allowance += 1;
+            names.extend(form.name());
+            pending.extend(form.call().map_or(&[][..], |call| call.1));
+        }
+        let (tree, real, meanings) = Default::default();
+        Self { tree, real, renamer: Renamer::new(names), meanings, depth: 0, allowance }
+    }
+
+    fn symbol(&mut self, name: &str) -> Symbol {
+        self.tree.symbol(&self.renamer.name_like(name, name.strip_prefix("vqe`").unwrap_or(name)))
+    }
+
+    fn resolved(&self, form: &'a Form) -> &'a Form {
+        match form.name().and_then(|name| self.meanings.get(name)) {
+            Some(Meaning::Form(meant)) => meant,
+            _ => form,
+        }
+    }
+
+    /// The items of a list, or else the form alone.
+    pub fn items(&self, form: &'a Form) -> &'a [Form] {
+        match self.resolved(form).call() {
+            Some(("List", items)) => items,
+            _ => std::slice::from_ref(form),
+        }
+    }
+
+    /// What a form comes to, after its definitions and within functions that only tidy or time it.
+    pub fn unwrapped(&mut self, mut form: &'a Form) -> Read<&'a Form> {
+        loop {
+            form = match self.resolved(form).call() {
+                Some(("Simplify" | "FullSimplify" | "Timing" | "AbsoluteTiming" | "Print", [inner])) => inner,
+                Some(("Set", [name, inner])) if name.name().is_some() && inner.call().is_some_and(|call| is_question(call.0)) => inner,
+                Some(("Module" | "With" | "Block", [locals, body])) => {
+                    let mut assigned = self.items(locals).iter().filter(|local| local.name().is_none());
+                    assigned.try_for_each(|local| self.define(local))?;
+                    body
+                }
+                Some(("CompoundExpression", [definitions @ .., last])) => {
+                    definitions.iter().try_for_each(|definition| self.define(definition))?;
+                    last
+                }
+                _ => return Ok(self.resolved(form)),
+            };
+        }
+    }
+
+    /// `name = value`, or `name[x_, y_] := value`.
+    pub fn define(&mut self, form: &'a Form) -> Read<()> {
+        let (target, value) = match form.call() {
+            Some(("Set", [target, value])) => (target, self.resolved(value)),
+            Some(("Clear" | "ClearAll", _)) if self.meanings.is_empty() => return Ok(()),
+            _ => return fault(form.at, "expected a definition: a problem asks one question, at its end"),
+        };
+        let (name, patterns) = target.call().unwrap_or((target.name().unwrap_or(""), &[]));
+        let parameter = |pattern: &'a Form| match pattern.call() {
+            Some(("Pattern", [name])) => name.name(),
+            _ => None,
+        };
+        let Some(parameters) = patterns.iter().map(parameter).collect::<Option<Vec<_>>>().filter(|_| !name.is_empty()) else {
+            return fault(target.at, "expected `name = …` or `name[x_] := …`; an equation is written with `==`");
+        };
+        let meaning = match value.call() {
+            Some((head, _)) if parameters.is_empty() && (head == "List" || is_question(head)) => Meaning::Form(value),
+            _ if parameters.is_empty() => {
+                let (symbol, body) = (self.tree.unique_symbol(name), self.node(value)?);
+                let definition = self.tree.define(symbol, body);
+                Meaning::Value(self.tree.add(Node::Defined(definition), form.at)?)
+            }
+            _ => Meaning::Function(self.function(name, &parameters, value)?),
+        };
+        // Mathematica would put the value into the earlier uses too.
+        let is_used = self.tree.find(&self.renamer.name_like(name, name.strip_prefix("vqe`").unwrap_or(name))).is_some();
+        if is_used || self.meanings.insert(name, meaning).is_some() {
+            return fault(target.at, format!("{} is used or defined before this definition", quoted(name)));
+        }
+        Ok(())
+    }
+
+    fn function(&mut self, name: &str, parameters: &[&'a str], body: &'a Form) -> Read<usize> {
+        let (mut symbols, mut shadowed) = (Vec::new(), Vec::new());
+        for &parameter in parameters {
+            let symbol = self.tree.unique_symbol(parameter);
+            let value = Meaning::Value(self.tree.add(Node::Name(symbol), body.at)?);
+            shadowed.push((parameter, self.meanings.insert(parameter, value)));
+            symbols.push(symbol);
+        }
+        let body = self.node(body)?;
+        for (parameter, meaning) in shadowed.into_iter().rev() {
+            self.meanings.remove(parameter);
+            self.meanings.extend(meaning.map(|meaning| (parameter, meaning)));
+        }
+        let name = self.tree.unique_symbol(name);
+        Ok(self.tree.define_function(name, symbols, body))
+    }
+
+    pub fn variables(&mut self, list: &'a Form) -> Read<Vec<Symbol>> {
+        let (items, mut seen) = (self.items(list), HashSet::new());
+        let variable = |form: &'a Form| match self.node(form).map(|id| self.tree.node(id))? {
+            Node::Name(symbol) if seen.insert(*symbol) => Ok(*symbol),
+            Node::Name(_) => fault(form.at, "this variable is listed twice"),
+            _ => fault(form.at, "expected a variable"),
+        };
+        items.iter().map(variable).collect()
+    }
+
+    /// A list of formulas is their conjunction.
+    pub fn formula(&mut self, form: &'a Form) -> Read<Id> {
+        let parts = self.nodes(self.items(form))?;
+        let whole = conjunction(&mut self.tree, parts)?;
+        self.tree.require(whole, true)
+    }
+
+    fn nodes(&mut self, forms: &'a [Form]) -> Read<Vec<Id>> {
+        forms.iter().map(|form| self.node(form)).collect()
+    }
+
+    pub fn node(&mut self, form: &'a Form) -> Read<Id> {
+        self.depth += 1;
+        check_depth(self.depth, form.at)?;
+        self.spend(1, form.at)?;
+        let id = match &self.resolved(form).shape {
+            Shape::Number(text) => self.tree.add(number(text, form.at)?, form.at)?,
+            Shape::Name(name) => self.name(name, form.at)?,
+            Shape::Call(head, arguments) => self.call(head, arguments, form.at)?,
+        };
+        self.depth -= 1;
+        Ok(id)
+    }
+
+    fn spend(&mut self, units: usize, at: usize) -> Read<()> {
+        self.allowance = self.allowance.saturating_sub(units as u64);
+        if self.allowance == 0 { fault(at, "written out, the text is above the limit on size") } else { Ok(()) }
+    }
+
+    #[inline(never)]
+    fn name(&mut self, name: &str, at: usize) -> Read<Id> {
+        let node = match self.meanings.get(name) {
+            Some(Meaning::Value(id)) => return Ok(*id),
+            Some(_) => return fault(at, format!("{} takes arguments", quoted(name))),
+            None if matches!(name, "True" | "False") => Node::Truth(name == "True"),
+            None if CONSTANTS.contains(&name) => {
+                return fault(at, format!("{} is built into Mathematica, and is no rational number or variable", quoted(name)));
+            }
+            None => Node::Name(self.symbol(name)),
+        };
+        self.tree.add(node, at)
+    }
+
+    /// The heads whose arguments are not all values.
+    #[inline(never)]
+    fn call(&mut self, head: &'a str, arguments: &'a [Form], at: usize) -> Read<Id> {
+        let node = match (head, arguments) {
+            ("ForAll" | "Exists", [variables, conditions @ .., claim]) if conditions.len() <= 1 => {
+                let (variables, mut body) = (self.variables(variables)?, self.formula(claim)?);
+                let quantifier = if head == "ForAll" { Quantifier::Forall } else { Quantifier::Exists };
+                if let [condition] = conditions {
+                    let condition = self.formula(condition)?;
+                    let node = if head == "ForAll" { Node::Implies(condition, body) } else { Node::And(vec![condition, body]) };
+                    body = self.tree.add(node, at)?;
+                }
+                return quantify(&mut self.tree, quantifier, variables, body);
+            }
+            ("Element", [variables, domain]) => {
+                require_reals(domain)?;
+                let variables = self.variables(variables)?;
+                self.real.extend(variables);
+                Node::Truth(true)
+            }
+            ("Inequality", [first, rest @ ..]) if !rest.is_empty() && rest.len() % 2 == 0 => {
+                let (first, mut links) = (self.node(first)?, Vec::new());
+                for pair in rest.chunks(2) {
+                    let Some(relation) = pair[0].name().and_then(relation) else {
+                        return fault(pair[0].at, "expected a relation, such as `Less`");
+                    };
+                    links.push((relation, self.node(&pair[1])?));
+                }
+                return self.comparison(first, links, at);
+            }
+            ("ReplaceAll", [body, rules]) => return self.replaced(body, rules, at),
+            ("Det", [matrix]) => {
+                let rows = Vec::from_iter(self.items(matrix).iter().map(|row| self.items(row)));
+                if rows.is_empty() || rows.iter().any(|row| row.len() != rows.len()) {
+                    return fault(matrix.at, "expected a square matrix, as in `{{a, b}, {c, d}}`");
+                }
+                Node::Det(rows.into_iter().flatten().map(|entry| self.node(entry)).collect::<Read<_>>()?)
+            }
+            ("D", [function, variables @ ..]) if variables.iter().all(|v| v.name().is_some()) && !variables.is_empty() => {
+                let variables = variables.iter().map(|v| self.variables(v)).collect::<Read<Vec<_>>>()?;
+                if variables.iter().any(|list| list.len() != 1) {
+                    return fault(at, "expected a derivative by variables, as in `D[f, x]`");
+                }
+                Node::Derivative(self.node(function)?, variables.concat())
+            }
+            ("Subscript", [stem, indices @ ..]) if stem.name().is_some() => {
+                return self.indexed(head, stem.name().unwrap_or(head), indices, at);
+            }
+            _ => {
+                let parts = self.nodes(arguments)?;
+                return match self.operation(head, parts, at)? {
+                    Some(id) => Ok(id),
+                    None => self.indexed(head, head, arguments, at),
+                };
+            }
+        };
+        self.tree.add(node, at)
+    }
+
+    /// `x[1]` and `Subscript[x, 1]` are variables.
+    fn indexed(&mut self, head: &str, stem: &str, indices: &[Form], at: usize) -> Read<Id> {
+        let index = |form: &Form| match &form.shape {
+            Shape::Number(text) => text.parse::<u64>().ok().map(|index| format!("_{index}")),
+            _ => None,
+        };
+        let is_own = head == "Subscript" || head.starts_with(char::is_lowercase);
+        let Some(suffix) = indices.iter().map(index).collect::<Option<String>>().filter(|s| is_own && !s.is_empty()) else {
+            let advice = match head {
+                "Set" => ": an equation is written with `==`",
+                "Pattern" => ": `_` makes a pattern there, so leave it out of names",
+                "Solve" | "NSolve" => ": use `Reduce` or `SemialgebraicComponentInstances`",
+                "NMinimize" | "NMaximize" => ": use `Minimize` or `Maximize`",
+                _ if is_question(head) => ": a problem asks one question, at its end",
+                _ => "",
+            };
+            return fault(at, format!("Mathematica's {} is not supported here, or not with these arguments{advice}", quoted(head)));
+        };
+        let name = self.renamer.name_like(&format!("{head}[{stem}{suffix}]"), &format!("{stem}{suffix}"));
+        let symbol = self.tree.symbol(&name);
+        self.tree.add(Node::Name(symbol), at)
+    }
+
+    fn replaced(&mut self, body: &'a Form, rules: &'a Form, at: usize) -> Read<Id> {
+        let (mut variables, mut values) = (Vec::new(), Vec::new());
+        for rule in self.items(rules) {
+            let Some(("Rule", [from, to])) = rule.call() else {
+                return fault(rule.at, "expected a rule, as in `x -> 1`");
+            };
+            match self.variables(from)?[..] {
+                [variable] if variables.len() < 100 && !variables.contains(&variable) => variables.push(variable),
+                _ => return fault(from.at, "expected one variable that no other rule replaces, in at most 100 rules"),
+            }
+            values.push(self.node(to)?);
+        }
+        let (name, body) = (self.tree.unique_symbol("ReplaceAll"), self.node(body)?);
+        let definition = self.tree.define_function(name, variables, body);
+        self.tree.add(Node::Apply(definition, values), at)
+    }
+
+    /// `a != b != c` says that all three differ.
+    fn comparison(&mut self, first: Id, links: Vec<(Relation, Id)>, at: usize) -> Read<Id> {
+        if links.iter().any(|link| link.0 != Relation::Ne) {
+            return self.tree.add(Node::Compare(first, links), at);
+        }
+        self.spend(links.len().saturating_mul(links.len()), at)?;
+        let all = Vec::from_iter([first].into_iter().chain(links.iter().map(|link| link.1)));
+        let pairs = (1..all.len()).flat_map(|j| (0..j).map(move |i| (i, j)));
+        let differ = |(i, j): (usize, usize)| self.tree.add(Node::Compare(all[i], vec![(Relation::Ne, all[j])]), at);
+        let parts = pairs.map(differ).collect::<Read<_>>()?;
+        conjunction(&mut self.tree, parts)
+    }
+
+    #[inline(never)]
+    fn operation(&mut self, head: &str, parts: Vec<Id>, at: usize) -> Read<Option<Id>> {
+        let tree = &mut self.tree;
+        if let Some(&Meaning::Function(definition)) = self.meanings.get(head) {
+            if tree.parameters[&definition].len() != parts.len() {
+                return fault(at, format!("{} has the wrong number of arguments", quoted(head)));
+            }
+            return tree.add(Node::Apply(definition, parts), at).map(Some);
+        }
+        let node = match (head, &parts[..]) {
+            ("Plus", [_, ..]) => Node::Sum(parts),
+            ("Times", [_, ..]) => Node::Product(parts),
+            ("Minus", &[a]) => Node::Neg(a),
+            ("/", &[a]) => Node::Divisor(a),
+            ("Divide" | "Rational", &[a, b]) => Node::Product(vec![a, tree.add(Node::Divisor(b), at)?]),
+            ("Power", &[a, b]) => Node::Power(a, b),
+            ("Abs" | "RealAbs", &[a]) => Node::Call(Function::Abs, a),
+            ("Sqrt", &[a]) => Node::Call(Function::Sqrt, a),
+            ("Sin", &[a]) => Node::Call(Function::Sin, a),
+            ("Cos", &[a]) => Node::Call(Function::Cos, a),
+            ("Tan", &[a]) => Node::Call(Function::Tan, a),
+            ("Min", [_, ..]) => Node::Gather(Gather::Min, parts),
+            ("Max", [_, ..]) => Node::Gather(Gather::Max, parts),
+            ("Expand" | "Factor" | "Simplify" | "FullSimplify", &[a]) => return Ok(Some(a)),
+            ("Not", &[a]) => Node::Not(a),
+            ("And" | "Or", []) => Node::Truth(head == "And"),
+            ("And", _) => Node::And(parts),
+            ("Or", _) => Node::Or(parts),
+            ("Implies", &[a, b]) => Node::Implies(a, b),
+            ("Equivalent", [_, _, ..]) => {
+                let links = parts.windows(2).map(|pair| tree.add(Node::Iff(pair[0], pair[1]), at)).collect::<Read<_>>()?;
+                return conjunction(tree, links).map(Some);
+            }
+            ("Xor", &[first, ref rest @ ..]) => {
+                let differ = |a, &b| tree.add(Node::Iff(a, b), at).and_then(|same| tree.add(Node::Not(same), at));
+                return rest.iter().try_fold(first, differ).map(Some);
+            }
+            (_, &[first, _, ..]) => {
+                let links = relation(head).map(|relation| parts[1..].iter().map(|&id| (relation, id)).collect());
+                return links.map(|links| self.comparison(first, links, at)).transpose();
+            }
+            _ => return Ok(None),
+        };
+        tree.add(node, at).map(Some)
+    }
+}
