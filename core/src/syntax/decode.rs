@@ -40,7 +40,8 @@ fn utf8(bytes: &[u8]) -> Result<String, Error> {
         return Ok(text.to_owned());
     }
     let escaped = |byte: u8| char::from_u32(LEGACY + u32::from(byte));
-    let original = |c: char| u32::from(c).checked_sub(LEGACY).and_then(|code| u8::try_from(code).ok());
+    let original =
+        |c: char| u32::from(c).checked_sub(LEGACY).and_then(|code| u8::try_from(code).ok());
     let mut text = String::new();
     for chunk in bytes.utf8_chunks() {
         for c in chunk.valid().chars() {
@@ -54,8 +55,12 @@ fn utf8(bytes: &[u8]) -> Result<String, Error> {
         text.extend(chunk.invalid().iter().copied().filter_map(escaped));
     }
     let fault = (text.len() <= limits::PROBLEM_BYTES).then(|| formats::read(&text).err()).flatten();
-    match fault.and_then(|fault| Some((fault.offset, original(text.get(fault.offset..)?.chars().next()?)?))) {
-        Some((at, byte)) => Err(invalid(&text[..at], &format!("the byte 0x{byte:02X} is not UTF-8"))),
+    match fault.and_then(|fault| {
+        Some((fault.offset, original(text.get(fault.offset..)?.chars().next()?)?))
+    }) {
+        Some((at, byte)) => {
+            Err(invalid(&text[..at], &format!("the byte 0x{byte:02X} is not UTF-8")))
+        }
         None => Ok(text),
     }
 }

@@ -57,7 +57,9 @@ impl Parser<'_> {
     fn is_juxtaposed(&self, after_divisor: bool) -> Read<bool> {
         let (previous, next) = (self.previous, self.token);
         if self.dialect == Dialect::Qepcad {
-            let number = next.kind == Kind::Number && previous.kind != Kind::Number;
+            // `1.2.3` is no product.
+            let is_apart = previous.kind != Kind::Number || previous.end < next.start;
+            let number = next.kind == Kind::Number && is_apart;
             return Ok(number || matches!(next.kind, Kind::Name | Kind::Open('(')));
         }
         let gap = &self.text[previous.end..next.start];
@@ -96,7 +98,7 @@ impl Parser<'_> {
 
     fn power(&mut self) -> Read<Id> {
         let start = self.token.start;
-        let base = self.primary()?;
+        let base = if self.is_at_fraction() { self.fraction()? } else { self.primary()? };
         let exponent = match self.token.kind {
             Kind::Caret => {
                 self.advance()?;
@@ -106,6 +108,23 @@ impl Parser<'_> {
             _ => return Ok(base),
         };
         self.tree.add(Node::Power(base, exponent), start)
+    }
+
+    /// In QEPCAD `2/3` is one number, so that `2/3^2` is 4/9.
+    fn is_at_fraction(&self) -> bool {
+        let after = self.text[self.token.end..].strip_prefix('/');
+        self.dialect == Dialect::Qepcad
+            && self.token.kind == Kind::Number
+            && !matches!(self.previous.kind, Kind::Caret | Kind::Slash)
+            && after.is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()))
+    }
+
+    #[inline(never)]
+    fn fraction(&mut self) -> Read<Id> {
+        let (start, numerator) = (self.token.start, self.leaf()?);
+        let (slash, denominator) = (self.advance()?.start, self.leaf()?);
+        let divisor = self.tree.add(Node::Divisor(denominator), slash)?;
+        self.tree.add(Node::Product(vec![numerator, divisor]), start)
     }
 
     #[inline(never)]

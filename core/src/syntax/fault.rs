@@ -3,7 +3,7 @@
 use crate::{Error, Position};
 
 #[derive(Debug)]
-pub(super) struct Fault {
+pub(crate) struct Fault {
     pub offset: usize,
     pub message: String,
 }

@@ -26,6 +26,7 @@ pub use lower::evaluate;
 pub(crate) use lower::rational;
 pub(crate) use print::{print, print_polynomial};
 pub use render::Format;
+pub(crate) use {fault::Fault, formats::smtlib};
 
 use crate::{Answer, Error, Problem};
 use fault::{Read, fault};

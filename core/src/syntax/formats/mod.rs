@@ -47,11 +47,17 @@ fn unfenced(text: &str) -> Cow<'_, str> {
     let whole = text[start..].trim_end_matches(lexer::is_blank);
     let opened = whole.trim_start_matches(is_mark);
     let body = match opened.split_once(is_line_break) {
-        Some((language, rest)) if language.trim().chars().all(|c| c.is_alphanumeric() || "-_.".contains(c)) => rest,
+        Some((language, rest))
+            if language.trim().chars().all(|c| c.is_alphanumeric() || "-_.".contains(c)) =>
+        {
+            rest
+        }
         _ => opened,
     };
     let body = match body.rfind(mark) {
-        Some(at) if lexer::skip_blanks(body, at + mark.len(), '#') == body.len() => body[..at].trim_end_matches(is_mark),
+        Some(at) if lexer::skip_blanks(body, at + mark.len(), '#') == body.len() => {
+            body[..at].trim_end_matches(is_mark)
+        }
         // `~~~` may be three negations.
         None if mark == "```" => body,
         _ => return text.into(),

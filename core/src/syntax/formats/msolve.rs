@@ -27,7 +27,8 @@ pub(super) fn header(text: &str) -> Option<Header<'_>> {
     let characteristic = line(offset_in(text, first) + first.len())?;
     let variables = words(first, is_name)?;
     // `minimize` alone on a line, and then a number, is the problem language.
-    let is_command = !first.contains(',') && first.split(['[', '(', '{']).next().and_then(keyword).is_some();
+    let is_command =
+        !first.contains(',') && first.split(['[', '(', '{']).next().and_then(keyword).is_some();
     (characteristic.bytes().all(|byte| byte.is_ascii_digit()) && !is_command)
         .then_some(Header { variables, characteristic })
 }

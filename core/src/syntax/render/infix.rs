@@ -4,7 +4,7 @@ use super::names::spell_all;
 use super::{Format, Repeats, decimal};
 use crate::problem::Relation;
 use crate::syntax::fault::Read;
-use crate::syntax::tree::{Id, Node, RootAtom, Tree, links};
+use crate::syntax::tree::{Function, Id, Node, RootAtom, Tree, links};
 
 /// How tightly the outermost operator of a text binds.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -19,7 +19,34 @@ enum Level {
 
 type Written = (String, Level);
 
+/// Python's compiler recurses once for each operator of a sum or product, so longer ones are calls.
+const PYTHON_OPERANDS: usize = 20;
+/// Python reads no longer integer in decimal.
+const PYTHON_BITS: u64 = 14_000;
+/// The columns that amsmath allows in `vmatrix`.
+const MATRIX_COLUMNS: usize = 10;
+/// TeX reads a line into a buffer of fixed size.
+const TEX_LINE: usize = 4000;
+
 pub(super) fn write(tree: &Tree, formula: Id, format: Format) -> Read<String> {
+    let text = with_definitions(tree, formula, format)?;
+    if format != Format::Latex {
+        return Ok(text);
+    }
+    let (mut lines, mut start) = (String::new(), 0);
+    for word in text.split(' ') {
+        if lines.len() - start > TEX_LINE {
+            lines.push('\n');
+            start = lines.len();
+        } else if !lines.is_empty() {
+            lines.push(' ');
+        }
+        lines += word;
+    }
+    Ok(lines)
+}
+
+fn with_definitions(tree: &Tree, formula: Id, format: Format) -> Read<String> {
     let names = spell_all(&tree.names, format);
     let mut writer = Writer { tree, format, names, definitions: Vec::new(), repeats: Repeats(0) };
     let mut named = Vec::new();
@@ -88,6 +115,11 @@ impl Writer<'_> {
     #[inline(never)]
     fn combine(&mut self, id: Id, mut parts: Vec<Written>) -> Read<Written> {
         Ok(match self.tree.node(id) {
+            Node::Number { digits, places: 0 }
+                if self.format == Format::Sympy && digits.bits() > PYTHON_BITS =>
+            {
+                (format!("{digits:#x}"), Level::Atom)
+            }
             Node::Number { digits, places: 0 } => (digits.to_string(), Level::Atom),
             Node::Number { digits, places } => {
                 let text = decimal(digits, *places);
@@ -100,6 +132,32 @@ impl Writer<'_> {
                 self.definitions[*index].clone()
             }
             Node::Neg(_) => (format!("-{}", self.enclosed(&parts[0], Level::Product)), Level::Sum),
+            Node::Sum(_) if self.format == Format::Sympy && parts.len() > PYTHON_OPERANDS => {
+                self.connective("", "Add", None, &parts)
+            }
+            Node::Product(factors)
+                if self.format == Format::Sympy && parts.len() > PYTHON_OPERANDS =>
+            {
+                for (&id, part) in factors.iter().zip(&mut parts) {
+                    if matches!(self.tree.node(id), Node::Divisor(_)) {
+                        part.0 = format!("1/S({})", part.0);
+                    }
+                }
+                self.connective("", "Mul", None, &parts)
+            }
+            Node::Call(function, _) => {
+                let name = if *function == Function::Sin { ["sin", "Sin"] } else { ["cos", "Cos"] };
+                let angle = &parts[0].0;
+                let latex = format!("\\{}\\left({angle}\\right)", name[0]);
+                (
+                    self.pick(
+                        latex,
+                        format!("{}({angle})", name[0]),
+                        format!("{}[{angle}]", name[1]),
+                    ),
+                    Level::Atom,
+                )
+            }
             Node::Sum(_) => {
                 let mut text = parts[0].0.clone();
                 for (term, _) in &parts[1..] {
@@ -119,15 +177,20 @@ impl Writer<'_> {
                 )
             }
             Node::Det(entries) => {
+                let size = entries.len().isqrt();
+                let array = format!("\\left|\\begin{{array}}{{*{{{size}}}{{c}}}} ");
                 let (open, between, across, close) = self.pick(
-                    ("\\begin{vmatrix} ", " & ", " \\\\ ", " \\end{vmatrix}"),
+                    match size > MATRIX_COLUMNS {
+                        true => (&*array, " & ", " \\\\ ", " \\end{array}\\right|"),
+                        false => ("\\begin{vmatrix} ", " & ", " \\\\ ", " \\end{vmatrix}"),
+                    },
                     ("Determinant(Matrix([[", ", ", "], [", "]]))"),
                     ("Det[{{", ", ", "}, {", "}}]"),
                 );
                 let row = |row: &[Written]| {
                     row.iter().map(|entry| entry.0.as_str()).collect::<Vec<_>>().join(between)
                 };
-                let rows: Vec<String> = parts.chunks(entries.len().isqrt()).map(row).collect();
+                let rows: Vec<String> = parts.chunks(size).map(row).collect();
                 (format!("{open}{}{close}", rows.join(across)), Level::Atom)
             }
             Node::Root { variable, index, .. } => {
@@ -143,6 +206,13 @@ impl Writer<'_> {
             }
             Node::Truth(false) => {
                 (self.pick("\\text{false}", "false", "False").to_owned(), Level::Atom)
+            }
+            Node::Compare(_, rest) if self.is_chain(id) => {
+                let mut text = parts[0].0.clone();
+                for (link, part) in rest.iter().zip(&parts[1..]) {
+                    text += &self.comparison("", link.0, &part.0).0;
+                }
+                (text, Level::Comparison)
             }
             Node::Compare(first, rest) => {
                 let mut atoms = Vec::new();
@@ -173,6 +243,15 @@ impl Writer<'_> {
             Node::Iff(..) => self.connective(" \\Leftrightarrow ", "Equivalent", None, &parts),
             _ => unreachable!("the tree was checked"),
         })
+    }
+
+    /// Whether comparisons can be written in a row. In Mathematica, `!=` would then mean more.
+    fn is_chain(&self, id: Id) -> bool {
+        let is_root = |id: Id| matches!(self.tree.resolved(id), Node::Root { .. });
+        let node = self.tree.node(id);
+        self.format != Format::Sympy
+            && !node.children().any(is_root)
+            && matches!(node, Node::Compare(_, rest) if rest.iter().all(|link| link.0 != Relation::Ne))
     }
 
     fn product(&self, factors: &[Id], parts: &[Written]) -> Written {
@@ -253,9 +332,11 @@ impl Writer<'_> {
             (1..=atom.index).map(text).collect::<Vec<_>>().join(between)
         };
         let (other, last) = (root(0), root(atom.index));
-        let order = if atom.index > 1 { all(&root, " < ") + " && " } else { String::new() };
+        let (before, beyond) = if atom.from_the_right { (" > ", "<") } else { (" < ", ">") };
+        let order = if atom.index > 1 { all(&root, before) + " && " } else { String::new() };
         let places = all(&|k| format!("{other} == {}", root(k)), " || ");
-        let first = format!("ForAll[{other}, {}, {places} || {other} > {last}]", vanishes(0));
+        let first =
+            format!("ForAll[{other}, {}, {places} || {other} {beyond} {last}]", vanishes(0));
         let compared = self.comparison(value, atom.relation, &last).0;
         let text = format!(
             "Exists[{{{}}}, {order}{} && {first} && {compared}]",

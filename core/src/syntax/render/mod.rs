@@ -4,13 +4,13 @@ mod infix;
 mod names;
 mod smtlib;
 
-use std::{fmt, str::FromStr};
+use std::{collections::HashMap, fmt, str::FromStr};
 
 use num_bigint::BigInt;
 use serde::{Deserialize, Serialize};
 
 use super::fault::{Read, fault};
-use super::tree::{Id, Node, Tree, links};
+use super::tree::{Function, Id, Node, Tree, links};
 use super::{formula_of, limits, read_formula};
 use crate::{Answer, Error};
 
@@ -50,19 +50,24 @@ impl Format {
     /// Writes a quantifier-free formula of the problem language in this format.
     #[cfg(test)]
     pub(super) fn render(self, formula: &str) -> Result<String, Error> {
-        self.render_with(formula, &[])
+        self.render_with(formula, &[], &[])
     }
 
     /// `variables` are declared, where the format declares any, even if they do not occur.
-    fn render_with(self, text: &str, variables: &[String]) -> Result<String, Error> {
+    fn render_with(
+        self,
+        text: &str,
+        variables: &[String],
+        booleans: &[String],
+    ) -> Result<String, Error> {
         if self == Self::Text {
             return Ok(text.to_owned());
         }
         let render = || {
             let (tree, formula) = read_formula(text)?;
-            check_polynomial(&tree)?;
+            check_polynomial(&tree, self)?;
             match self {
-                Self::Smtlib => smtlib::script(&tree, formula, variables),
+                Self::Smtlib => smtlib::script(&tree, formula, variables, booleans),
                 _ => infix::write(&tree, formula, self),
             }
         };
@@ -73,7 +78,18 @@ impl Format {
 impl Answer {
     /// The formula, or `true` or `false` for a decision, in a format.
     pub fn render(&self, format: Format) -> Result<String, Error> {
-        format.render_with(formula_of(self)?, &self.free_variables)
+        format.render_with(formula_of(self)?, &self.free_variables, &self.booleans)
+    }
+
+    /// The formula as one SMT-LIB term, in which `symbols` gives each variable's spelling.
+    pub(crate) fn smtlib_term(&self, symbols: &HashMap<String, String>) -> Result<String, Error> {
+        let text = formula_of(self)?;
+        let render = || {
+            let (tree, formula) = read_formula(text)?;
+            check_polynomial(&tree, Format::Smtlib)?;
+            smtlib::term(&tree, formula, symbols, &self.booleans)
+        };
+        render().map_err(|fault| fault.located(text))
     }
 }
 
@@ -96,12 +112,19 @@ impl FromStr for Format {
 }
 
 /// Checks that a tree holds only what answers hold, which is all that the writers know.
-fn check_polynomial(tree: &Tree) -> Read<()> {
+fn check_polynomial(tree: &Tree, format: Format) -> Read<()> {
     for id in 0..tree.len() {
         let node = tree.node(id);
         let is_root = |id: Id| matches!(tree.resolved(id), Node::Root { .. });
         let cause = match node {
             Node::Quantified(..) => "a quantifier",
+            Node::Call(Function::Sin | Function::Cos, _) if format == Format::Smtlib => {
+                return fault(
+                    tree.offset(id),
+                    "SMT-LIB has no `sin` or `cos`: choose another format",
+                );
+            }
+            Node::Call(Function::Sin | Function::Cos, angle) if !is_root(*angle) => continue,
             Node::Call(..)
             | Node::Gather(..)
             | Node::Apply(..)

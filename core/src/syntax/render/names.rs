@@ -40,24 +40,15 @@ const GREEK: &[(&str, char)] = &[
     ("Omega", 'Ω'),
 ];
 
-const SMTLIB_RESERVED: &[&str] = &[
-    "_",
-    "as",
-    "par",
-    "match",
-    "lambda",
-    "assert",
-    "echo",
-    "exit",
-    "pop",
-    "push",
-    "reset",
-    "BINARY",
-    "DECIMAL",
-    "HEXADECIMAL",
-    "NUMERAL",
-    "STRING",
-];
+/// The standard's reserved words, which bars turn into symbols.
+const SMTLIB_RESERVED: &str =
+    "par match lambda assert echo exit pop push reset BINARY DECIMAL HEXADECIMAL NUMERAL STRING";
+
+/// z3 or cvc5 refuses these as constants even between bars.
+const SMTLIB_TAKEN: &str = "_ as xor distinct ite abs piand";
+
+/// The letters beyond ASCII that LaTeX sets as text with its default fonts.
+const ACCENTED: &str = "ÀÁÂÃÄÅÆÇÈÉÊËÌÍÎÏÑÒÓÔÕÖØÙÚÛÜÝßàáâãäåæçèéêëìíîïñòóôõöøùúûüýÿ";
 
 pub(super) fn spell_all(names: &[String], format: Format) -> Vec<String> {
     let mut spelled: Vec<String> = names.iter().map(|name| spell(name, format)).collect();
@@ -66,7 +57,7 @@ pub(super) fn spell_all(names: &[String], format: Format) -> Vec<String> {
         let mut seen = std::collections::HashSet::new();
         for (spelling, name) in spelled.iter_mut().zip(names) {
             if !seen.insert(spelling.clone()) {
-                *spelling = format!("\\mathtt{{{}}}", name.replace('_', "\\_"));
+                *spelling = format!("\\mathtt{{{}}}", latex_letters(name));
             }
         }
     }
@@ -77,7 +68,11 @@ pub(super) fn spell(name: &str, format: Format) -> String {
     let stem = name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '_');
     let is_letter = stem.len() == 1;
     match format {
-        Format::Smtlib if !name.is_ascii() || SMTLIB_RESERVED.contains(&name) => {
+        // No name of the problem language holds a `!`.
+        Format::Smtlib if SMTLIB_TAKEN.split(' ').any(|word| word == name) => format!("{name}!"),
+        Format::Smtlib
+            if !name.is_ascii() || SMTLIB_RESERVED.split(' ').any(|word| word == name) =>
+        {
             format!("|{name}|")
         }
         // Longer words and these capitals may be SymPy's own.
@@ -105,15 +100,7 @@ fn latex(name: &str) -> String {
         {
             word.to_owned()
         }
-        None => {
-            let letter = |c: char| {
-                GREEK.iter().find(|g| g.1 == c).map_or(c.to_string(), |g| format!("\\{} ", g.0))
-            };
-            format!(
-                "\\mathit{{{}}}",
-                word.replace('_', "\\_").chars().map(letter).collect::<String>()
-            )
-        }
+        None => format!("\\mathit{{{}}}", latex_letters(word)),
     };
     let stem = name.trim_end_matches(|c: char| c.is_ascii_digit());
     let parts: Vec<&str> = match name.contains('_') {
@@ -125,4 +112,16 @@ fn latex(name: &str) -> String {
     }
     let subscripts: Vec<String> = parts[1..].iter().map(|part| word(part)).collect();
     format!("{}_{{{}}}", word(parts[0]), subscripts.join(","))
+}
+
+/// pdfLaTeX has no other alphabets, so their letters show as code points.
+fn latex_letters(word: &str) -> String {
+    let letter = |c: char| match GREEK.iter().find(|greek| greek.1 == c) {
+        Some((name, _)) => format!("\\{name} "),
+        None if c == '_' => "\\_".to_owned(),
+        None if c.is_ascii() => c.to_string(),
+        None if ACCENTED.contains(c) => format!("\\textit{{{c}}}"),
+        None => format!("\\langle\\mathtt{{{:04X}}}\\rangle ", u32::from(c)),
+    };
+    word.chars().map(letter).collect()
 }

@@ -1,6 +1,9 @@
 //! Formulas as SMT-LIB 2 scripts that use nothing beyond the standard's theory of reals.
 
-use std::collections::BTreeSet;
+use std::cmp::Ordering;
+use std::collections::{BTreeSet, HashMap};
+
+use num_traits::Zero;
 
 use super::names::{spell, spell_all};
 use super::{Format, Repeats, decimal, exponent};
@@ -8,31 +11,29 @@ use crate::problem::Relation;
 use crate::syntax::fault::Read;
 use crate::syntax::tree::{Id, Node, RootAtom, Symbol, Tree, links};
 
-pub(super) fn script(tree: &Tree, formula: Id, variables: &[String]) -> Read<String> {
+pub(super) fn script(
+    tree: &Tree,
+    formula: Id,
+    variables: &[String],
+    booleans: &[String],
+) -> Read<String> {
     let (free, defined) = tree.free_symbols(formula)?;
     let roots: BTreeSet<Symbol> = (0..tree.len())
         .filter_map(|id| {
             if let Node::Root { variable, .. } = tree.node(id) { Some(*variable) } else { None }
         })
         .collect();
-    let mut writer = Writer {
-        tree,
-        names: spell_all(&tree.names, Format::Smtlib),
-        // A definition takes as parameters the variables that a root binds, or that are not declared.
-        parameters: defined
-            .iter()
-            .map(|own| {
-                own.iter().copied().filter(|s| roots.contains(s) || !free.contains(s)).collect()
-            })
-            .collect(),
-        determinants: BTreeSet::new(),
-        repeats: Repeats(0),
-    };
+    let mut writer = Writer::new(tree, spell_all(&tree.names, Format::Smtlib), booleans);
+    // A definition takes as parameters the variables that a root binds, or that are not declared.
+    let is_parameter = |symbol: &Symbol| roots.contains(symbol) || !free.contains(symbol);
+    writer.parameters = Some(
+        defined.iter().map(|own| own.iter().copied().filter(is_parameter).collect()).collect(),
+    );
     let mut body = String::new();
     for (index, &(name, id)) in tree.definitions.iter().enumerate() {
         if !matches!(tree.node(id), Node::Root { .. }) {
             let parameters =
-                reals(writer.parameters[index].iter().map(|&symbol| writer.names[symbol].clone()));
+                reals(writer.parameters(index).iter().map(|&symbol| writer.names[symbol].clone()));
             let sort = if tree.is_formula(id) { "Bool" } else { "Real" };
             let term = writer.term(id)?;
             body += &format!("(define-fun {} ({parameters}) {sort} {term})\n", writer.names[name]);
@@ -45,10 +46,30 @@ pub(super) fn script(tree: &Tree, formula: Id, variables: &[String]) -> Read<Str
     let others =
         free.iter().map(|&symbol| &tree.names[symbol]).filter(|name| !variables.contains(name));
     for name in variables.iter().filter(|name| !is_defined(name)).chain(others) {
-        text += &format!("(declare-const {} Real)\n", spell(name, Format::Smtlib));
+        let sort = if booleans.contains(name) { "Bool" } else { "Real" };
+        text += &format!("(declare-const {} {sort})\n", spell(name, Format::Smtlib));
     }
-    text.extend(writer.determinants.iter().map(|&size| determinant(size)));
+    for &size in &writer.determinants {
+        text += &format!(
+            "(define-fun det!{size} ({}) Real {})\n",
+            reals(entries(size)),
+            determinant(size)
+        );
+    }
     Ok(text + &body)
+}
+
+/// One term, with definitions and determinants written out.
+pub(super) fn term(
+    tree: &Tree,
+    formula: Id,
+    symbols: &HashMap<String, String>,
+    booleans: &[String],
+) -> Read<String> {
+    let name = |name: &String| {
+        symbols.get(name).cloned().unwrap_or_else(|| format!("{}!", spell(name, Format::Text)))
+    };
+    Writer::new(tree, tree.names.iter().map(name).collect(), booleans).term(formula)
 }
 
 fn reals(names: impl Iterator<Item = String>) -> String {
@@ -73,8 +94,7 @@ fn comparison(left: &str, relation: Relation, right: &str) -> String {
 /// U A, where U is the upper triangle of X with minus the trace below it in each diagonal place.
 /// Names with `!` cannot clash with those of the problem language.
 fn determinant(size: usize) -> String {
-    let entries = (0..size * size).map(|at| format!("a!{}!{}", at / size, at % size));
-    let mut text = format!("(define-fun det!{size} ({}) Real ", reals(entries));
+    let mut text = String::new();
     let mut x = "a";
     for rows in (1..size).rev() {
         // The last row of X is zero after one step, the last two after two, and so on.
@@ -94,23 +114,75 @@ fn determinant(size: usize) -> String {
         x = "x";
     }
     let corner = if size.is_multiple_of(2) { format!("(- {x}!0!0)") } else { format!("{x}!0!0") };
-    format!("{text}{corner}{}\n", ")".repeat(size))
+    format!("{text}{corner}{}", ")".repeat(size - 1))
+}
+
+/// The names that [`determinant`] has for the entries.
+fn entries(size: usize) -> impl Iterator<Item = String> {
+    (0..size * size).map(move |at| format!("a!{}!{}", at / size, at % size))
 }
 
 struct Writer<'a> {
     tree: &'a Tree,
     names: Vec<String>,
-    parameters: Vec<Vec<Symbol>>,
+    /// Of each definition, unless definitions are written out.
+    parameters: Option<Vec<Vec<Symbol>>>,
+    booleans: BTreeSet<Symbol>,
     /// The sizes that occur.
     determinants: BTreeSet<usize>,
     repeats: Repeats,
 }
 
-impl Writer<'_> {
+impl<'a> Writer<'a> {
+    fn new(tree: &'a Tree, names: Vec<String>, booleans: &[String]) -> Self {
+        let booleans = booleans.iter().filter_map(|name| tree.find(name)).collect();
+        Self {
+            tree,
+            names,
+            parameters: None,
+            booleans,
+            determinants: BTreeSet::new(),
+            repeats: Repeats(0),
+        }
+    }
+
+    fn parameters(&self, definition: usize) -> &[Symbol] {
+        self.parameters.as_ref().map_or(&[], |all| &all[definition])
+    }
+
+    /// The sign of a real variable that stands for a Boolean one, which is then 1 or -1.
+    fn literal(&self, left: Id, relation: Relation, right: Id) -> Option<String> {
+        let (Node::Name(symbol), Node::Number { digits, .. }) =
+            (self.tree.node(left), self.tree.node(right))
+        else {
+            return None;
+        };
+        let name = &self.names[*symbol];
+        (self.booleans.contains(symbol) && digits.is_zero()).then(|| {
+            match [Ordering::Greater, Ordering::Less].map(|sign| relation.holds(sign)) {
+                [true, false] => name.clone(),
+                [false, true] => format!("(not {name})"),
+                [truth, _] => truth.to_string(),
+            }
+        })
+    }
+
+    #[inline(never)]
+    fn written_out_determinant(&mut self, ids: &[Id], id: Id) -> Read<String> {
+        let size = ids.len().isqrt();
+        self.repeats.add(size.saturating_pow(4).saturating_mul(6), self.tree, id)?;
+        let binding = |(name, &id): (String, &Id)| Ok(format!("({name} {})", self.term(id)?));
+        let bindings = entries(size).zip(ids).map(binding).collect::<Read<Vec<_>>>()?;
+        Ok(format!("(let ({}) {})", bindings.join(" "), determinant(size)))
+    }
+
     fn term(&mut self, id: Id) -> Read<String> {
         let node = self.tree.node(id);
         let head = match node {
             Node::Number { digits, places } => return Ok(decimal(digits, *places)),
+            Node::Name(symbol) if self.booleans.contains(symbol) => {
+                return Ok(format!("(ite {} 1 (- 1))", self.names[*symbol]));
+            }
             Node::Name(symbol) => return Ok(self.names[*symbol].clone()),
             Node::Truth(truth) => return Ok(truth.to_string()),
             Node::Defined(index) => return self.defined(*index, id),
@@ -121,6 +193,9 @@ impl Writer<'_> {
                 let atoms = links(*first, rest)
                     .map(|(left, relation, right)| self.atom(left, relation, right));
                 return Ok(joined("and", atoms.collect::<Read<_>>()?));
+            }
+            Node::Det(entries) if self.parameters.is_none() => {
+                return self.written_out_determinant(entries, id);
             }
             Node::Det(entries) => {
                 let size = entries.len().isqrt();
@@ -152,7 +227,11 @@ impl Writer<'_> {
 
     #[inline(never)]
     fn defined(&mut self, index: usize, id: Id) -> Read<String> {
-        let arguments = self.parameters[index].iter().map(|&symbol| self.names[symbol].clone());
+        if self.parameters.is_none() {
+            let text = self.term(self.tree.definitions[index].1)?;
+            return self.repeats.add(text.len(), self.tree, id).map(|()| text);
+        }
+        let arguments = self.parameters(index).iter().map(|&symbol| self.names[symbol].clone());
         let words: Vec<_> = [self.names[self.tree.definitions[index].0].clone()]
             .into_iter()
             .chain(arguments)
@@ -177,10 +256,16 @@ impl Writer<'_> {
         })
     }
 
-    /// A root atom says: there are `index` roots in ascending order, no other root is below the
+    /// A root atom says: there are `index` roots in order, no other root comes before the
     /// last, and the value compares so with the last.
     #[inline(never)]
     fn atom(&mut self, left: Id, relation: Relation, right: Id) -> Read<String> {
+        if let Some(literal) = self
+            .literal(left, relation, right)
+            .or_else(|| self.literal(right, relation.mirrored(), left))
+        {
+            return Ok(literal);
+        }
         let Some(atom) = RootAtom::of(self.tree, left, relation, right) else {
             return Ok(comparison(&self.term(left)?, relation, &self.term(right)?));
         };
@@ -195,9 +280,10 @@ impl Writer<'_> {
         let roots: Vec<String> = (1..=atom.index).map(|k| format!("r!{k}")).collect();
         let (other, last) = ("r!0".to_owned(), &roots[atom.index - 1]);
         let mut places: Vec<_> = roots.iter().map(|root| format!("(= {other} {root})")).collect();
-        places.push(format!("(> {other} {last})"));
+        let (before, beyond) = if atom.from_the_right { ('>', '<') } else { ('<', '>') };
+        places.push(format!("({beyond} {other} {last})"));
         let mut parts: Vec<_> =
-            roots.windows(2).map(|pair| format!("(< {} {})", pair[0], pair[1])).collect();
+            roots.windows(2).map(|pair| format!("({before} {} {})", pair[0], pair[1])).collect();
         parts.extend(roots.iter().map(vanishes));
         parts.push(format!(
             "(forall (({other} Real)) (=> {} {}))",

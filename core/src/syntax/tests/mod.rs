@@ -1,6 +1,7 @@
 mod fuzz;
 mod language;
 mod other_formats;
+mod scripts;
 
 use std::collections::BTreeMap;
 

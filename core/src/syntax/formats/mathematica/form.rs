@@ -38,8 +38,14 @@ impl Form {
     }
 }
 
-pub(super) const RELATIONS: [(&str, &str); 6] =
-    [("<", "Less"), ("<=", "LessEqual"), ("==", "Equal"), ("!=", "Unequal"), (">=", "GreaterEqual"), (">", "Greater")];
+pub(super) const RELATIONS: [(&str, &str); 6] = [
+    ("<", "Less"),
+    ("<=", "LessEqual"),
+    ("==", "Equal"),
+    ("!=", "Unequal"),
+    (">=", "GreaterEqual"),
+    (">", "Greater"),
+];
 
 const NOT: u8 = 10;
 const PRODUCT: u8 = 14;
@@ -131,14 +137,18 @@ impl Parser<'_> {
         let groups_right = matches!(head, "Set" | "Rule" | "Implies" | "Power");
         let is_binary = groups_right || matches!(head, "Postfix" | "ReplaceAll" | "Element");
         let (at, mut parts) = (first.at, vec![first]);
-        while let Some((mark, ..)) = self.operator().filter(|next| next.1 == level && !(is_binary && parts.len() == 2)) {
+        while let Some((mark, ..)) =
+            self.operator().filter(|next| next.1 == level && !(is_binary && parts.len() == 2))
+        {
             let place = if mark.is_empty() { self.token.start } else { self.advance()?.start };
             if mark == ";" && matches!(self.token.kind, Kind::Mark("]" | ")")) {
                 break;
             }
             let right = self.expression(level + u8::from(!groups_right))?;
             let relation = RELATIONS.iter().find(|relation| relation.0 == mark);
-            parts.extend(relation.map(|relation| Form::leaf(Shape::Name(relation.1.to_owned()), place)));
+            parts.extend(
+                relation.map(|relation| Form::leaf(Shape::Name(relation.1.to_owned()), place)),
+            );
             parts.push(match mark {
                 "-" => Form::new("Minus", vec![right], place)?,
                 "/" => Form::new("/", vec![right], place)?,
@@ -157,13 +167,18 @@ impl Parser<'_> {
     #[inline(never)]
     fn operand(&mut self) -> Read<Form> {
         let at = self.token.start;
-        if !matches!(self.token.kind, Kind::Number(_) | Kind::Name(_) | Kind::Mark("(" | "{" | "-" | "+" | "!")) {
+        if !matches!(
+            self.token.kind,
+            Kind::Number(_) | Kind::Name(_) | Kind::Mark("(" | "{" | "-" | "+" | "!")
+        ) {
             return self.unexpected("a number, a name or `(`");
         }
         match self.advance()?.kind {
             Kind::Number(text) => Ok(Form::leaf(Shape::Number(text), at)),
             Kind::Name(head) if self.take("[")? => Form::new(&head, self.arguments("]")?, at),
-            Kind::Name(name) if self.take("_")? => Form::new("Pattern", vec![Form::leaf(Shape::Name(name), at)], at),
+            Kind::Name(name) if self.take("_")? => {
+                Form::new("Pattern", vec![Form::leaf(Shape::Name(name), at)], at)
+            }
             Kind::Name(name) => Ok(Form::leaf(Shape::Name(name), at)),
             Kind::Mark("{") => Form::new("List", self.arguments("}")?, at),
             Kind::Mark("-") => Form::new("Minus", vec![self.expression(PRODUCT + 1)?], at),

@@ -10,7 +10,9 @@ use super::{conjunction, quantify, uncommented};
 use crate::problem::{Goal, Quantifier};
 use crate::syntax::fault::{Read, fault, quoted};
 use crate::syntax::lexer::{continues_name, is_blank};
-use crate::syntax::tree::{Function, Gather, Id, Node, Query, Source, Statement, Symbol, Tree, links};
+use crate::syntax::tree::{
+    Function, Gather, Id, Node, Query, Source, Statement, Symbol, Tree, links,
+};
 use form::Form;
 use translate::Translator;
 
@@ -23,7 +25,11 @@ pub(super) fn detect(text: &str, native: Option<&Source>) -> bool {
     // `Abs[x]` passes for a grid function, and `Minimize[x^2, x]` for the least of a column.
     let makes_sense = |Source { tree, query, .. }: &Source| match query.statement {
         Statement::Stable(_) => true,
-        Statement::Optimize(_, objective, _) if matches!(tree.node(objective), Node::Gather(Gather::List, _)) => false,
+        Statement::Optimize(_, objective, _)
+            if matches!(tree.node(objective), Node::Gather(Gather::List, _)) =>
+        {
+            false
+        }
         _ => !(0..tree.len()).any(|id| matches!(tree.node(id), Node::Grid(..))),
     };
     if native.is_some_and(makes_sense) {
@@ -36,7 +42,9 @@ pub(super) fn detect(text: &str, native: Option<&Source>) -> bool {
         })
     };
     // A `$` within a name stands for `_`. One before a formula opens LaTeX.
-    let dollars = || uncommented(text).flat_map(|line| line.match_indices('$').map(move |(at, _)| &line[..at]));
+    let dollars = || {
+        uncommented(text).flat_map(|line| line.match_indices('$').map(move |(at, _)| &line[..at]))
+    };
     let is_in_name = |before: &str| before.ends_with(|c| continues_name(c) || c == '$' || c == '`');
     text.trim_start_matches(is_blank).starts_with("(*")
         || uncommented(text).any(|line| has_head(line) || line.contains("vqe`"))
@@ -63,15 +71,22 @@ impl<'a> Translator<'a> {
             "Maximize" | "MaxValue" | "ArgMax" => Some(Goal::Maximize),
             _ => None,
         };
-        let is_real = goal.is_some() || matches!(head, "CylindricalDecomposition" | "SemialgebraicComponentInstances");
+        let is_real = goal.is_some()
+            || matches!(head, "CylindricalDecomposition" | "SemialgebraicComponentInstances");
         if !is_real && !matches!(head, "Resolve" | "Reduce" | "FindInstance") {
             let formula = self.formula(form)?;
             self.check_real(formula, false)?;
             return Ok(Query::new(Statement::Formula(formula), Vec::new()));
         }
         let is_option = |form: &&Form| matches!(form.call(), Some(("Rule", _)));
-        let arguments = &arguments[..arguments.len() - arguments.iter().rev().take_while(is_option).count()];
-        let is_domain = |form: &Form| matches!(form.name(), Some("Reals" | "Complexes" | "Integers" | "Rationals" | "Booleans"));
+        let arguments =
+            &arguments[..arguments.len() - arguments.iter().rev().take_while(is_option).count()];
+        let is_domain = |form: &Form| {
+            matches!(
+                form.name(),
+                Some("Reals" | "Complexes" | "Integers" | "Rationals" | "Booleans")
+            )
+        };
         let (domain, arguments) = match arguments {
             [rest @ .., last] if is_domain(last) => (Some(last), rest),
             _ => (None, arguments),
@@ -89,9 +104,14 @@ impl<'a> Translator<'a> {
             };
             let objective = self.node(objective)?;
             let objective = self.tree.require(objective, false)?;
-            let parts = constraints.iter().map(|part| self.formula(part)).collect::<Read<Vec<_>>>()?;
-            let constraint = (!parts.is_empty()).then(|| conjunction(&mut self.tree, parts)).transpose()?;
-            [objective].into_iter().chain(constraint).try_for_each(|id| self.check_listed(id, &listed, head))?;
+            let parts =
+                constraints.iter().map(|part| self.formula(part)).collect::<Read<Vec<_>>>()?;
+            let constraint =
+                (!parts.is_empty()).then(|| conjunction(&mut self.tree, parts)).transpose()?;
+            [objective]
+                .into_iter()
+                .chain(constraint)
+                .try_for_each(|id| self.check_listed(id, &listed, head))?;
             Statement::Optimize(goal, objective, constraint)
         } else {
             let formula = self.formula(body)?;
@@ -113,10 +133,15 @@ impl<'a> Translator<'a> {
 
     fn check_listed(&self, id: Id, listed: &[Symbol], head: &str) -> Read<()> {
         let listed = BTreeSet::from_iter(listed.iter().copied());
-        let Some(&other) = self.tree.free_symbols(id)?.0.difference(&listed).next() else { return Ok(()) };
+        let Some(&other) = self.tree.free_symbols(id)?.0.difference(&listed).next() else {
+            return Ok(());
+        };
         let name = quoted(&self.tree.names[other]);
         let advice = "list it, or for a parameter ask `Resolve[ForAll[…], Reals]` about a bound";
-        fault(self.tree.offset(id), format!("{name} is not among the variables of `{head}`: {advice}"))
+        fault(
+            self.tree.offset(id),
+            format!("{name} is not among the variables of `{head}`: {advice}"),
+        )
     }
 
     /// Without `Reals`, only what stands algebraically in an inequality, or is declared so, is real.
@@ -129,11 +154,19 @@ impl<'a> Translator<'a> {
                 variables.extend(bound);
             }
         }
-        match variables.into_iter().find(|symbol| !real.contains(symbol) && !self.real.contains(symbol)) {
+        match variables
+            .into_iter()
+            .find(|symbol| !real.contains(symbol) && !self.real.contains(symbol))
+        {
             Some(symbol) => {
                 let name = quoted(&tree.names[symbol]);
                 let advice = "add the domain, as in `Resolve[…, Reals]`";
-                fault(tree.offset(formula), format!("Mathematica takes {name} as complex, since it is in no inequality: {advice}"))
+                fault(
+                    tree.offset(formula),
+                    format!(
+                        "Mathematica takes {name} as complex, since it is in no inequality: {advice}"
+                    ),
+                )
             }
             None => Ok(()),
         }
@@ -142,7 +175,6 @@ impl<'a> Translator<'a> {
 
 /// The names that stand in an inequality, outside any function that is real of complex values.
 fn ordered(tree: &Tree) -> HashSet<Symbol> {
-
     let mut pending = Vec::new();
     for id in 0..tree.len() {
         if let Node::Compare(first, rest) = tree.node(id) {

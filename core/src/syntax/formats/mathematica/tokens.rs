@@ -23,8 +23,8 @@ pub(super) struct Token {
 
 /// Longer spellings come before their prefixes.
 const MARKS: &[&str] = &[
-    "==", "!=", "<=", ">=", "&&", "||", "->", ":=", "/.", "//", "+", "-", "*", "/", "^", "<", ">", "!", "=", ";", ",",
-    "(", ")", "[", "]", "{", "}", "_",
+    "==", "!=", "<=", ">=", "&&", "||", "->", ":=", "/.", "//", "+", "-", "*", "/", "^", "<", ">",
+    "!", "=", ";", ",", "(", ")", "[", "]", "{", "}", "_",
 ];
 
 /// The name in `\[Name]`, the character, and what they stand for.
@@ -59,10 +59,15 @@ fn escape(text: &str) -> Option<(&str, usize)> {
 /// The letter that a text starts with, and its length.
 fn letter(text: &str) -> Option<(char, usize)> {
     let Some((name, length)) = escape(text) else {
-        let first = text.chars().next().filter(|&c| c != '_' && continues_name(c) || c == '$' || c == '`')?;
+        let first = text
+            .chars()
+            .next()
+            .filter(|&c| c != '_' && continues_name(c) || c == '$' || c == '`')?;
         return Some((first, first.len_utf8()));
     };
-    let nth = |name: &str, first: char| GREEK.split(' ').zip(first..).find(|pair| pair.0 == name).map(|pair| pair.1);
+    let nth = |name: &str, first: char| {
+        GREEK.split(' ').zip(first..).find(|pair| pair.0 == name).map(|pair| pair.1)
+    };
     let found = match (name, name.strip_prefix("Capital")) {
         ("Epsilon", _) => Some('ϵ'),
         ("Phi", _) => Some('ϕ'),
@@ -93,7 +98,9 @@ fn skip(text: &str, offset: usize) -> Read<usize> {
 
 /// `2e1` is a product there, and `2*^1` is twenty.
 fn number(text: &str) -> (Kind, usize) {
-    let digits = |from: usize| text[from..].find(|c: char| !c.is_ascii_digit()).map_or(text.len(), |n| from + n);
+    let digits = |from: usize| {
+        text[from..].find(|c: char| !c.is_ascii_digit()).map_or(text.len(), |n| from + n)
+    };
     let mut length = digits(0);
     if text[length..].starts_with('.') {
         length = digits(length + 1);
@@ -109,22 +116,28 @@ fn number(text: &str) -> (Kind, usize) {
 pub(super) fn token(text: &str, offset: usize) -> Read<Token> {
     let start = skip(text, offset)?;
     let rest = &text[start..];
-    let is_number = |text: &str| text.strip_prefix('.').unwrap_or(text).starts_with(|c: char| c.is_ascii_digit());
+    let is_number = |text: &str| {
+        text.strip_prefix('.').unwrap_or(text).starts_with(|c: char| c.is_ascii_digit())
+    };
     let special = CHARACTERS.iter().find_map(|&(name, character, mark)| match escape(rest) {
         Some((escaped, length)) => (escaped == name).then_some((mark, length)),
         None => rest.starts_with(character).then(|| (mark, character.len_utf8())),
     });
     // `x/.5` divides.
-    let fits = |mark: &&&str| rest.starts_with(**mark) && !(**mark == "/." && is_number(&rest[1..]));
+    let fits =
+        |mark: &&&str| rest.starts_with(**mark) && !(**mark == "/." && is_number(&rest[1..]));
     let (kind, length) = if rest.is_empty() {
         (Kind::End, 0)
     } else if is_number(rest) {
         number(rest)
-    } else if let Some((mark, length)) = special.or(MARKS.iter().find(fits).map(|mark| (*mark, mark.len()))) {
+    } else if let Some((mark, length)) =
+        special.or(MARKS.iter().find(fits).map(|mark| (*mark, mark.len())))
+    {
         (Kind::Mark(mark), length)
     } else {
         let (mut name, mut length) = (String::new(), 0);
-        while let Some((letter, more)) = letter(&rest[length..]).filter(|_| !rest.starts_with('`')) {
+        while let Some((letter, more)) = letter(&rest[length..]).filter(|_| !rest.starts_with('`'))
+        {
             name.push(letter);
             length += more;
         }
@@ -134,12 +147,23 @@ pub(super) fn token(text: &str, offset: usize) -> Read<Token> {
                 "#" | "&" => ": for a `Root`, the problem language has `root(p, y, k)`",
                 _ => "",
             };
-            return fault(start, format!("{} is not supported in Mathematica input{advice}", quoted(&rest[..end])));
+            return fault(
+                start,
+                format!("{} is not supported in Mathematica input{advice}", quoted(&rest[..end])),
+            );
         }
         (Kind::Name(name), length)
     };
-    if ["++", "--", "**", "===", "=!=", "!!", "<<", ">>", "<>"].iter().any(|mark| rest.starts_with(mark)) {
+    if ["++", "--", "**", "===", "=!=", "!!", "<<", ">>", "<>"]
+        .iter()
+        .any(|mark| rest.starts_with(mark))
+    {
         return fault(start, "this operator of Mathematica is not supported");
     }
-    Ok(Token { kind, start, end: start + length, starts_line: text[offset..start].contains(is_line_break) })
+    Ok(Token {
+        kind,
+        start,
+        end: start + length,
+        starts_line: text[offset..start].contains(is_line_break),
+    })
 }

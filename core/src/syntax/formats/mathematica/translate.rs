@@ -11,8 +11,20 @@ use crate::syntax::tree::{Function, Gather, Id, Node, Symbol, Tree, check_depth,
 
 /// Built-in symbols that are no real algebraic numbers.
 const CONSTANTS: &[&str] = &[
-    "E", "I", "Pi", "π", "Infinity", "ComplexInfinity", "Degree", "GoldenRatio", "EulerGamma", "Catalan", "Reals", "Integers",
-    "Complexes", "Null",
+    "E",
+    "I",
+    "Pi",
+    "π",
+    "Infinity",
+    "ComplexInfinity",
+    "Degree",
+    "GoldenRatio",
+    "EulerGamma",
+    "Catalan",
+    "Reals",
+    "Integers",
+    "Complexes",
+    "Null",
 ];
 
 #[derive(Clone, Copy)]
@@ -35,22 +47,38 @@ pub(super) struct Translator<'a> {
 }
 
 pub(super) fn require_reals(domain: &Form) -> Read<()> {
-    if domain.name() == Some("Reals") { Ok(()) } else { fault(domain.at, "the only domain is `Reals`") }
+    if domain.name() == Some("Reals") {
+        Ok(())
+    } else {
+        fault(domain.at, "the only domain is `Reals`")
+    }
 }
 
 fn relation(head: &str) -> Option<Relation> {
     use Relation::{Eq, Ge, Gt, Le, Lt, Ne};
-    RELATIONS.iter().zip([Lt, Le, Eq, Ne, Ge, Gt]).find(|entry| entry.0.1 == head).map(|entry| entry.1)
+    RELATIONS
+        .iter()
+        .zip([Lt, Le, Eq, Ne, Ge, Gt])
+        .find(|entry| entry.0.1 == head)
+        .map(|entry| entry.1)
 }
 
 fn is_question(head: &str) -> bool {
-    ["Resolve", "Reduce", "FindInstance", "CylindricalDecomposition", "SemialgebraicComponentInstances"].contains(&head)
+    [
+        "Resolve",
+        "Reduce",
+        "FindInstance",
+        "CylindricalDecomposition",
+        "SemialgebraicComponentInstances",
+    ]
+    .contains(&head)
         || ["Minimize", "Maximize", "MinValue", "MaxValue", "ArgMin", "ArgMax"].contains(&head)
 }
 
 impl<'a> Translator<'a> {
     pub fn new(forms: &'a [Form]) -> Self {
-        let (mut pending, mut names, mut allowance) = (Vec::from_iter(forms), Vec::new(), limits::FORMULA_SIZE);
+        let (mut pending, mut names, mut allowance) =
+            (Vec::from_iter(forms), Vec::new(), limits::FORMULA_SIZE);
         while let Some(form) = pending.pop() {
             allowance += 1;
             names.extend(form.name());
@@ -83,10 +111,19 @@ impl<'a> Translator<'a> {
     pub fn unwrapped(&mut self, mut form: &'a Form) -> Read<&'a Form> {
         loop {
             form = match self.resolved(form).call() {
-                Some(("Simplify" | "FullSimplify" | "Timing" | "AbsoluteTiming" | "Print", [inner])) => inner,
-                Some(("Set", [name, inner])) if name.name().is_some() && inner.call().is_some_and(|call| is_question(call.0)) => inner,
+                Some((
+                    "Simplify" | "FullSimplify" | "Timing" | "AbsoluteTiming" | "Print",
+                    [inner],
+                )) => inner,
+                Some(("Set", [name, inner]))
+                    if name.name().is_some()
+                        && inner.call().is_some_and(|call| is_question(call.0)) =>
+                {
+                    inner
+                }
                 Some(("Module" | "With" | "Block", [locals, body])) => {
-                    let mut assigned = self.items(locals).iter().filter(|local| local.name().is_none());
+                    let mut assigned =
+                        self.items(locals).iter().filter(|local| local.name().is_none());
                     assigned.try_for_each(|local| self.define(local))?;
                     body
                 }
@@ -104,18 +141,30 @@ impl<'a> Translator<'a> {
         let (target, value) = match form.call() {
             Some(("Set", [target, value])) => (target, self.resolved(value)),
             Some(("Clear" | "ClearAll", _)) if self.meanings.is_empty() => return Ok(()),
-            _ => return fault(form.at, "expected a definition: a problem asks one question, at its end"),
+            _ => {
+                return fault(
+                    form.at,
+                    "expected a definition: a problem asks one question, at its end",
+                );
+            }
         };
         let (name, patterns) = target.call().unwrap_or((target.name().unwrap_or(""), &[]));
         let parameter = |pattern: &'a Form| match pattern.call() {
             Some(("Pattern", [name])) => name.name(),
             _ => None,
         };
-        let Some(parameters) = patterns.iter().map(parameter).collect::<Option<Vec<_>>>().filter(|_| !name.is_empty()) else {
-            return fault(target.at, "expected `name = …` or `name[x_] := …`; an equation is written with `==`");
+        let Some(parameters) =
+            patterns.iter().map(parameter).collect::<Option<Vec<_>>>().filter(|_| !name.is_empty())
+        else {
+            return fault(
+                target.at,
+                "expected `name = …` or `name[x_] := …`; an equation is written with `==`",
+            );
         };
         let meaning = match value.call() {
-            Some((head, _)) if parameters.is_empty() && (head == "List" || is_question(head)) => Meaning::Form(value),
+            Some((head, _)) if parameters.is_empty() && (head == "List" || is_question(head)) => {
+                Meaning::Form(value)
+            }
             _ if parameters.is_empty() => {
                 let (symbol, body) = (self.tree.unique_symbol(name), self.node(value)?);
                 let definition = self.tree.define(symbol, body);
@@ -124,9 +173,15 @@ impl<'a> Translator<'a> {
             _ => Meaning::Function(self.function(name, &parameters, value)?),
         };
         // Mathematica would put the value into the earlier uses too.
-        let is_used = self.tree.find(&self.renamer.name_like(name, name.strip_prefix("vqe`").unwrap_or(name))).is_some();
+        let is_used = self
+            .tree
+            .find(&self.renamer.name_like(name, name.strip_prefix("vqe`").unwrap_or(name)))
+            .is_some();
         if is_used || self.meanings.insert(name, meaning).is_some() {
-            return fault(target.at, format!("{} is used or defined before this definition", quoted(name)));
+            return fault(
+                target.at,
+                format!("{} is used or defined before this definition", quoted(name)),
+            );
         }
         Ok(())
     }
@@ -184,7 +239,11 @@ impl<'a> Translator<'a> {
 
     fn spend(&mut self, units: usize, at: usize) -> Read<()> {
         self.allowance = self.allowance.saturating_sub(units as u64);
-        if self.allowance == 0 { fault(at, "written out, the text is above the limit on size") } else { Ok(()) }
+        if self.allowance == 0 {
+            fault(at, "written out, the text is above the limit on size")
+        } else {
+            Ok(())
+        }
     }
 
     #[inline(never)]
@@ -194,7 +253,13 @@ impl<'a> Translator<'a> {
             Some(_) => return fault(at, format!("{} takes arguments", quoted(name))),
             None if matches!(name, "True" | "False") => Node::Truth(name == "True"),
             None if CONSTANTS.contains(&name) => {
-                return fault(at, format!("{} is built into Mathematica, and is no rational number or variable", quoted(name)));
+                return fault(
+                    at,
+                    format!(
+                        "{} is built into Mathematica, and is no rational number or variable",
+                        quoted(name)
+                    ),
+                );
             }
             None => Node::Name(self.symbol(name)),
         };
@@ -207,10 +272,15 @@ impl<'a> Translator<'a> {
         let node = match (head, arguments) {
             ("ForAll" | "Exists", [variables, conditions @ .., claim]) if conditions.len() <= 1 => {
                 let (variables, mut body) = (self.variables(variables)?, self.formula(claim)?);
-                let quantifier = if head == "ForAll" { Quantifier::Forall } else { Quantifier::Exists };
+                let quantifier =
+                    if head == "ForAll" { Quantifier::Forall } else { Quantifier::Exists };
                 if let [condition] = conditions {
                     let condition = self.formula(condition)?;
-                    let node = if head == "ForAll" { Node::Implies(condition, body) } else { Node::And(vec![condition, body]) };
+                    let node = if head == "ForAll" {
+                        Node::Implies(condition, body)
+                    } else {
+                        Node::And(vec![condition, body])
+                    };
                     body = self.tree.add(node, at)?;
                 }
                 return quantify(&mut self.tree, quantifier, variables, body);
@@ -237,10 +307,18 @@ impl<'a> Translator<'a> {
                 if rows.is_empty() || rows.iter().any(|row| row.len() != rows.len()) {
                     return fault(matrix.at, "expected a square matrix, as in `{{a, b}, {c, d}}`");
                 }
-                Node::Det(rows.into_iter().flatten().map(|entry| self.node(entry)).collect::<Read<_>>()?)
+                Node::Det(
+                    rows.into_iter()
+                        .flatten()
+                        .map(|entry| self.node(entry))
+                        .collect::<Read<_>>()?,
+                )
             }
-            ("D", [function, variables @ ..]) if variables.iter().all(|v| v.name().is_some()) && !variables.is_empty() => {
-                let variables = variables.iter().map(|v| self.variables(v)).collect::<Read<Vec<_>>>()?;
+            ("D", [function, variables @ ..])
+                if variables.iter().all(|v| v.name().is_some()) && !variables.is_empty() =>
+            {
+                let variables =
+                    variables.iter().map(|v| self.variables(v)).collect::<Read<Vec<_>>>()?;
                 if variables.iter().any(|list| list.len() != 1) {
                     return fault(at, "expected a derivative by variables, as in `D[f, x]`");
                 }
@@ -267,7 +345,12 @@ impl<'a> Translator<'a> {
             _ => None,
         };
         let is_own = head == "Subscript" || head.starts_with(char::is_lowercase);
-        let Some(suffix) = indices.iter().map(index).collect::<Option<String>>().filter(|s| is_own && !s.is_empty()) else {
+        let Some(suffix) = indices
+            .iter()
+            .map(index)
+            .collect::<Option<String>>()
+            .filter(|s| is_own && !s.is_empty())
+        else {
             let advice = match head {
                 "Set" => ": an equation is written with `==`",
                 "Pattern" => ": `_` makes a pattern there, so leave it out of names",
@@ -276,9 +359,16 @@ impl<'a> Translator<'a> {
                 _ if is_question(head) => ": a problem asks one question, at its end",
                 _ => "",
             };
-            return fault(at, format!("Mathematica's {} is not supported here, or not with these arguments{advice}", quoted(head)));
+            return fault(
+                at,
+                format!(
+                    "Mathematica's {} is not supported here, or not with these arguments{advice}",
+                    quoted(head)
+                ),
+            );
         };
-        let name = self.renamer.name_like(&format!("{head}[{stem}{suffix}]"), &format!("{stem}{suffix}"));
+        let name =
+            self.renamer.name_like(&format!("{head}[{stem}{suffix}]"), &format!("{stem}{suffix}"));
         let symbol = self.tree.symbol(&name);
         self.tree.add(Node::Name(symbol), at)
     }
@@ -290,8 +380,15 @@ impl<'a> Translator<'a> {
                 return fault(rule.at, "expected a rule, as in `x -> 1`");
             };
             match self.variables(from)?[..] {
-                [variable] if variables.len() < 100 && !variables.contains(&variable) => variables.push(variable),
-                _ => return fault(from.at, "expected one variable that no other rule replaces, in at most 100 rules"),
+                [variable] if variables.len() < 100 && !variables.contains(&variable) => {
+                    variables.push(variable)
+                }
+                _ => {
+                    return fault(
+                        from.at,
+                        "expected one variable that no other rule replaces, in at most 100 rules",
+                    );
+                }
             }
             values.push(self.node(to)?);
         }
@@ -308,7 +405,9 @@ impl<'a> Translator<'a> {
         self.spend(links.len().saturating_mul(links.len()), at)?;
         let all = Vec::from_iter([first].into_iter().chain(links.iter().map(|link| link.1)));
         let pairs = (1..all.len()).flat_map(|j| (0..j).map(move |i| (i, j)));
-        let differ = |(i, j): (usize, usize)| self.tree.add(Node::Compare(all[i], vec![(Relation::Ne, all[j])]), at);
+        let differ = |(i, j): (usize, usize)| {
+            self.tree.add(Node::Compare(all[i], vec![(Relation::Ne, all[j])]), at)
+        };
         let parts = pairs.map(differ).collect::<Read<_>>()?;
         conjunction(&mut self.tree, parts)
     }
@@ -327,7 +426,9 @@ impl<'a> Translator<'a> {
             ("Times", [_, ..]) => Node::Product(parts),
             ("Minus", &[a]) => Node::Neg(a),
             ("/", &[a]) => Node::Divisor(a),
-            ("Divide" | "Rational", &[a, b]) => Node::Product(vec![a, tree.add(Node::Divisor(b), at)?]),
+            ("Divide" | "Rational", &[a, b]) => {
+                Node::Product(vec![a, tree.add(Node::Divisor(b), at)?])
+            }
             ("Power", &[a, b]) => Node::Power(a, b),
             ("Abs" | "RealAbs", &[a]) => Node::Call(Function::Abs, a),
             ("Sqrt", &[a]) => Node::Call(Function::Sqrt, a),
@@ -343,15 +444,21 @@ impl<'a> Translator<'a> {
             ("Or", _) => Node::Or(parts),
             ("Implies", &[a, b]) => Node::Implies(a, b),
             ("Equivalent", [_, _, ..]) => {
-                let links = parts.windows(2).map(|pair| tree.add(Node::Iff(pair[0], pair[1]), at)).collect::<Read<_>>()?;
+                let links = parts
+                    .windows(2)
+                    .map(|pair| tree.add(Node::Iff(pair[0], pair[1]), at))
+                    .collect::<Read<_>>()?;
                 return conjunction(tree, links).map(Some);
             }
             ("Xor", &[first, ref rest @ ..]) => {
-                let differ = |a, &b| tree.add(Node::Iff(a, b), at).and_then(|same| tree.add(Node::Not(same), at));
+                let differ = |a, &b| {
+                    tree.add(Node::Iff(a, b), at).and_then(|same| tree.add(Node::Not(same), at))
+                };
                 return rest.iter().try_fold(first, differ).map(Some);
             }
             (_, &[first, _, ..]) => {
-                let links = relation(head).map(|relation| parts[1..].iter().map(|&id| (relation, id)).collect());
+                let links = relation(head)
+                    .map(|relation| parts[1..].iter().map(|&id| (relation, id)).collect());
                 return links.map(|links| self.comparison(first, links, at)).transpose();
             }
             _ => return Ok(None),

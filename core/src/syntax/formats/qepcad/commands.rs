@@ -60,10 +60,13 @@ fn candidates(word: &str) -> Vec<(Effect, &str)> {
     if word.starts_with("d-") {
         return vec![(Effect::None, word)];
     }
-    let all = COMMANDS.iter().flat_map(|&(effect, names)| names.split(' ').map(move |name| (effect, name)));
+    let all = COMMANDS
+        .iter()
+        .flat_map(|&(effect, names)| names.split(' ').map(move |name| (effect, name)));
     let abbreviates = |name: &str| {
         let mut parts = name.split('-');
-        !word.is_empty() && word.split('-').all(|short| parts.next().is_some_and(|part| part.starts_with(short)))
+        !word.is_empty()
+            && word.split('-').all(|short| parts.next().is_some_and(|part| part.starts_with(short)))
     };
     match all.clone().find(|command| command.1 == word) {
         Some(command) => vec![command],
@@ -72,7 +75,9 @@ fn candidates(word: &str) -> Vec<(Effect, &str)> {
 }
 
 fn identify(word: &str, at: usize) -> Read<(Effect, &str)> {
-    let is_idle = |command: &(Effect, &str)| matches!(command.0, Effect::None | Effect::NoneWithArgument | Effect::End);
+    let is_idle = |command: &(Effect, &str)| {
+        matches!(command.0, Effect::None | Effect::NoneWithArgument | Effect::End)
+    };
     match candidates(word)[..] {
         [] => fault(at, format!("{} is not a command of QEPCAD", quoted(word))),
         [only] => Ok(only),
@@ -80,7 +85,13 @@ fn identify(word: &str, at: usize) -> Read<(Effect, &str)> {
         ref several if several.iter().all(is_idle) => Ok((Effect::None, word)),
         ref several => {
             let names = Vec::from_iter(several.iter().map(|command| command.1)).join(", ");
-            fault(at, format!("{} may be any of QEPCAD's commands {names}: write more of it", quoted(word)))
+            fault(
+                at,
+                format!(
+                    "{} may be any of QEPCAD's commands {names}: write more of it",
+                    quoted(word)
+                ),
+            )
         }
     }
 }
@@ -102,17 +113,27 @@ fn line_end(text: &str, start: usize) -> usize {
 fn formula_end(text: &str, start: usize, declared: &Declared) -> usize {
     let mut end = line_end(text, skip_blanks(text, start, '#'));
     loop {
-        let (so_far, next) = (text[start..end].trim_end_matches(is_blank), skip_blanks(text, end, '#'));
+        let (so_far, next) =
+            (text[start..end].trim_end_matches(is_blank), skip_blanks(text, end, '#'));
         let first = word(&text[next..]);
         let is_variable = declared.contains_key(first) && !so_far.ends_with(']');
-        if next == text.len() || so_far.ends_with('.') || !is_variable && !candidates(first).is_empty() {
+        if next == text.len()
+            || so_far.ends_with('.')
+            || !is_variable && !candidates(first).is_empty()
+        {
             return end;
         }
         end = line_end(text, next);
     }
 }
 
-pub(super) fn read(tree: &mut Tree, text: &str, mut at: usize, declared: &Declared, free: &[Symbol]) -> Read<Settings> {
+pub(super) fn read(
+    tree: &mut Tree,
+    text: &str,
+    mut at: usize,
+    declared: &Declared,
+    free: &[Symbol],
+) -> Read<Settings> {
     let mut settings = Settings { assumptions: Vec::new(), exact: true };
     loop {
         let start = skip_blanks(text, at, '#');
@@ -125,9 +146,14 @@ pub(super) fn read(tree: &mut Tree, text: &str, mut at: usize, declared: &Declar
         match effect {
             Effect::End => return Ok(settings),
             Effect::Continue if skip_blanks(text, at, '#') == text.len() => return Ok(settings),
-            Effect::Continue => return fault(start, "`continue` starts another problem: give each a file"),
+            Effect::Continue => {
+                return fault(start, "`continue` starts another problem: give each a file");
+            }
             Effect::Alters => {
-                return fault(start, format!("the QEPCAD command `{name}` changes the answer, and is not supported"));
+                return fault(
+                    start,
+                    format!("the QEPCAD command `{name}` changes the answer, and is not supported"),
+                );
             }
             Effect::Assume => {
                 let end = formula_end(text, at, declared);
@@ -147,11 +173,20 @@ pub(super) fn read(tree: &mut Tree, text: &str, mut at: usize, declared: &Declar
         }
         // The rest of the line is passed over, but for an assumption.
         let end = line_end(text, at);
-        at = text[at..end].find("assume").filter(|_| name != "whatis").map_or(end, |length| at + length);
+        at = text[at..end]
+            .find("assume")
+            .filter(|_| name != "whatis")
+            .map_or(end, |length| at + length);
     }
 }
 
-fn assumption(tree: &mut Tree, text: &str, start: usize, declared: &Declared, free: &[Symbol]) -> Read<Id> {
+fn assumption(
+    tree: &mut Tree,
+    text: &str,
+    start: usize,
+    declared: &Declared,
+    free: &[Symbol],
+) -> Read<Id> {
     let first = tree.len();
     let mut parser = Parser::new(tree, text, start, Dialect::Qepcad, declared)?;
     let formula = parser.whole_formula()?;

@@ -52,7 +52,12 @@ pub(super) fn read(text: &str, header: &Header) -> Read<Source> {
     if is_plain {
         for block in prefix.chunk_by(|a, b| a.0 == b.0).rev() {
             if let Count::Plain(quantifier) = block[0].0 {
-                formula = quantify(&mut tree, quantifier, block.iter().map(|step| step.1).collect(), formula)?;
+                formula = quantify(
+                    &mut tree,
+                    quantifier,
+                    block.iter().map(|step| step.1).collect(),
+                    formula,
+                )?;
             }
         }
     }
@@ -61,7 +66,8 @@ pub(super) fn read(text: &str, header: &Header) -> Read<Source> {
         settings.assumptions.push(formula);
         formula = conjunction(&mut tree, std::mem::take(&mut settings.assumptions))?;
     }
-    let statement = if is_plain { Statement::Formula(formula) } else { Statement::Counted(prefix, formula) };
+    let statement =
+        if is_plain { Statement::Formula(formula) } else { Statement::Counted(prefix, formula) };
     let query = Query { assumptions: settings.assumptions, ..Query::new(statement, free.to_vec()) };
     Ok(Source { exact: settings.exact, ..Source::new(tree, query) })
 }
@@ -88,7 +94,13 @@ fn quantifier(text: &str, at: &mut usize, name: &str) -> Read<Count> {
         },
         _ => {
             let rule = "each variable after the free ones is quantified, in the order of the list";
-            return fault(start, format!("expected a quantifier such as `(A …)` or `(E …)` for {}: {rule}", quoted(name)));
+            return fault(
+                start,
+                format!(
+                    "expected a quantifier such as `(A …)` or `(E …)` for {}: {rule}",
+                    quoted(name)
+                ),
+            );
         }
     })
 }

@@ -37,10 +37,16 @@ struct Elaborator<'s, 'a> {
 
 impl Stack {
     /// Reads a term, in which `parameters` are bound.
-    pub(super) fn term_with<'a>(&mut self, script: &Script<'a>, item: Item, parameters: &[(&'a str, Term)]) -> Read<Term> {
+    pub(super) fn term_with<'a>(
+        &mut self,
+        script: &Script<'a>,
+        item: Item,
+        parameters: &[(&'a str, Term)],
+    ) -> Read<Term> {
         let locals = parameters.iter().map(|&(name, term)| (name, vec![term])).collect();
         let steps = vec![Step::Enter(item)];
-        let mut elaborator = Elaborator { stack: self, script, locals, steps, finished: Vec::new() };
+        let mut elaborator =
+            Elaborator { stack: self, script, locals, steps, finished: Vec::new() };
         while let Some(step) = elaborator.steps.pop() {
             elaborator.take(step)?;
         }
@@ -55,12 +61,21 @@ impl Stack {
     /// Whether a sort is `Bool`, as opposed to `Real`.
     pub(super) fn is_boolean(&self, script: &Script, sort: Item) -> Read<bool> {
         let parts = script.list(sort).unwrap_or(std::slice::from_ref(&sort));
-        let name = parts.iter().filter_map(|&part| script.symbol(part).ok()).find(|&word| word != "_");
+        let name =
+            parts.iter().filter_map(|&part| script.symbol(part).ok()).find(|&word| word != "_");
         match name.unwrap_or("()") {
             "Real" => Ok(false),
             "Bool" => Ok(true),
             name => self.sorts.get(name).copied().map_or_else(
-                || fault(script.offset(sort), format!("the sort {} is not supported: variables are `Real` or `Bool`", quoted(name))),
+                || {
+                    fault(
+                        script.offset(sort),
+                        format!(
+                            "the sort {} is not supported: variables are `Real` or `Bool`",
+                            quoted(name)
+                        ),
+                    )
+                },
                 Ok,
             ),
         }
@@ -99,14 +114,21 @@ impl<'s, 'a> Elaborator<'s, 'a> {
             Step::Name(name) => {
                 let term = self.pop();
                 if self.stack.terms[term].outermost.is_some() {
-                    return fault(script.offset(name), "a `:named` term cannot hold a variable that is bound outside it");
+                    return fault(
+                        script.offset(name),
+                        "a `:named` term cannot hold a variable that is bound outside it",
+                    );
                 }
                 self.stack.define(script, name, Meaning::Value(term))?;
                 term
             }
             Step::Ascribe(sort) => {
                 let term = self.pop();
-                self.stack.terms.require(term, self.stack.is_boolean(script, sort)?, script.offset(sort))?
+                self.stack.terms.require(
+                    term,
+                    self.stack.is_boolean(script, sort)?,
+                    script.offset(sort),
+                )?
             }
             Step::Root(variable, index) => {
                 let polynomial = self.pop();
@@ -148,7 +170,8 @@ impl<'s, 'a> Elaborator<'s, 'a> {
                     variables.push(variable);
                     values.push(value);
                 }
-                let quantifier = if word == "forall" { Quantifier::Forall } else { Quantifier::Exists };
+                let quantifier =
+                    if word == "forall" { Quantifier::Forall } else { Quantifier::Exists };
                 self.steps.push(Step::Quantify(quantifier, variables, body));
                 self.bind(names, values, body);
             }
@@ -156,11 +179,14 @@ impl<'s, 'a> Elaborator<'s, 'a> {
                 return fault(offset, "expected a list of bindings and one term");
             }
             Some(("!", [term, attributes @ ..])) => {
-                let named = attributes.windows(2).filter(|pair| script.bare(pair[0]) == Some(":named"));
+                let named =
+                    attributes.windows(2).filter(|pair| script.bare(pair[0]) == Some(":named"));
                 self.steps.extend(named.map(|pair| Step::Name(pair[1])));
                 self.steps.push(Step::Enter(*term));
             }
-            Some(("as", &[term, sort])) => self.steps.extend([Step::Ascribe(sort), Step::Enter(term)]),
+            Some(("as", &[term, sort])) => {
+                self.steps.extend([Step::Ascribe(sort), Step::Enter(term)])
+            }
             Some(("root-obj", &[polynomial, index])) => {
                 let (variable, value) = self.stack.terms.declare("x", Kind::Bound, false);
                 self.steps.push(Step::Root(variable, index));
@@ -171,10 +197,17 @@ impl<'s, 'a> Elaborator<'s, 'a> {
                 let Some(head) = head.filter(|&head| head != "_") else {
                     return fault(offset, "expected a term over the reals");
                 };
-                let is_defined = matches!(self.stack.symbols.get(head), Some(Meaning::Function(..)));
+                let is_defined =
+                    matches!(self.stack.symbols.get(head), Some(Meaning::Function(..)));
                 if !is_defined && theory::arity(head).is_none() {
                     let rule = "terms are algebraic, over the reals";
-                    return fault(offset, format!("the function {} is not defined so far, and not supported: {rule}", quoted(head)));
+                    return fault(
+                        offset,
+                        format!(
+                            "the function {} is not defined so far, and not supported: {rule}",
+                            quoted(head)
+                        ),
+                    );
                 }
                 self.steps.push(Step::Apply(head, &list[1..], item));
                 self.steps.extend(list[1..].iter().rev().copied().map(Step::Enter));
@@ -191,7 +224,9 @@ impl<'s, 'a> Elaborator<'s, 'a> {
             match (local, self.stack.symbols.get(name)) {
                 (Some(&term), _) | (_, Some(&Meaning::Value(term))) => return Ok(term),
                 (_, Some(_)) => return fault(offset, format!("{} takes arguments", quoted(name))),
-                _ if matches!(name, "true" | "false") => return Ok(self.stack.terms.truth(name == "true")),
+                _ if matches!(name, "true" | "false") => {
+                    return Ok(self.stack.terms.truth(name == "true"));
+                }
                 _ => {}
             }
         }
@@ -205,7 +240,10 @@ impl<'s, 'a> Elaborator<'s, 'a> {
                 let numerator = if size == word { digits } else { -digits };
                 Ok(self.stack.terms.add(Op::Number(numerator, BigInt::from(10).pow(places)), &[]))
             }
-            _ => fault(offset, format!("{} is not declared, and is not a decimal number", quoted(word))),
+            _ => fault(
+                offset,
+                format!("{} is not declared, and is not a decimal number", quoted(word)),
+            ),
         }
     }
 
@@ -213,7 +251,9 @@ impl<'s, 'a> Elaborator<'s, 'a> {
         let Stack { terms, symbols, instances, .. } = &mut *self.stack;
         match symbols.get(head) {
             Some(Meaning::Function(parameters, body)) if parameters.len() == arguments.len() => {
-                for ((&parameter, &argument), &offset) in parameters.iter().zip(arguments).zip(offsets) {
+                for ((&parameter, &argument), &offset) in
+                    parameters.iter().zip(arguments).zip(offsets)
+                {
                     terms.require(argument, terms[parameter].is_formula, offset)?;
                 }
                 // No two functions share a parameter.
@@ -223,7 +263,9 @@ impl<'s, 'a> Elaborator<'s, 'a> {
                 }
                 Ok(instances[&key])
             }
-            None | Some(Meaning::Value(_)) if theory::arity(head).is_some_and(|n| n.contains(&arguments.len())) => {
+            None | Some(Meaning::Value(_))
+                if theory::arity(head).is_some_and(|n| n.contains(&arguments.len())) =>
+            {
                 terms.operation(head, arguments, offsets)
             }
             _ => fault(terms.at, format!("{} has the wrong number of arguments", quoted(head))),

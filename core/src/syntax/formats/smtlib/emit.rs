@@ -41,7 +41,9 @@ impl Emitter {
         let renamer = Renamer::new(terms.variables.iter().map(|variable| &*variable.name));
         let (tree, symbols, constants) = Default::default();
         let mut emitter = Self { tree, renamer, symbols, constants };
-        for variable in (0..terms.variables.len()).filter(|&v| terms.variables[v].kind == Kind::Constant) {
+        for variable in
+            (0..terms.variables.len()).filter(|&v| terms.variables[v].kind == Kind::Constant)
+        {
             emitter.symbol(terms, variable);
         }
         emitter
@@ -75,7 +77,8 @@ impl Emitter {
     }
 
     fn is_positive(&mut self, symbol: Symbol, at: usize) -> Read<Id> {
-        let (name, zero) = (self.tree.add(Node::Name(symbol), at)?, self.tree.add(Node::integer(0), at)?);
+        let (name, zero) =
+            (self.tree.add(Node::Name(symbol), at)?, self.tree.add(Node::integer(0), at)?);
         self.tree.add(Node::Compare(name, vec![(Relation::Gt, zero)]), at)
     }
 
@@ -86,19 +89,31 @@ impl Emitter {
         let terms = &*terms;
         let mut uses: FxHashMap<Term, u64> = FxHashMap::default();
         for &term in &order {
-            terms[term].arguments.iter().for_each(|&a| *uses.entry(a).or_default() += copies(&terms[term].op));
+            terms[term]
+                .arguments
+                .iter()
+                .for_each(|&a| *uses.entry(a).or_default() += copies(&terms[term].op));
         }
         let is_shared = |term: Term| uses.get(&term).is_some_and(|&count| count > 1);
         let size_of = |term: Term, parts: u64| {
             let size = parts.saturating_mul(copies(&terms[term].op)).saturating_add(1);
-            if is_shared(term) && !terms[term].is_formula { size.min(SHARED_POLYNOMIAL) } else { size }
+            if is_shared(term) && !terms[term].is_formula {
+                size.min(SHARED_POLYNOMIAL)
+            } else {
+                size
+            }
         };
         let (mut sizes, mut absorbed) = (FxHashMap::default(), FxHashSet::default());
         for &term in &order {
             let (op, arguments) = (&terms[term].op, &terms[term].arguments);
-            sizes.insert(term, size_of(term, arguments.iter().map(|a| sizes[a]).fold(0, u64::saturating_add)));
+            sizes.insert(
+                term,
+                size_of(term, arguments.iter().map(|a| sizes[a]).fold(0, u64::saturating_add)),
+            );
             if matches!(op, Op::And | Op::Or | Op::Sum | Op::Product) {
-                absorbed.extend(arguments.iter().copied().filter(|&a| terms[a].op == *op && !is_shared(a)));
+                absorbed.extend(
+                    arguments.iter().copied().filter(|&a| terms[a].op == *op && !is_shared(a)),
+                );
             }
         }
         let is_large = sizes[&root] > SMALL_PROBLEM + GROWTH * uses.values().sum::<u64>();
@@ -115,14 +130,21 @@ impl Emitter {
             }
             let mut own = Written {
                 id: self.node(terms, term, parts.iter().map(|part| part.id).collect())?,
-                size: size_of(term, parts.iter().map(|part| part.size).fold(0, u64::saturating_add)),
+                size: size_of(
+                    term,
+                    parts.iter().map(|part| part.size).fold(0, u64::saturating_add),
+                ),
                 depth: parts.iter().map(|part| part.depth + 1).max().unwrap_or(0),
             };
             let is_repeated = is_shared(term) && !parts.is_empty();
             if !entry.is_formula && (is_repeated || own.depth > DEEP / 2) {
                 let symbol = self.tree.unique_symbol("term");
                 let definition = self.tree.define(symbol, own.id);
-                own = Written { id: self.tree.add(Node::Defined(definition), entry.offset)?, depth: 0, ..own };
+                own = Written {
+                    id: self.tree.add(Node::Defined(definition), entry.offset)?,
+                    depth: 0,
+                    ..own
+                };
             } else if entry.is_formula
                 && entry.outermost.is_none()
                 && (own.depth > DEEP || is_large && is_repeated && own.size > SMALL_FORMULA)
@@ -150,7 +172,11 @@ impl Emitter {
                     let divisor = self.tree.add(Node::Divisor(below), at)?;
                     id = self.tree.add(Node::Product(vec![id, divisor]), at)?;
                 }
-                return if numerator.is_negative() { self.tree.add(Node::Neg(id), at) } else { Ok(id) };
+                return if numerator.is_negative() {
+                    self.tree.add(Node::Neg(id), at)
+                } else {
+                    Ok(id)
+                };
             }
             Op::Variable(variable) => {
                 let symbol = self.symbol(terms, *variable);
@@ -162,7 +188,9 @@ impl Emitter {
             Op::Neg => Node::Neg(parts[0]),
             Op::Sum => Node::Sum(parts),
             Op::Product => Node::Product(parts),
-            Op::Power(exponent) => Node::Power(parts[0], self.tree.add(Node::integer(*exponent), at)?),
+            Op::Power(exponent) => {
+                Node::Power(parts[0], self.tree.add(Node::integer(*exponent), at)?)
+            }
             Op::Truth(truth) => Node::Truth(*truth),
             Op::Compare(relation) => Node::Compare(parts[0], vec![(*relation, parts[1])]),
             Op::IsRoot(variable, index) => {
@@ -175,7 +203,8 @@ impl Emitter {
             Op::Or => Node::Or(parts),
             Op::Iff => Node::Iff(parts[0], parts[1]),
             Op::Quantified(quantifier, variables) => {
-                let symbols = variables.iter().map(|&variable| self.symbol(terms, variable)).collect();
+                let symbols =
+                    variables.iter().map(|&variable| self.symbol(terms, variable)).collect();
                 Node::Quantified(*quantifier, symbols, parts[0])
             }
             Op::Quotient | Op::Reciprocal | Op::Radical(_) | Op::Root(..) | Op::Ite => {

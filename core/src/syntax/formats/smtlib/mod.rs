@@ -52,7 +52,8 @@ pub(super) fn detect(text: &str) -> bool {
     // `(push)(…)` may also be a product, but not with a command as its second factor.
     let precedes_command = || {
         let next = after.strip_prefix(')').map_or("", |next| &next[skip(next, 0)..]);
-        next.strip_prefix('(').is_some_and(|next| openings.iter().chain(&["assert "]).any(|o| next.starts_with(o)))
+        next.strip_prefix('(')
+            .is_some_and(|next| openings.iter().chain(&["assert "]).any(|o| next.starts_with(o)))
     };
     openings.iter().any(|opening| word.starts_with(opening))
         || matches!(word, "assert" | "push" | "echo") && is_call
@@ -90,7 +91,8 @@ pub(crate) fn spellings(text: &str) -> Read<Vec<String>> {
     let (terms, mut questions) = questions(text)?;
     let mut emitter = Emitter::new(&terms);
     let constants = questions.pop().map_or(Vec::new(), |question| question.constants);
-    let symbols = Vec::from_iter(constants.iter().map(|&constant| emitter.symbol(&terms, constant)));
+    let symbols =
+        Vec::from_iter(constants.iter().map(|&constant| emitter.symbol(&terms, constant)));
     Ok(symbols.iter().map(|&symbol| emitter.tree.names[symbol].clone()).collect())
 }
 
@@ -102,8 +104,12 @@ fn questions(text: &str) -> Read<(Terms, Vec<Question>)> {
         let offset = script.offset(command);
         match stack.run(&script, command)? {
             Effect::Done | Effect::Aside => {}
-            Effect::Check(further) => questions.push(question(&mut stack, further, Asks::Satisfiable, offset)?),
-            Effect::Eliminate(further) => questions.push(question(&mut stack, further, Asks::Eliminate, offset)?),
+            Effect::Check(further) => {
+                questions.push(question(&mut stack, further, Asks::Satisfiable, offset)?)
+            }
+            Effect::Eliminate(further) => {
+                questions.push(question(&mut stack, further, Asks::Eliminate, offset)?)
+            }
             Effect::Unsupported => {
                 let name = quoted(script.call(command).map_or("", |call| call.0));
                 return fault(offset, format!("the SMT-LIB command {name} is not supported"));
@@ -121,7 +127,10 @@ fn question(stack: &mut Stack, further: Vec<Term>, asks: Asks, offset: usize) ->
     let asks = match (asks, &stack.objectives[..]) {
         (Asks::Satisfiable, [only]) => Asks::Optimize(only.goal, only.term),
         (Asks::Satisfiable, [_, second, ..]) => {
-            return fault(second.offset, "a problem has one objective: `vqe smt` takes several, in order");
+            return fault(
+                second.offset,
+                "a problem has one objective: `vqe smt` takes several, in order",
+            );
         }
         _ => asks,
     };
@@ -144,7 +153,10 @@ fn query(terms: &mut Terms, emitter: &mut Emitter, question: &Question) -> Read<
         let (constraint, hidden) = write(terms, emitter, &pure)?;
         let objective = emitter.write(terms, objective, &mut Vec::new())?;
         let constraint = (terms[pure.formula].op != Op::Truth(true)).then_some(constraint);
-        return Ok(Query::new(Statement::Optimize(goal, objective, constraint), [constants, hidden].concat()));
+        return Ok(Query::new(
+            Statement::Optimize(goal, objective, constraint),
+            [constants, hidden].concat(),
+        ));
     }
     let is_decision = matches!(question.asks, Asks::Satisfiable);
     let (bound, free) = if is_decision { (constants, Vec::new()) } else { (Vec::new(), constants) };

@@ -27,11 +27,17 @@ pub(super) struct Pure {
 }
 
 /// The formula, and a weaker one if the first may be too strong.
-pub(super) fn purify(terms: &mut Terms, formula: Term, objective: Option<Term>) -> Read<(Pure, Option<Pure>)> {
+pub(super) fn purify(
+    terms: &mut Terms,
+    formula: Term,
+    objective: Option<Term>,
+) -> Read<(Pure, Option<Pure>)> {
     let roots = Vec::from_iter([formula].into_iter().chain(objective));
     let impure = terms.below(&roots, |entry| !entry.is_plain);
-    let quotients = Vec::from_iter(impure.iter().copied().filter(|&term| terms[term].op == Op::Quotient));
-    let (closed, open): (Vec<Term>, Vec<Term>) = quotients.iter().partition(|&&term| terms[term].outermost.is_none());
+    let quotients =
+        Vec::from_iter(impure.iter().copied().filter(|&term| terms[term].op == Op::Quotient));
+    let (closed, open): (Vec<Term>, Vec<Term>) =
+        quotients.iter().partition(|&&term| terms[term].outermost.is_none());
     let is_exact = open.is_empty() && closed.len() <= QUOTIENTS;
     let mut run = |is_uniform: bool| {
         let mut purifier = Purifier::new(terms);
@@ -84,7 +90,18 @@ impl<'t> Purifier<'t> {
     fn new(terms: &'t mut Terms) -> Self {
         let (one, zero, always) = (terms.integer(1), terms.integer(0), terms.truth(true));
         let (reals, formulas, open_values, hidden, conditions) = Default::default();
-        Self { terms, reals, formulas, uniform: None, open_values, hidden, conditions, one, zero, always }
+        Self {
+            terms,
+            reals,
+            formulas,
+            uniform: None,
+            open_values,
+            hidden,
+            conditions,
+            one,
+            zero,
+            always,
+        }
     }
 
     fn finish(mut self, formula: Term, objective: Option<Term>) -> Read<Pure> {
@@ -97,13 +114,17 @@ impl<'t> Purifier<'t> {
     }
 
     fn fresh(&mut self, is_constant: bool) -> (Variable, Term) {
-        let fresh = self.terms.declare("aux", if is_constant { Kind::Hidden } else { Kind::Local }, false);
+        let fresh =
+            self.terms.declare("aux", if is_constant { Kind::Hidden } else { Kind::Local }, false);
         self.hidden.extend(is_constant.then_some(fresh.0));
         fresh
     }
 
     fn plain(&self, top: Term) -> Piecewise {
-        Piecewise { cases: vec![Case { when: self.always, top, bottom: self.one }], ..Piecewise::default() }
+        Piecewise {
+            cases: vec![Case { when: self.always, top, bottom: self.one }],
+            ..Piecewise::default()
+        }
     }
 
     fn real(&self, term: Term) -> Rc<Piecewise> {
@@ -141,7 +162,8 @@ impl<'t> Purifier<'t> {
 
     fn connective(&mut self, op: Op, arguments: &[Term]) -> Sides {
         let parts = Vec::from_iter(arguments.iter().map(|&term| self.sides(term)));
-        let (holds, fails): (Vec<Term>, Vec<Term>) = parts.iter().map(|sides| (sides[0], sides[1])).unzip();
+        let (holds, fails): (Vec<Term>, Vec<Term>) =
+            parts.iter().map(|sides| (sides[0], sides[1])).unzip();
         if !parts.iter().any(|&sides| self.is_loose(sides)) {
             let same = self.terms.add(op, &holds);
             return self.exactly(same);
@@ -150,11 +172,14 @@ impl<'t> Purifier<'t> {
             Op::Not => return [fails[0], holds[0]],
             Op::Iff => {
                 return [[holds[1], fails[1]], [fails[1], holds[1]]].map(|[a, b]| {
-                    let ways = [[holds[0], a], [fails[0], b]].map(|way| self.terms.add(Op::And, &way));
+                    let ways =
+                        [[holds[0], a], [fails[0], b]].map(|way| self.terms.add(Op::And, &way));
                     self.terms.add(Op::Or, &ways)
                 });
             }
-            Op::Quantified(Quantifier::Exists, bound) => Op::Quantified(Quantifier::Forall, bound.clone()),
+            Op::Quantified(Quantifier::Exists, bound) => {
+                Op::Quantified(Quantifier::Forall, bound.clone())
+            }
             Op::Quantified(_, bound) => Op::Quantified(Quantifier::Exists, bound.clone()),
             Op::And => Op::Or,
             _ => Op::And,
@@ -164,7 +189,9 @@ impl<'t> Purifier<'t> {
 
     /// The values of arguments, named if their cases would multiply too far.
     fn operands(&mut self, arguments: &[Term]) -> Read<Vec<Rc<Piecewise>>> {
-        let count = arguments.iter().fold(1, |n: usize, &term| n.saturating_mul(self.real(term).cases.len()));
+        let count = arguments
+            .iter()
+            .fold(1, |n: usize, &term| n.saturating_mul(self.real(term).cases.len()));
         let operand = |&term: &Term| match self.real(term) {
             value if count > CASES && value.cases.len() > 1 => self.named(term),
             value => Ok(value),
@@ -174,14 +201,21 @@ impl<'t> Purifier<'t> {
 
     fn named(&mut self, term: Term) -> Read<Rc<Piecewise>> {
         let value = self.real(term);
-        let defining = |inner: &mut Self, name| Ok(inner.compare(&inner.plain(name), Relation::Eq, &value)?[0]);
+        let defining = |inner: &mut Self, name| {
+            Ok(inner.compare(&inner.plain(name), Relation::Eq, &value)?[0])
+        };
         let name = Rc::new(self.defined(term, value.is_loose, defining)?);
         self.reals.insert(term, name.clone());
         Ok(name)
     }
 
     /// A new variable for `term`, which satisfies a condition.
-    fn defined(&mut self, term: Term, is_loose: bool, condition: impl FnOnce(&mut Self, Term) -> Read<Term>) -> Read<Piecewise> {
+    fn defined(
+        &mut self,
+        term: Term,
+        is_loose: bool,
+        condition: impl FnOnce(&mut Self, Term) -> Read<Term>,
+    ) -> Read<Piecewise> {
         let is_constant = self.terms[term].outermost.is_none();
         let (variable, name) = self.fresh(is_constant);
         let condition = condition(self, name)?;
@@ -200,7 +234,11 @@ impl<'t> Purifier<'t> {
                 let mut branches = Vec::new();
                 for &branch in &arguments[1..] {
                     let value = self.real(branch);
-                    branches.push(if 2 * value.cases.len() > CASES { self.named(branch)? } else { value });
+                    branches.push(if 2 * value.cases.len() > CASES {
+                        self.named(branch)?
+                    } else {
+                        value
+                    });
                 }
                 let mut value = self.either([(holds, &branches[0]), (fails, &branches[1])])?;
                 value.is_loose |= self.is_loose([holds, fails]);
@@ -218,10 +256,12 @@ impl<'t> Purifier<'t> {
                         return Ok(is_root);
                     }
                     let is_negative = inner.compare(&radicand, Relation::Lt, &zero)?[0];
-                    let ways = [(is_root, Relation::Ge), (is_negative, Relation::Eq)].map(|(way, relation)| {
-                        let sign = inner.sign(name, relation);
-                        inner.terms.add(Op::And, &[sign, way])
-                    });
+                    let ways = [(is_root, Relation::Ge), (is_negative, Relation::Eq)].map(
+                        |(way, relation)| {
+                            let sign = inner.sign(name, relation);
+                            inner.terms.add(Op::And, &[sign, way])
+                        },
+                    );
                     Ok(inner.terms.add(Op::Or, &ways))
                 })
             }
@@ -265,13 +305,20 @@ impl<'t> Purifier<'t> {
                 (self.terms.add(Op::Sum, &tops), self.product([a.bottom, b.bottom]))
             }
             Op::Product => (self.product(tops), self.product(cases.iter().map(|case| case.bottom))),
-            Op::Power(_) => (self.terms.add(op.clone(), &tops), self.terms.add(op.clone(), &[cases[0].bottom])),
+            Op::Power(_) => {
+                (self.terms.add(op.clone(), &tops), self.terms.add(op.clone(), &[cases[0].bottom]))
+            }
             _ => (self.terms.add(op.clone(), &tops), cases[0].bottom),
         };
         Case { when: self.always, top, bottom }
     }
 
-    fn quotient(&mut self, dividend: &Piecewise, divisor: &Piecewise, at_zero: &Piecewise) -> Read<Piecewise> {
+    fn quotient(
+        &mut self,
+        dividend: &Piecewise,
+        divisor: &Piecewise,
+        at_zero: &Piecewise,
+    ) -> Read<Piecewise> {
         let proper = self.combined(&[dividend, divisor], |inner, cases| Case {
             when: inner.sign(cases[1].top, Relation::Ne),
             top: inner.product([cases[0].top, cases[1].bottom]),
@@ -287,12 +334,18 @@ impl<'t> Purifier<'t> {
         self.terms.spend(locals.len())?;
         locals.sort_unstable();
         locals.dedup();
-        Ok(Piecewise { cases: Vec::new(), locals, is_loose: values.iter().any(|value| value.is_loose) })
+        Ok(Piecewise {
+            cases: Vec::new(),
+            locals,
+            is_loose: values.iter().any(|value| value.is_loose),
+        })
     }
 
     fn include(&mut self, value: &mut Piecewise, conditions: &[Term], case: Case) {
         let when = self.terms.add(Op::And, &[conditions, &[case.when]].concat());
-        value.cases.extend((self.terms[when].op != Op::Truth(false)).then_some(Case { when, ..case }));
+        value
+            .cases
+            .extend((self.terms[when].op != Op::Truth(false)).then_some(Case { when, ..case }));
     }
 
     fn either(&mut self, branches: [(Term, &Piecewise); 2]) -> Read<Piecewise> {
@@ -304,7 +357,11 @@ impl<'t> Purifier<'t> {
     }
 
     /// Applies an operation to every choice of one case from each value.
-    fn combined(&mut self, values: &[&Piecewise], operation: impl Fn(&mut Self, &[Case]) -> Case) -> Read<Piecewise> {
+    fn combined(
+        &mut self,
+        values: &[&Piecewise],
+        operation: impl Fn(&mut Self, &[Case]) -> Case,
+    ) -> Read<Piecewise> {
         let mut result = self.merged(values)?;
         for mut choice in 0..values.iter().map(|value| value.cases.len()).product() {
             let cases = Vec::from_iter(values.iter().map(|value| {
@@ -324,10 +381,11 @@ impl<'t> Purifier<'t> {
         let way = |&Case { when, top, bottom }: &Case| {
             let mut holds = self.sign(top, relation);
             if bottom != self.one && relation.mirrored() != relation {
-                let ways = [(Relation::Gt, relation), (Relation::Lt, relation.mirrored())].map(|way| {
-                    let signs = [self.sign(bottom, way.0), self.sign(top, way.1)];
-                    self.terms.add(Op::And, &signs)
-                });
+                let ways =
+                    [(Relation::Gt, relation), (Relation::Lt, relation.mirrored())].map(|way| {
+                        let signs = [self.sign(bottom, way.0), self.sign(top, way.1)];
+                        self.terms.add(Op::And, &signs)
+                    });
                 holds = self.terms.add(Op::Or, &ways);
             }
             self.terms.add(Op::And, &[when, holds])
@@ -342,13 +400,18 @@ impl<'t> Purifier<'t> {
             inner.arithmetic(&Op::Sum, &[cases[0], negated])
         })?;
         let mut side = |relation| {
-            let (variables, mut parts): (Vec<_>, Vec<_>) = difference.locals.iter().copied().unzip();
+            let (variables, mut parts): (Vec<_>, Vec<_>) =
+                difference.locals.iter().copied().unzip();
             parts.push(self.somehow(&difference, relation));
             let body = self.terms.add(Op::And, &parts);
             self.terms.add(Op::Quantified(Quantifier::Exists, variables), &[body])
         };
         let holds = side(relation);
-        Ok(if difference.is_loose { [holds, side(relation.negated())] } else { self.exactly(holds) })
+        Ok(if difference.is_loose {
+            [holds, side(relation.negated())]
+        } else {
+            self.exactly(holds)
+        })
     }
 
     /// Divisions of equal dividends by 0 have equal values.

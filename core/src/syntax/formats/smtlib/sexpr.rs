@@ -130,7 +130,9 @@ impl<'a> Script<'a> {
         };
         let mut seen = HashSet::new();
         let pair = |&pair: &Item| match self.list(pair) {
-            Some(&[name, value]) if seen.insert(self.symbol(name)?) => Ok((self.symbol(name)?, value)),
+            Some(&[name, value]) if seen.insert(self.symbol(name)?) => {
+                Ok((self.symbol(name)?, value))
+            }
             Some([_, _]) => fault(self.offset(pair), "this name is bound twice in one list"),
             _ => fault(self.offset(pair), "expected a pair, as in `(x Real)`"),
         };

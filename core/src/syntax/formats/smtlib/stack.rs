@@ -122,16 +122,31 @@ impl Stack {
         effect
     }
 
-    fn dispatch(&mut self, script: &Script, name: &str, arguments: &[Item], offset: usize) -> Read<Effect> {
+    fn dispatch(
+        &mut self,
+        script: &Script,
+        name: &str,
+        arguments: &[Item],
+        offset: usize,
+    ) -> Read<Effect> {
         let is_empty = |item: Item| script.list(item).is_some_and(<[Item]>::is_empty);
         match (name, arguments) {
             ("declare-const", &[name, sort]) => self.declare(script, name, sort)?,
-            ("declare-fun", &[name, parameters, sort]) if is_empty(parameters) => self.declare(script, name, sort)?,
+            ("declare-fun", &[name, parameters, sort]) if is_empty(parameters) => {
+                self.declare(script, name, sort)?
+            }
             ("declare-fun", &[name, _, _]) => {
                 let name = quoted(script.symbol(name)?);
-                return fault(offset, format!("the uninterpreted function {name} is not supported: only constants are"));
+                return fault(
+                    offset,
+                    format!(
+                        "the uninterpreted function {name} is not supported: only constants are"
+                    ),
+                );
             }
-            ("define-const", &[name, sort, body]) => self.function(script, name, &[], sort, body)?,
+            ("define-const", &[name, sort, body]) => {
+                self.function(script, name, &[], sort, body)?
+            }
             ("define-fun", &[name, parameters, sort, body]) => {
                 self.function(script, name, &script.pairs(parameters)?, sort, body)?;
             }
@@ -148,16 +163,27 @@ impl Stack {
                 self.assertions.push(term);
             }
             ("minimize" | "maximize", &[item, ref attributes @ ..]) => {
-                if let Some(&other) = attributes.iter().step_by(2).find(|&&a| script.bare(a) != Some(":id")) {
+                if let Some(&other) =
+                    attributes.iter().step_by(2).find(|&&a| script.bare(a) != Some(":id"))
+                {
                     let attribute = quoted(script.source(other));
-                    return fault(script.offset(other), format!("{attribute} is not supported in an objective"));
+                    return fault(
+                        script.offset(other),
+                        format!("{attribute} is not supported in an objective"),
+                    );
                 }
                 let goal = if name == "minimize" { Goal::Minimize } else { Goal::Maximize };
                 let term = self.sorted(script, item, false)?;
-                self.objectives.push(Objective { goal, term, source: script.source(item).to_owned(), offset });
+                self.objectives.push(Objective {
+                    goal,
+                    term,
+                    source: script.source(item).to_owned(),
+                    offset,
+                });
             }
             ("push" | "pop", [] | [_]) => {
-                let count = arguments.first().map_or(Ok(1), |&count| script.source(count).parse::<u32>());
+                let count =
+                    arguments.first().map_or(Ok(1), |&count| script.source(count).parse::<u32>());
                 let Ok(count) = count else { return fault(offset, "expected a number of levels") };
                 self.shift(name == "push", count.into(), offset)?;
             }
@@ -166,24 +192,40 @@ impl Stack {
                 self.levels.clear();
                 self.restore(Mark::default(), self.keeps_declarations);
             }
-            ("check-sat", assumptions) => return self.formulas(script, assumptions).map(Effect::Check),
+            ("check-sat", assumptions) => {
+                return self.formulas(script, assumptions).map(Effect::Check);
+            }
             ("check-sat-assuming", &[list]) if script.list(list).is_some() => {
-                return self.formulas(script, script.list(list).unwrap_or_default()).map(Effect::Check);
+                return self
+                    .formulas(script, script.list(list).unwrap_or_default())
+                    .map(Effect::Check);
             }
             ("check-sat-using", [_, ..]) => return Ok(Effect::Check(Vec::new())),
             ("get-qe", [_]) => return self.formulas(script, arguments).map(Effect::Eliminate),
-            ("apply", &[tactic, ..]) if eliminates(script, tactic) => return Ok(Effect::Eliminate(Vec::new())),
+            ("apply", &[tactic, ..]) if eliminates(script, tactic) => {
+                return Ok(Effect::Eliminate(Vec::new()));
+            }
             ("apply", _) => return fault(offset, "the only tactic that is supported is `qe`"),
-            ("set-option", &[option, value]) if matches!(script.source(option), ":global-declarations" | ":global-decls") => {
+            ("set-option", &[option, value])
+                if matches!(script.source(option), ":global-declarations" | ":global-decls") =>
+            {
                 self.keeps_declarations = script.source(value) == "true";
                 return Ok(Effect::Aside);
             }
             (
-                "declare-const" | "declare-fun" | "define-const" | "define-fun" | "assert" | "get-qe" | "push" | "pop"
-                | "minimize" | "maximize" | "reset" | "reset-assertions" | "check-sat-assuming" | "check-sat-using",
+                "declare-const" | "declare-fun" | "define-const" | "define-fun" | "assert"
+                | "get-qe" | "push" | "pop" | "minimize" | "maximize" | "reset"
+                | "reset-assertions" | "check-sat-assuming" | "check-sat-using",
                 _,
-            ) => return fault(offset, format!("{} has the wrong number of arguments", quoted(name))),
-            ("set-logic" | "set-info" | "set-option" | "echo" | "eval" | "exit", _) => return Ok(Effect::Aside),
+            ) => {
+                return fault(
+                    offset,
+                    format!("{} has the wrong number of arguments", quoted(name)),
+                );
+            }
+            ("set-logic" | "set-info" | "set-option" | "echo" | "eval" | "exit", _) => {
+                return Ok(Effect::Aside);
+            }
             _ if name.starts_with("get-") && name != "get-qe-disjunct" => return Ok(Effect::Aside),
             _ => return Ok(Effect::Unsupported),
         }
@@ -201,7 +243,10 @@ impl Stack {
             return Ok(());
         }
         let Some(target) = depth.checked_sub(count) else {
-            return fault(offset, format!("`pop` goes below the first level: the depth is {depth}"));
+            return fault(
+                offset,
+                format!("`pop` goes below the first level: the depth is {depth}"),
+            );
         };
         while let Some((mark, _)) = self.levels.pop_if(|level| level.1 > target) {
             self.restore(mark, self.keeps_declarations);
@@ -230,7 +275,14 @@ impl Stack {
         self.define(script, name, Meaning::Value(term))
     }
 
-    fn function<'a>(&mut self, script: &Script<'a>, name: Item, parameters: &[(&'a str, Item)], sort: Item, body: Item) -> Read<()> {
+    fn function<'a>(
+        &mut self,
+        script: &Script<'a>,
+        name: Item,
+        parameters: &[(&'a str, Item)],
+        sort: Item,
+        body: Item,
+    ) -> Read<()> {
         let mut bound = Vec::new();
         for &(name, sort) in parameters {
             let is_boolean = self.is_boolean(script, sort)?;
@@ -240,7 +292,11 @@ impl Stack {
         let term = self.term_with(script, body, &bound)?;
         self.terms.require(term, is_boolean, script.offset(body))?;
         let parameters = Vec::from_iter(bound.iter().map(|parameter| parameter.1));
-        let meaning = if bound.is_empty() { Meaning::Value(term) } else { Meaning::Function(parameters, term) };
+        let meaning = if bound.is_empty() {
+            Meaning::Value(term)
+        } else {
+            Meaning::Function(parameters, term)
+        };
         self.define(script, name, meaning)
     }
 }

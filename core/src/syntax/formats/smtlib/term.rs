@@ -133,9 +133,11 @@ impl Terms {
     /// The value of a short number.
     pub(super) fn rational(&self, term: Term) -> Option<BigRational> {
         match &self[term].op {
-            Op::Number(p, q) if p.bits() + q.bits() <= FOLDED_BITS => {
-                Some(if q.is_one() { p.clone().into() } else { BigRational::new(p.clone(), q.clone()) })
-            }
+            Op::Number(p, q) if p.bits() + q.bits() <= FOLDED_BITS => Some(if q.is_one() {
+                p.clone().into()
+            } else {
+                BigRational::new(p.clone(), q.clone())
+            }),
             _ => None,
         }
     }
@@ -188,7 +190,9 @@ impl Terms {
         match op {
             Op::Neg => Some(-first),
             Op::Reciprocal => Some(if first.is_zero() { first } else { first.recip() }),
-            Op::Power(k) if bits(&first) * u64::from(*k) <= FOLDED_BITS => Some(first.pow(*k as i32)),
+            Op::Power(k) if bits(&first) * u64::from(*k) <= FOLDED_BITS => {
+                Some(first.pow(*k as i32))
+            }
             Op::Sum | Op::Product => arguments[1..].iter().try_fold(first, |left, &right| {
                 let right = self.rational(right)?;
                 Some(if *op == Op::Sum { left + right } else { left * right })
@@ -219,7 +223,9 @@ impl Terms {
         }
         let inner = arguments.iter().filter_map(|&term| self[term].outermost).min();
         let outermost = match key.0 {
-            Op::Variable(v) => matches!(self.variables[v].kind, Kind::Bound | Kind::Local).then_some(v),
+            Op::Variable(v) => {
+                matches!(self.variables[v].kind, Kind::Bound | Kind::Local).then_some(v)
+            }
             Op::Root(v, _) | Op::IsRoot(v, _) => inner.filter(|&free| free != v),
             Op::Quantified(_, ref bound) if self.variables[bound[0]].kind == Kind::Bound => {
                 inner.filter(|&free| free < bound[0])
@@ -229,12 +235,23 @@ impl Terms {
         use Op::{And, Compare, Iff, IsRoot, Ite, Not, Or, Quantified, Truth};
         let is_formula = match key.0 {
             Op::Variable(v) => self.variables[v].is_boolean,
-            ref op => matches!(op, Truth(_) | Compare(_) | IsRoot(..) | Not | And | Or | Iff | Quantified(..)),
+            ref op => matches!(
+                op,
+                Truth(_) | Compare(_) | IsRoot(..) | Not | And | Or | Iff | Quantified(..)
+            ),
         };
-        let is_plain = !matches!(key.0, Op::Quotient | Op::Reciprocal | Op::Radical(_) | Op::Root(..) | Ite)
-            && arguments.iter().all(|&term| self[term].is_plain);
+        let is_plain =
+            !matches!(key.0, Op::Quotient | Op::Reciprocal | Op::Radical(_) | Op::Root(..) | Ite)
+                && arguments.iter().all(|&term| self[term].is_plain);
         let (op, arguments) = key.clone();
-        self.entries.push(Entry { op, arguments, is_formula, offset: self.at, outermost, is_plain });
+        self.entries.push(Entry {
+            op,
+            arguments,
+            is_formula,
+            offset: self.at,
+            outermost,
+            is_plain,
+        });
         self.known.insert(key, self.entries.len() - 1);
         self.entries.len() - 1
     }
@@ -253,7 +270,12 @@ impl Terms {
     }
 
     /// The body of a function at arguments. Its binders get new variables.
-    pub(super) fn instance(&mut self, body: Term, parameters: &[Term], arguments: &[Term]) -> Read<Term> {
+    pub(super) fn instance(
+        &mut self,
+        body: Term,
+        parameters: &[Term],
+        arguments: &[Term],
+    ) -> Read<Term> {
         let open = self.below(&[body], |entry| entry.outermost.is_some());
         self.spend(open.len())?;
         let mut images: FxHashMap<Term, Term> =
@@ -275,10 +297,13 @@ impl Terms {
             }
             let op = match &self[term].op {
                 Op::Variable(variable) => Op::Variable(copy(variable)),
-                Op::Quantified(q, variables) => Op::Quantified(*q, variables.iter().map(copy).collect()),
+                Op::Quantified(q, variables) => {
+                    Op::Quantified(*q, variables.iter().map(copy).collect())
+                }
                 op => op.clone(),
             };
-            let arguments = Vec::from_iter(self[term].arguments.iter().map(|a| *images.get(a).unwrap_or(a)));
+            let arguments =
+                Vec::from_iter(self[term].arguments.iter().map(|a| *images.get(a).unwrap_or(a)));
             images.insert(term, self.add(op, &arguments));
         }
         Ok(*images.get(&body).unwrap_or(&body))

@@ -33,7 +33,12 @@ impl Terms {
     }
 
     /// A function of the theory, on as many arguments as it takes.
-    pub(super) fn operation(&mut self, head: &str, terms: &[Term], offsets: &[usize]) -> Read<Term> {
+    pub(super) fn operation(
+        &mut self,
+        head: &str,
+        terms: &[Term],
+        offsets: &[usize],
+    ) -> Read<Term> {
         let is_choice = matches!(head, "ite" | "if");
         let logical = match head {
             "and" | "or" | "not" | "=>" | "implies" | "xor" | "iff" => true,
@@ -56,7 +61,8 @@ impl Terms {
             "xor" => terms[1..].iter().fold(terms[0], |a, &b| self.differ(a, b)),
             _ if is_choice && logical => {
                 let unless = self.not(terms[0]);
-                let halves = [[unless, terms[1]], [terms[0], terms[2]]].map(|h| self.add(Op::Or, &h));
+                let halves =
+                    [[unless, terms[1]], [terms[0], terms[2]]].map(|h| self.add(Op::Or, &h));
                 self.add(Op::And, &halves)
             }
             _ if is_choice => self.add(Op::Ite, terms),
@@ -112,7 +118,12 @@ impl Terms {
         let index = exponent.denom().to_u32().filter(|&index| index <= limits::ROOT_INDEX);
         let (Some(count), Some(index)) = (count, index) else {
             let (degree, index) = (limits::DEGREE, limits::ROOT_INDEX);
-            return fault(offset, format!("the exponent is beyond the limit of {degree} on its numerator and {index} on its denominator"));
+            return fault(
+                offset,
+                format!(
+                    "the exponent is beyond the limit of {degree} on its numerator and {index} on its denominator"
+                ),
+            );
         };
         let radical = self.add(Op::Radical(index), &[base]);
         let power = self.add(Op::Power(count), &[radical]);
@@ -123,9 +134,14 @@ impl Terms {
     pub(super) fn root(&mut self, polynomial: Term, variable: Variable, index: &str) -> Read<Term> {
         let is_sum = self[polynomial].op == Op::Sum;
         let mut coefficients = Vec::new();
-        for &term in if is_sum { &self[polynomial].arguments[..] } else { std::slice::from_ref(&polynomial) } {
+        for &term in
+            if is_sum { &self[polynomial].arguments[..] } else { std::slice::from_ref(&polynomial) }
+        {
             let Some((coefficient, degree)) = self.monomial(term, variable) else {
-                return fault(self.at, "`root-obj` takes a sum of integer multiples of powers of `x`");
+                return fault(
+                    self.at,
+                    "`root-obj` takes a sum of integer multiples of powers of `x`",
+                );
             };
             coefficients.resize(coefficients.len().max(degree + 1), BigInt::ZERO);
             coefficients[degree] += coefficient;
@@ -133,10 +149,13 @@ impl Terms {
         let index = index.parse::<u32>().unwrap_or(0);
         let mut budget = Budget::new(self.allowance.saturating_mul(200));
         let origin = (&BigInt::ZERO, &BigInt::one());
-        let found = (index > 0).then(|| compare_with_root(origin, coefficients, index as usize, &mut budget));
+        let found = (index > 0)
+            .then(|| compare_with_root(origin, coefficients, index as usize, &mut budget));
         match found {
             Some(Ok(Some(_))) => Ok(self.add(Op::Root(variable, index), &[polynomial])),
-            Some(Err(_)) => fault(self.at, "the polynomial of this `root-obj` is above the limit on size"),
+            Some(Err(_)) => {
+                fault(self.at, "the polynomial of this `root-obj` is above the limit on size")
+            }
             _ => fault(self.at, "the polynomial has no real root of this number, counted from 1"),
         }
     }
@@ -145,7 +164,9 @@ impl Terms {
         let is_variable = |term: Term| self[term].op == Op::Variable(variable);
         let factor = |term: Term| match (&self[term].op, &self[term].arguments[..]) {
             (Op::Number(p, q), _) if q.is_one() => Some((p.clone(), 0)),
-            (Op::Power(degree), &[base]) if is_variable(base) => Some((BigInt::one(), *degree as usize)),
+            (Op::Power(degree), &[base]) if is_variable(base) => {
+                Some((BigInt::one(), *degree as usize))
+            }
             _ => is_variable(term).then(|| (BigInt::one(), 1)),
         };
         let signed = |term: Term| match self[term].op {
