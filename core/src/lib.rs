@@ -26,9 +26,11 @@ mod plot;
 mod problem;
 mod random;
 mod request;
+mod respond;
 mod session;
 mod share;
 mod simplify;
+mod strategy;
 mod subsets;
 mod syntax;
 mod task;
@@ -40,7 +42,7 @@ pub use answer::{
     Answer, Certainty, Guarantee, Interval, Kind, Number, Optimum, Point, Region, Verdict,
 };
 pub use error::{Error, Position};
-pub use plan::{Next, Plan, Step, solve};
+pub use plan::{Executor, Next, Plan, Step, solve};
 pub use plot::Plot;
 pub use problem::{AlgebraicForm, Problem};
 pub use request::{Method, Request};

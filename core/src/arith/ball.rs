@@ -6,7 +6,8 @@ use std::cmp::Ordering;
 
 use flint3_sys as flint;
 
-use super::{Int, MPoly, Rat, UPoly};
+use super::{Int, MPoly, Rat, UPoly, price};
+use crate::effort;
 
 pub(crate) struct Ball {
     raw: flint::arb_struct,
@@ -22,6 +23,7 @@ impl Ball {
 
     /// Contains the closed interval.
     pub fn around(low: &Rat, high: &Rat, precision: u64) -> Self {
+        effort::pay(|| 5.0 * price::ball(precision));
         let (mut left, mut right, mut hull) = (Self::zero(), Self::zero(), Self::zero());
         // SAFETY: live.
         unsafe {
@@ -48,6 +50,7 @@ impl Ball {
 
     /// Contains the value of the polynomial at every point of this ball.
     pub fn image(&self, polynomial: &UPoly, precision: u64) -> Self {
+        effort::pay(|| polynomial.value_price(precision));
         let mut image = Self::zero();
         // SAFETY: live.
         unsafe {

@@ -12,7 +12,8 @@ use flint3_sys as flint;
 use num_bigint::{BigInt, BigUint, Sign};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
-use super::{Prime, operator};
+use super::{Prime, operator, price};
+use crate::effort;
 
 /// The layout is that of FLINT's `fmpz`, so arrays of either can be viewed as the other.
 #[repr(transparent)]
@@ -56,11 +57,21 @@ impl Int {
         unsafe { flint::fmpz_bits(&self.raw) }
     }
 
+    /// The most [`Self::bits`] that any of them has.
+    pub(super) fn most_bits(all: &[Self]) -> u64 {
+        // SAFETY: a slice of `Int` has the layout of that many live `fmpz`.
+        unsafe { flint::_fmpz_vec_max_bits(all.as_ptr().cast(), all.len() as i64) }.unsigned_abs()
+    }
+
     pub fn abs(&self) -> Self {
         if self.sign().is_lt() { -self } else { self.clone() }
     }
 
     pub fn pow(&self, exponent: u32) -> Self {
+        effort::pay(|| {
+            let words = (self.bits() * u64::from(exponent) / 128 + 1) as f64;
+            2.0 * price::product(words, words)
+        });
         let mut power = Self::default();
         // SAFETY: live.
         unsafe { flint::fmpz_pow_ui(&mut power.raw, &self.raw, exponent.into()) };
@@ -78,6 +89,7 @@ impl Int {
 
     /// The quotient, rounded down.
     pub fn div_floor(&self, divisor: &Self) -> Self {
+        effort::pay(|| 2.0 * price::product(price::words(self), price::words(divisor)));
         assert!(!divisor.is_zero(), "division by zero");
         let mut quotient = Self::default();
         // SAFETY: live, and the divisor is not zero.
@@ -86,6 +98,7 @@ impl Int {
     }
 
     pub fn lcm(&self, other: &Self) -> Self {
+        effort::pay(|| price::gcd(price::words(self), price::words(other)));
         let mut multiple = Self::default();
         // SAFETY: live.
         unsafe { flint::fmpz_lcm(&mut multiple.raw, &self.raw, &other.raw) };
@@ -94,11 +107,13 @@ impl Int {
 
     /// Adds `a * b` in place.
     pub fn add_product(&mut self, a: &Self, b: &Self) {
+        effort::pay(|| price::product(price::words(a), price::words(b)));
         // SAFETY: live.
         unsafe { flint::fmpz_addmul(&mut self.raw, &a.raw, &b.raw) };
     }
 
     pub fn residue(&self, prime: Prime) -> u32 {
+        effort::pay(|| 10.0 + 2.0 * price::words(self));
         // SAFETY: live, and a prime is not zero.
         unsafe { flint::fmpz_fdiv_ui(&self.raw, prime.get().into()) as u32 }
     }
@@ -133,9 +148,27 @@ impl Int {
     }
 }
 
-operator!(Int, Add, add, |out, a, b| flint::fmpz_add(out, &a.raw, &b.raw));
-operator!(Int, Sub, sub, |out, a, b| flint::fmpz_sub(out, &a.raw, &b.raw));
-operator!(Int, Mul, mul, |out, a, b| flint::fmpz_mul(out, &a.raw, &b.raw));
+operator!(
+    Int,
+    Add,
+    add,
+    |out, a, b| flint::fmpz_add(out, &a.raw, &b.raw),
+    8.0 + price::words(a).max(price::words(b))
+);
+operator!(
+    Int,
+    Sub,
+    sub,
+    |out, a, b| flint::fmpz_sub(out, &a.raw, &b.raw),
+    8.0 + price::words(a).max(price::words(b))
+);
+operator!(
+    Int,
+    Mul,
+    mul,
+    |out, a, b| flint::fmpz_mul(out, &a.raw, &b.raw),
+    6.0 + price::product(price::words(a), price::words(b))
+);
 
 impl Neg for &Int {
     type Output = Int;
@@ -149,6 +182,7 @@ impl Shl<u64> for &Int {
     type Output = Int;
 
     fn shl(self, bits: u64) -> Int {
+        effort::pay(|| 20.0 + price::words(self) + (bits / 64) as f64);
         let mut product = Int::default();
         // SAFETY: live.
         unsafe { flint::fmpz_mul_2exp(&mut product.raw, &self.raw, bits) };
@@ -295,6 +329,10 @@ impl Crt {
 
     /// The integer of least absolute value with these residues, one for each prime.
     pub fn combine(&mut self, residues: impl IntoIterator<Item = u32>) -> Int {
+        effort::pay(|| {
+            let words = self.primes.len() as f64 / 2.0;
+            60.0 * words + 4.0 * price::product(words, words)
+        });
         let residues: Vec<u64> = residues.into_iter().map(u64::from).collect();
         assert_eq!(residues.len(), self.primes.len());
         let mut value = Int::default();

@@ -10,6 +10,7 @@ mod int;
 pub(crate) mod lanes;
 mod mod_poly;
 mod mpoly;
+mod price;
 mod prime;
 mod qpoly;
 mod rat;
@@ -28,15 +29,17 @@ pub(crate) use rat::Rat;
 pub(crate) use real_root::{Place, RealRoot};
 pub(crate) use upoly::UPoly;
 
-/// Implements an operator on references and on values, for a wrapper with `blank` and `raw`.
+/// Implements an operator on references and on values, for a wrapper with `blank` and `raw`. The last
+/// argument is its price.
 macro_rules! operator {
-    ($type:ty, $trait:ident, $method:ident, |$out:ident, $a:ident, $b:ident| $call:expr) => {
+    ($type:ty, $trait:ident, $method:ident, |$out:ident, $a:ident, $b:ident| $call:expr, $price:expr) => {
         impl std::ops::$trait<&$type> for &$type {
             type Output = $type;
 
             fn $method(self, other: &$type) -> $type {
                 let mut result = self.blank(other);
                 let ($out, $a, $b) = (&mut result.raw, self, other);
+                crate::effort::pay(|| $price);
                 // SAFETY: all three are live, and `blank` has checked that the operands match.
                 unsafe { $call };
                 result

@@ -2,7 +2,9 @@
 
 use flint3_sys as flint;
 
+use super::price;
 use super::{Prime, UPoly, operator};
+use crate::effort;
 
 pub(crate) struct ModPoly {
     raw: flint::nmod_poly_struct,
@@ -38,6 +40,7 @@ impl ModPoly {
     }
 
     pub fn image(polynomial: &UPoly, prime: Prime) -> Self {
+        effort::pay(|| price::pass(polynomial.coefficients()));
         let mut image = Self::zero(prime);
         // SAFETY: live.
         unsafe { flint::fmpz_poly_get_nmod_poly(&mut image.raw, &polynomial.raw) };
@@ -47,6 +50,7 @@ impl ModPoly {
     /// The monic polynomial of the shortest linear recurrence, if that spans at most half the
     /// sequence.
     pub fn recurrence(prime: Prime, sequence: &[u32]) -> Self {
+        effort::pay(|| 10.0 * price::modular_product(sequence.len(), sequence.len()));
         let (mut result, sequence) = (Self::zero(prime), widened(prime, sequence));
         let mut state = flint::nmod_berlekamp_massey_struct::default();
         // SAFETY: the state is initialised before use and cleared after, and its polynomial is
@@ -67,6 +71,7 @@ impl ModPoly {
 
     /// The monic polynomial with these roots.
     pub fn with_roots(prime: Prime, roots: &[u32]) -> Self {
+        effort::pay(|| 3.0 * price::modular_product(roots.len(), roots.len()));
         let (mut product, roots) = (Self::zero(prime), widened(prime, roots));
         // SAFETY: live, and the roots are reduced.
         unsafe {
@@ -78,6 +83,7 @@ impl ModPoly {
 
     /// The polynomial of least degree with these values at these distinct points.
     pub fn interpolate(prime: Prime, points: &[u32], values: &[u32]) -> Self {
+        effort::pay(|| 15.0 * price::modular_product(points.len(), points.len()));
         assert_eq!(points.len(), values.len());
         let (xs, ys) = (widened(prime, points), widened(prime, values));
         let mut polynomial = Self::zero(prime);
@@ -113,6 +119,7 @@ impl ModPoly {
     }
 
     pub fn at(&self, x: u32) -> u32 {
+        effort::pay(|| 4.0 * self.degree() as f64);
         // SAFETY: live, and the point is reduced.
         unsafe {
             flint::nmod_poly_evaluate_nmod(&self.raw, self.prime.reduce(x.into()).into()) as u32
@@ -128,6 +135,12 @@ impl ModPoly {
     }
 
     pub fn div_rem(&self, divisor: &Self) -> (Self, Self) {
+        effort::pay(|| {
+            2.0 * price::modular_product(
+                self.degree().saturating_sub(divisor.degree()),
+                divisor.degree(),
+            )
+        });
         assert!(!divisor.is_zero(), "division by zero");
         let (mut quotient, mut rest) = (self.blank(divisor), self.blank(divisor));
         // SAFETY: live, over one field, and the divisor is not zero.
@@ -143,6 +156,7 @@ impl ModPoly {
 
     /// The modulus must have positive degree.
     pub fn inverse_modulo(&self, modulus: &Self) -> Option<Self> {
+        effort::pay(|| 15.0 * price::modular_product(modulus.degree(), modulus.degree()));
         assert!(modulus.degree() > 0, "a constant modulus");
         let (mut inverse, reduced) = (self.blank(modulus), self.modulo(modulus));
         // SAFETY: live, over one field, and the modulus has positive degree.
@@ -154,6 +168,7 @@ impl ModPoly {
 
     /// Monic, unless both are zero.
     pub fn gcd(&self, other: &Self) -> Self {
+        effort::pay(|| 8.0 * price::modular_product(self.degree(), other.degree()));
         let mut gcd = self.blank(other);
         // SAFETY: live, and over one field.
         unsafe { flint::nmod_poly_gcd(&mut gcd.raw, &self.raw, &other.raw) };
@@ -174,6 +189,7 @@ impl ModPoly {
 
     /// For each multiplicity that a root has, ascending, the monic product over those roots.
     pub fn square_free_factors(&self) -> Vec<(Self, usize)> {
+        effort::pay(|| 10.0 * price::modular_product(self.degree(), self.degree()));
         if self.degree() == 0 {
             return Vec::new();
         }
@@ -201,9 +217,27 @@ fn widened(prime: Prime, residues: &[u32]) -> Vec<u64> {
     residues.iter().map(|&residue| residue.into()).collect()
 }
 
-operator!(ModPoly, Add, add, |out, a, b| flint::nmod_poly_add(out, &a.raw, &b.raw));
-operator!(ModPoly, Sub, sub, |out, a, b| flint::nmod_poly_sub(out, &a.raw, &b.raw));
-operator!(ModPoly, Mul, mul, |out, a, b| flint::nmod_poly_mul(out, &a.raw, &b.raw));
+operator!(
+    ModPoly,
+    Add,
+    add,
+    |out, a, b| flint::nmod_poly_add(out, &a.raw, &b.raw),
+    (60 + a.degree() + b.degree()) as f64
+);
+operator!(
+    ModPoly,
+    Sub,
+    sub,
+    |out, a, b| flint::nmod_poly_sub(out, &a.raw, &b.raw),
+    (60 + a.degree() + b.degree()) as f64
+);
+operator!(
+    ModPoly,
+    Mul,
+    mul,
+    |out, a, b| flint::nmod_poly_mul(out, &a.raw, &b.raw),
+    price::modular_product(a.degree(), b.degree())
+);
 
 impl Drop for ModPoly {
     fn drop(&mut self) {

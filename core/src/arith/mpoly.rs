@@ -17,7 +17,8 @@ use std::{
 use flint3_sys as flint;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
-use super::{Int, operator};
+use super::{Int, operator, price};
+use crate::effort;
 
 /// Variables are numbered from 0. Terms descend lexicographically, variable 0 counting most.
 pub(crate) struct MPoly {
@@ -73,6 +74,7 @@ impl MPoly {
         let mut wide = Vec::with_capacity(variables + 1);
         for (exponents, c) in terms {
             assert_eq!(exponents.len(), variables);
+            effort::spend(80 + 10 * variables as u64);
             wide.clear();
             wide.extend(exponents.into_iter().map(u64::from));
             // SAFETY: live, with one exponent for each variable.
@@ -112,6 +114,7 @@ impl MPoly {
         let count = self.variable_count();
         let mut wide = vec![0; count + 1];
         self.coefficients().iter().enumerate().map(move |(i, coefficient)| {
+            effort::spend(50 + 6 * count as u64);
             // SAFETY: live, term `i` exists, and there is room for every exponent.
             unsafe {
                 flint::fmpz_mpoly_get_term_exp_ui(wide.as_mut_ptr(), &self.raw, i as i64, self.ring)
@@ -132,6 +135,7 @@ impl MPoly {
 
     /// 0 for the zero polynomial too.
     pub fn degree(&self, variable: usize) -> usize {
+        effort::pay(|| (20 + 2 * self.raw.length + self.variable_count() as i64) as f64);
         assert!(variable < self.variable_count());
         // SAFETY: live, and the variable exists.
         unsafe { flint::fmpz_mpoly_degree_si(&self.raw, variable as i64, self.ring) }.max(0)
@@ -164,6 +168,7 @@ impl MPoly {
 
     /// The coefficient of `variable^exponent`, in the same ring.
     pub fn coefficient(&self, variable: usize, exponent: usize) -> Self {
+        effort::pay(|| price::pass(self.coefficients()));
         assert!(variable < self.variable_count());
         let (mut result, index, power) = (self.blank(self), variable as i64, exponent as u64);
         // SAFETY: live, and both lists have the one entry.
@@ -185,6 +190,7 @@ impl MPoly {
     }
 
     pub fn derivative(&self, variable: usize) -> Self {
+        effort::pay(|| price::pass(self.coefficients()));
         assert!(variable < self.variable_count());
         let mut result = self.blank(self);
         // SAFETY: live, and the variable exists.
@@ -195,6 +201,7 @@ impl MPoly {
     }
 
     pub fn scaled(&self, factor: &Int) -> Self {
+        effort::pay(|| price::pass(self.coefficients()));
         let mut result = self.blank(self);
         // SAFETY: live.
         unsafe {
@@ -205,6 +212,7 @@ impl MPoly {
 
     /// Without content, and with a positive first term.
     pub fn primitive(&self) -> Self {
+        effort::pay(|| 2.0 * price::pass(self.coefficients()));
         let mut result = self.blank(self);
         // SAFETY: live.
         unsafe { flint::fmpz_mpoly_primitive_part(&mut result.raw, &self.raw, self.ring) };
@@ -213,6 +221,7 @@ impl MPoly {
 
     /// The quotient, if the division over the integers leaves nothing.
     pub fn divided_by(&self, divisor: &Self) -> Option<Self> {
+        effort::pay(|| self.quotient_price(divisor));
         assert!(!divisor.is_zero(), "division by zero");
         let mut quotient = self.blank(divisor);
         // SAFETY: live, in one ring, and the divisor is not zero.
@@ -227,9 +236,21 @@ impl MPoly {
         self.divided_by(divisor).expect("the division is exact")
     }
 
-    /// By subresultants, which suit small or very sparse inputs only.
+    /// Up to sign. By subresultants, which suit small or very sparse inputs only.
     pub fn resultant(&self, other: &Self, variable: usize) -> Self {
         assert!(variable < self.variable_count());
+        if effort::is_counted() {
+            // The price of a long one may be far too high, so it is paid for product by product.
+            let price = self.resultant_price(other, variable) as u64;
+            if price > 5 * effort::MILLISECOND && self.degree(variable) * other.degree(variable) > 0
+            {
+                let last = self.subresultants(other, variable).pop();
+                return last
+                    .filter(|p| p.degree(variable) == 0)
+                    .unwrap_or_else(|| self.blank(other));
+            }
+            effort::spend(price);
+        }
         let mut result = self.blank(other);
         // SAFETY: live, in one ring, and the variable exists.
         let done = unsafe {
@@ -254,11 +275,13 @@ impl MPoly {
     /// The irreducible [primitive](Self::primitive) factors other than constants, ascending, with
     /// their multiplicities.
     pub fn factors(&self) -> Vec<(Self, usize)> {
+        effort::pay(|| self.factoring_price(true));
         self.factors_by(flint::fmpz_mpoly_factor)
     }
 
     /// The same for coprime square-free factors.
     pub fn square_free_factors(&self) -> Vec<(Self, usize)> {
+        effort::pay(|| self.factoring_price(false));
         self.factors_by(flint::fmpz_mpoly_factor_squarefree)
     }
 
@@ -286,9 +309,27 @@ impl MPoly {
     }
 }
 
-operator!(MPoly, Add, add, |out, a, b| flint::fmpz_mpoly_add(out, &a.raw, &b.raw, a.ring));
-operator!(MPoly, Sub, sub, |out, a, b| flint::fmpz_mpoly_sub(out, &a.raw, &b.raw, a.ring));
-operator!(MPoly, Mul, mul, |out, a, b| flint::fmpz_mpoly_mul(out, &a.raw, &b.raw, a.ring));
+operator!(
+    MPoly,
+    Add,
+    add,
+    |out, a, b| flint::fmpz_mpoly_add(out, &a.raw, &b.raw, a.ring),
+    price::pass(a.coefficients()) + price::pass(b.coefficients())
+);
+operator!(
+    MPoly,
+    Sub,
+    sub,
+    |out, a, b| flint::fmpz_mpoly_sub(out, &a.raw, &b.raw, a.ring),
+    price::pass(a.coefficients()) + price::pass(b.coefficients())
+);
+operator!(
+    MPoly,
+    Mul,
+    mul,
+    |out, a, b| flint::fmpz_mpoly_mul(out, &a.raw, &b.raw, a.ring),
+    a.product_price(b)
+);
 
 impl Neg for &MPoly {
     type Output = MPoly;
@@ -300,6 +341,7 @@ impl Neg for &MPoly {
 
 impl Clone for MPoly {
     fn clone(&self) -> Self {
+        effort::pay(|| price::pass(self.coefficients()));
         let mut copy = self.blank(self);
         // SAFETY: live.
         unsafe { flint::fmpz_mpoly_set(&mut copy.raw, &self.raw, self.ring) };

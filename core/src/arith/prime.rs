@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use flint3_sys as flint;
 use serde::{Deserialize, Serialize};
 
-use crate::random::Random;
+use crate::{Certainty, random::Random};
 
 /// A prime between 2^30 and 2^31 that is 3 modulo 4, so that square roots are powers.
 /// Its methods take and return residues in `0..p`.
@@ -14,6 +14,7 @@ pub(crate) struct Prime(u32);
 
 impl Prime {
     pub fn random(random: &mut Random) -> Self {
+        random.relies_on(Certainty::Probabilistic);
         loop {
             let candidate = random.below(1 << 30) | 1 << 30 | 3;
             // SAFETY: a function of one word.

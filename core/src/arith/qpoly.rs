@@ -3,6 +3,7 @@
 use flint3_sys as flint;
 
 use super::{Int, Rat, UPoly, operator};
+use crate::effort;
 
 pub(crate) struct QPoly {
     raw: flint::fmpq_poly_struct,
@@ -15,6 +16,7 @@ impl QPoly {
 
     /// The inverse modulo a coprime polynomial of positive degree.
     pub fn inverse_modulo(&self, modulus: &Self) -> Self {
+        effort::pay(|| self.price(modulus) * (modulus.raw.length as f64).powi(2));
         let (mut gcd, mut inverse, mut other) = (Self::default(), Self::default(), Self::default());
         // SAFETY: live.
         let coprime = unsafe {
@@ -27,6 +29,7 @@ impl QPoly {
     }
 
     pub fn modulo(&self, modulus: &Self) -> Self {
+        effort::pay(|| 8.0 * self.price(modulus));
         assert!(modulus.raw.length > 0, "division by zero");
         let mut rest = Self::default();
         // SAFETY: live, and the divisor is not zero.
@@ -46,9 +49,16 @@ impl QPoly {
     }
 }
 
-operator!(QPoly, Add, add, |out, a, b| flint::fmpq_poly_add(out, &a.raw, &b.raw));
-operator!(QPoly, Sub, sub, |out, a, b| flint::fmpq_poly_sub(out, &a.raw, &b.raw));
-operator!(QPoly, Mul, mul, |out, a, b| flint::fmpq_poly_mul(out, &a.raw, &b.raw));
+impl QPoly {
+    /// Of a product of the numerators.
+    fn price(&self, other: &Self) -> f64 {
+        self.fraction().0.product_price(&other.fraction().0)
+    }
+}
+
+operator!(QPoly, Add, add, |out, a, b| flint::fmpq_poly_add(out, &a.raw, &b.raw), a.price(b));
+operator!(QPoly, Sub, sub, |out, a, b| flint::fmpq_poly_sub(out, &a.raw, &b.raw), a.price(b));
+operator!(QPoly, Mul, mul, |out, a, b| flint::fmpq_poly_mul(out, &a.raw, &b.raw), 4.0 * a.price(b));
 
 impl From<&UPoly> for QPoly {
     fn from(value: &UPoly) -> Self {

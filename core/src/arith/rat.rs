@@ -7,6 +7,8 @@ use num_rational::BigRational;
 use serde::{Deserialize, Serialize};
 
 use super::Int;
+use super::price;
+use crate::effort;
 
 /// In lowest terms, with a positive denominator. The layout is that of FLINT's `fmpq`.
 #[repr(C)]
@@ -18,6 +20,13 @@ pub(crate) struct Rat {
 }
 
 impl Rat {
+    /// Of one operation with another.
+    fn price(&self, other: &Self) -> f64 {
+        let top = price::words(&self.numerator).max(price::words(&other.numerator));
+        let bottom = price::words(&self.denominator).max(price::words(&other.denominator));
+        price::product(top, top) + price::gcd(top, bottom)
+    }
+
     pub(super) fn as_ptr(&self) -> *const flint::fmpq {
         std::ptr::from_ref(self).cast()
     }
@@ -27,6 +36,7 @@ impl Rat {
     }
 
     pub fn new(numerator: Int, denominator: Int) -> Self {
+        effort::pay(|| price::gcd(price::words(&numerator), price::words(&denominator)) / 2.0);
         assert!(!denominator.is_zero(), "division by zero");
         let mut fraction = Self { numerator, denominator };
         // SAFETY: live, and the denominator is not zero.
@@ -54,6 +64,7 @@ impl Rat {
         numerator_bits: u64,
         denominator_bits: u64,
     ) -> Option<Self> {
+        effort::pay(|| price::gcd(price::words(modulus), price::words(modulus)));
         assert!(numerator_bits + denominator_bits + 3 <= modulus.bits());
         let residue = residue - &(residue.div_floor(modulus) * modulus);
         let one = Int::from(1);
@@ -69,6 +80,7 @@ impl Rat {
 
     /// The fraction in `[low, high]` with the least denominator, and then the least size.
     pub fn simplest_between(low: &Self, high: &Self) -> Self {
+        effort::pay(|| 2.0 * low.price(high));
         assert!(low <= high, "an empty interval");
         if high.sign().is_lt() {
             return -&Self::simplest_between(&-high, &-low);
@@ -122,6 +134,7 @@ macro_rules! rational_operator {
 
             fn $method(self, other: &Rat) -> Rat {
                 assert!(!($divides && other.numerator.is_zero()), "division by zero");
+                effort::pay(|| self.price(other));
                 let mut result = Rat::default();
                 // SAFETY: live, and no divisor is zero.
                 unsafe { flint::$call(result.as_mut_ptr(), self.as_ptr(), other.as_ptr()) };

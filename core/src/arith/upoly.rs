@@ -10,7 +10,8 @@ use std::{
 use flint3_sys as flint;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::{Int, Rat, operator};
+use super::{Int, Rat, operator, price};
+use crate::effort;
 
 pub(crate) struct UPoly {
     pub(super) raw: flint::fmpz_poly_struct,
@@ -69,6 +70,7 @@ impl UPoly {
     }
 
     pub fn derivative(&self) -> Self {
+        effort::pay(|| price::pass(self.coefficients()));
         let mut derivative = Self::default();
         // SAFETY: live.
         unsafe { flint::fmpz_poly_derivative(&mut derivative.raw, &self.raw) };
@@ -77,6 +79,7 @@ impl UPoly {
 
     /// Without content, and with a positive leading coefficient.
     pub fn primitive(&self) -> Self {
+        effort::pay(|| 2.0 * price::pass(self.coefficients()));
         let mut part = Self::default();
         // SAFETY: live.
         unsafe { flint::fmpz_poly_primitive_part(&mut part.raw, &self.raw) };
@@ -85,6 +88,7 @@ impl UPoly {
 
     /// `p(x + shift)`.
     pub fn shifted(&self, shift: &Int) -> Self {
+        effort::pay(|| self.shift_price(shift));
         let mut shifted = Self::default();
         // SAFETY: live.
         unsafe { flint::fmpz_poly_taylor_shift(&mut shifted.raw, &self.raw, &shift.raw) };
@@ -93,6 +97,7 @@ impl UPoly {
 
     /// `p(2^exponent * x)`, times the power of two that leaves some coefficient odd.
     pub fn stretched(&self, exponent: i64) -> Self {
+        effort::pay(|| price::pass(self.coefficients()));
         let mut stretched = self.clone();
         if !self.is_zero() {
             let raw = &mut stretched.raw;
@@ -104,6 +109,7 @@ impl UPoly {
 
     /// `x^degree * p(1/x)`.
     pub fn reversed(&self) -> Self {
+        effort::pay(|| price::pass(self.coefficients()));
         Self::new(self.coefficients().iter().rev().cloned())
     }
 
@@ -121,6 +127,7 @@ impl UPoly {
     }
 
     pub fn gcd(&self, other: &Self) -> Self {
+        effort::pay(|| self.gcd_price() + other.gcd_price());
         let mut gcd = Self::default();
         // SAFETY: live.
         unsafe { flint::fmpz_poly_gcd(&mut gcd.raw, &self.raw, &other.raw) };
@@ -129,6 +136,7 @@ impl UPoly {
 
     /// The quotient, if the division over the integers leaves nothing.
     pub fn divided_by(&self, divisor: &Self) -> Option<Self> {
+        effort::pay(|| self.quotient_price(divisor));
         assert!(!divisor.is_zero(), "division by zero");
         let mut quotient = Self::default();
         // SAFETY: live, and the divisor is not zero.
@@ -144,11 +152,13 @@ impl UPoly {
 
     /// Coprime, square-free, primitive factors of positive degree, with their multiplicities.
     pub fn square_free_factors(&self) -> Vec<(Self, usize)> {
+        effort::pay(|| self.gcd_price());
         self.factors_by(flint::fmpz_poly_factor_squarefree)
     }
 
     /// Irreducible primitive factors of positive degree, with their multiplicities.
     pub fn factors(&self) -> Vec<(Self, usize)> {
+        effort::pay(|| self.factoring_price());
         self.factors_by(flint::fmpz_poly_factor)
     }
 
@@ -194,9 +204,27 @@ impl UPoly {
     }
 }
 
-operator!(UPoly, Add, add, |out, a, b| flint::fmpz_poly_add(out, &a.raw, &b.raw));
-operator!(UPoly, Sub, sub, |out, a, b| flint::fmpz_poly_sub(out, &a.raw, &b.raw));
-operator!(UPoly, Mul, mul, |out, a, b| flint::fmpz_poly_mul(out, &a.raw, &b.raw));
+operator!(
+    UPoly,
+    Add,
+    add,
+    |out, a, b| flint::fmpz_poly_add(out, &a.raw, &b.raw),
+    price::pass(a.coefficients()) + price::pass(b.coefficients())
+);
+operator!(
+    UPoly,
+    Sub,
+    sub,
+    |out, a, b| flint::fmpz_poly_sub(out, &a.raw, &b.raw),
+    price::pass(a.coefficients()) + price::pass(b.coefficients())
+);
+operator!(
+    UPoly,
+    Mul,
+    mul,
+    |out, a, b| flint::fmpz_poly_mul(out, &a.raw, &b.raw),
+    a.product_price(b)
+);
 
 impl Neg for &UPoly {
     type Output = UPoly;
@@ -217,6 +245,7 @@ impl Default for UPoly {
 
 impl Clone for UPoly {
     fn clone(&self) -> Self {
+        effort::pay(|| price::pass(self.coefficients()));
         let mut copy = Self::default();
         // SAFETY: live.
         unsafe { flint::fmpz_poly_set(&mut copy.raw, &self.raw) };

@@ -24,7 +24,8 @@ pub(crate) fn irreducible(polynomial: &MPoly, random: &mut Random) -> Vec<MPoly>
         return by_flint(polynomial);
     }
     let split = |(part, _): (MPoly, usize)| {
-        let lifted = is_long(&part).then(|| bivariate::factors(&part, random));
+        let lifted =
+            is_long(&part).then(|| bivariate::factors(&part, &mut random.for_proved_result()));
         lifted.flatten().unwrap_or_else(|| by_flint(&part))
     };
     let mut factors = Vec::from_iter(polynomial.square_free_factors().into_iter().flat_map(split));

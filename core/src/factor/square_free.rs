@@ -12,7 +12,8 @@ const LEAST_DEGREE: usize = 400;
 
 /// For each multiplicity that a root has, ascending, the primitive product over those roots.
 pub(crate) fn square_free(polynomial: &UPoly, random: &mut Random) -> Vec<(UPoly, usize)> {
-    let lifted = (polynomial.degree() >= LEAST_DEGREE).then(|| lifted(polynomial, random));
+    let lifted = (polynomial.degree() >= LEAST_DEGREE)
+        .then(|| lifted(polynomial, &mut random.for_proved_result()));
     lifted.flatten().unwrap_or_else(|| polynomial.square_free_factors())
 }
 

@@ -4,6 +4,7 @@ use super::agreed;
 use crate::{
     Error,
     arith::{MPoly, Prime, lanes::Moduli},
+    effort,
     groebner::{Family, Quotient},
     random::Random,
 };
@@ -41,6 +42,7 @@ impl Leads {
     /// The fewest variables that meet every lead. The others are algebraically independent.
     pub fn bound_variables(&self) -> Option<Vec<usize>> {
         fn fewest(leads: &[&Vec<u32>], most: usize) -> Option<Vec<usize>> {
+            effort::spend(100 + 30 * leads.len() as u64);
             let support = |lead: &&&Vec<u32>| lead.iter().filter(|&&e| e > 0).count();
             let Some(first) = leads.iter().min_by_key(support) else { return Some(Vec::new()) };
             let mut best: Option<Vec<usize>> = None;

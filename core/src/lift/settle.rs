@@ -8,6 +8,7 @@ use super::confirmed;
 use crate::{
     Error,
     arith::{Int, Prime, Primes},
+    effort,
     random::Random,
 };
 
@@ -42,16 +43,27 @@ pub(crate) fn in_batches<const PRIMES: usize, T>(
     mut finish: impl FnMut(&[Residues]) -> Option<T>,
 ) -> Result<T, Error> {
     let (mut primes, mut gathered, mut drawn) = (Primes::new(random.fork()), Vec::new(), 0);
+    let mut batch_cost = 0;
     while drawn * PRIMES < MOST_PRIMES {
         // The result is unique, so the number of threads may shape the rounds.
         let count = match drawn {
             0 => first,
+            _ if effort::is_counted() => usize::div_ceil(drawn, 8).next_multiple_of(2),
             _ => usize::div_ceil(drawn, 8).next_multiple_of(rayon::current_num_threads()),
         };
-        drawn += count;
         let batches: Vec<[Prime; PRIMES]> =
             (0..count).map(|_| std::array::from_fn(|_| primes.draw())).collect();
-        gathered.par_extend(batches.par_iter().with_max_len(1).flat_map_iter(&images));
+        let before = effort::spent();
+        let mut gather =
+            || gathered.par_extend(batches.par_iter().with_max_len(1).flat_map_iter(&images));
+        // The first batches show what the others cost.
+        if drawn == 0 {
+            gather();
+            batch_cost = (effort::spent() - before) / count as u64;
+        } else {
+            effort::prepaid(batch_cost * count as u64, gather);
+        }
+        drawn += count;
         if let Some(result) = finish(&gathered) {
             return Ok(result);
         }

@@ -57,6 +57,7 @@ fn solution(mut found: Found, formula: &Formula, shown: Vec<Var>, exact: bool) -
         } else {
             Guarantee::AlmostEquivalent
         },
+        is_short: true,
         ..Solution::exactly(found.formula)
     }
 }

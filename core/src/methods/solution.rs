@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Certainty, Guarantee, Method,
+    Certainty, Guarantee,
     problem::{ExactPoint, Formula, Var},
 };
 
@@ -14,13 +14,22 @@ pub(crate) struct Solution {
     /// For a true `exists` or a false `forall` with no free variable.
     pub witness: Option<Witness>,
     pub guarantee: Guarantee,
+    /// The context also knows, from the tasks that were used, and the lower of the two counts.
     pub certainty: Certainty,
+    /// Whether the formula comes from a minimiser, so that there is no point in shortening it.
+    pub is_short: bool,
 }
 
 impl Solution {
     /// Exact and proved, with no witness.
     pub fn exactly(formula: Formula) -> Self {
-        Self { formula, witness: None, guarantee: Guarantee::Exact, certainty: Certainty::Proved }
+        Self {
+            formula,
+            witness: None,
+            guarantee: Guarantee::Exact,
+            certainty: Certainty::Proved,
+            is_short: false,
+        }
     }
 
     /// An existential sentence, which is true if it has a witness.
@@ -47,15 +56,9 @@ impl Solution {
             witness: None,
             guarantee: parts.iter().map(|part| part.guarantee).min().unwrap_or(Guarantee::Exact),
             certainty: parts.iter().map(|part| part.certainty).min().unwrap_or(Certainty::Proved),
+            is_short: matches!(parts, [part] if part.is_short),
         }
     }
-}
-
-/// A solution, with the method that found it and the reasons for choosing that.
-pub(crate) struct Solved {
-    pub solution: Solution,
-    pub method: Method,
-    pub notes: Vec<String>,
 }
 
 /// Values for the variables of the outermost quantifiers.

@@ -1,9 +1,9 @@
-//! Witnesses: putting partial ones together, and checking the result against the problem.
+//! Witnesses: putting partial ones together.
 
 use num_bigint::BigInt;
 use num_rational::BigRational;
 
-use super::{Solution, Witness, auto};
+use super::{Solution, Witness};
 use crate::{
     Error,
     cad::full::{self, Question},
@@ -12,7 +12,7 @@ use crate::{
 };
 
 /// The quantifiers of one kind that a formula starts with, seen through any negations.
-pub(super) struct Outermost {
+pub(crate) struct Outermost {
     pub quantifier: Quantifier,
     pub variables: Vec<Var>,
     /// What holds at a witness: the rest of an `exists`, or the negated rest of a `forall`.
@@ -43,41 +43,31 @@ impl Outermost {
     }
 }
 
-/// The witness that a sentence calls for, in exactly its outermost variables, and the
-/// quantifier-free formula that is still to be checked at it.
-pub(super) fn of(
+/// Gives a witness values for eliminated variables, each with what it must satisfy, latest last.
+pub(crate) fn extended(
     context: &mut Context,
-    names: &[String],
-    sentence: &Formula,
-    solution: &Solution,
-) -> Flow<Option<(Witness, Formula)>> {
-    let is_proved =
-        |o: &Outermost| solution.formula == Formula::Const(o.quantifier == Quantifier::Exists);
-    let Some(Outermost { variables, goal, .. }) = Outermost::of(sentence).filter(is_proved) else {
-        return Ok(None);
-    };
-    // Some methods can prove that a point exists without locating it.
-    let found = match &solution.witness {
-        Some(witness) => Some(witness.clone()),
-        None => {
-            context.scoped("locate", |c| auto::solve(c, names, sentence, true))?.solution.witness
+    mut solution: Solution,
+    eliminated: &[(Var, Formula)],
+) -> Flow<Solution> {
+    if solution.formula == Formula::Const(true) {
+        for (variable, condition) in eliminated.iter().rev() {
+            let known = solution.witness.take().unwrap_or_else(Witness::empty);
+            solution.witness = Some(match condition {
+                Formula::Atom(p, _) if p.degree() == 1 => known.extended(*variable, p),
+                _ => {
+                    let extend =
+                        |c: &mut Context| joined(c, &[known], Some((*variable, condition)));
+                    context.scoped(&format!("extend{variable}"), extend)?
+                }
+            });
         }
-    };
-    // Simplification drops the variables that do not matter.
-    let found = found.unwrap_or_else(Witness::empty).restricted(&variables);
-    if goal.is_quantifier_free() {
-        return Ok(Some((found, goal)));
     }
-    // No evaluation can check a quantifier, so the rest is decided again at the point.
-    let pinned = Formula::all(found.pins(spare(0)).into_iter().chain([goal]));
-    let bound = pinned.free_variables().into_iter().collect();
-    let again = Formula::Quantified(Quantifier::Exists, bound, Box::new(pinned));
-    Ok(Some((found, auto::solve(context, names, &again, true)?.solution.formula)))
+    Ok(solution)
 }
 
 /// One witness from witnesses in separate variables. If `last` is given, it gets a value too, at
 /// which the quantifier-free formula holds, as some value must.
-pub(super) fn joined(
+pub(crate) fn joined(
     context: &mut Context,
     parts: &[Witness],
     last: Option<(Var, &Formula)>,
@@ -103,17 +93,17 @@ pub(super) fn joined(
 }
 
 /// Variables that no problem has.
-fn spare(index: usize) -> Var {
+pub(crate) fn spare(index: usize) -> Var {
     Var::MAX / 2 + index
 }
 
 impl Witness {
-    pub(super) fn empty() -> Self {
+    pub(crate) fn empty() -> Self {
         Self { variables: Vec::new(), point: ExactPoint::Rational(Vec::new()) }
     }
 
     /// The same values for these variables, and 0 for those that had none.
-    pub(super) fn restricted(&self, variables: &[Var]) -> Self {
+    pub(crate) fn restricted(&self, variables: &[Var]) -> Self {
         fn chosen<T: Clone + Default>(values: &[T], from: &[Var], to: &[Var]) -> Vec<T> {
             let value =
                 |v: &Var| from.iter().position(|known| known == v).map(|i| values[i].clone());
@@ -130,7 +120,7 @@ impl Witness {
     }
 
     /// With the value that an equation of degree 1 gives to a variable. Its others count as 0.
-    pub(super) fn extended(&self, variable: Var, equation: &Polynomial) -> Self {
+    pub(crate) fn extended(&self, variable: Var, equation: &Polynomial) -> Self {
         let [rest, slope] = &equation.coefficients_in(variable)[..] else {
             unreachable!("not linear")
         };
@@ -165,7 +155,7 @@ impl Witness {
     }
 
     /// Conditions that hold at this point alone, with `generator` for its algebraic number.
-    fn pins(&self, generator: Var) -> Vec<Formula> {
+    pub(crate) fn pins(&self, generator: Var) -> Vec<Formula> {
         let offset =
             |v: Var, x: &BigRational| &Polynomial::variable(v) - &Polynomial::constant(x.clone());
         match &self.point {

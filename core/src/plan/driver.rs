@@ -3,19 +3,53 @@
 use rayon::prelude::*;
 
 use super::{Next, Plan};
-use crate::{Answer, Error, Output, Request};
+use crate::{Answer, Error, Output, Request, Task, methods, task::Paused};
+
+/// Each keeps a thread and its memory. One that is dropped starts again if it is still wanted.
+const MOST_PAUSED: usize = 64;
+
+/// Runs the tasks of one plan. Unlike [`Task::run`], it lets a task that stopped at the end of a
+/// round go on from there in the next. The outputs are the same.
+#[derive(Default)]
+pub struct Executor {
+    /// By name, the most recent last.
+    paused: Vec<(String, Paused)>,
+}
+
+impl Executor {
+    /// Runs the tasks side by side on the current rayon pool, and calls `done` after each.
+    pub fn run<E: From<Error> + Send>(
+        &mut self,
+        tasks: &[Task],
+        done: impl Fn(&Task, &Output) -> Result<(), E> + Sync,
+    ) -> Result<Vec<Output>, E> {
+        let with_earlier = |task| {
+            let place = self.paused.iter().position(|(name, _)| name == Task::name(task));
+            (task, place.map(|place| self.paused.remove(place).1))
+        };
+        let jobs: Vec<(&Task, Option<Paused>)> = tasks.iter().map(with_earlier).collect();
+        let run = |(task, earlier): (&Task, _)| {
+            let (output, paused) = task.run_among(methods::runners(), earlier)?;
+            done(task, &output).map(|()| (output, paused))
+        };
+        let ran: Result<Vec<_>, E> = jobs.into_par_iter().with_max_len(1).map(run).collect();
+        let (outputs, paused): (Vec<Output>, Vec<Option<Paused>>) = ran?.into_iter().unzip();
+        let named = |(task, paused): (&Task, Option<_>)| Some((task.name().to_owned(), paused?));
+        self.paused.extend(tasks.iter().zip(paused).filter_map(named));
+        self.paused.drain(..self.paused.len().saturating_sub(MOST_PAUSED));
+        Ok(outputs)
+    }
+}
 
 /// Solves a request on the current rayon pool, keeping no checkpoints.
 pub fn solve(request: Request) -> Result<Answer, Error> {
-    let mut plan = Plan::new(request)?;
+    let (mut plan, mut executor) = (Plan::new(request)?, Executor::default());
     loop {
         let tasks = match plan.advance()?.next {
             Next::Answer(answer) => return Ok(*answer),
             Next::Tasks(tasks) => tasks,
         };
-        let outputs: Result<Vec<Output>, Error> =
-            tasks.par_iter().with_max_len(1).map(|task| task.run()).collect();
-        for (task, output) in tasks.iter().zip(outputs?) {
+        for (task, output) in tasks.iter().zip(executor.run(&tasks, |_, _| Ok::<_, Error>(()))?) {
             plan.record(task.key(), output);
         }
     }

@@ -4,10 +4,12 @@ mod driver;
 
 use serde::{Deserialize, Serialize};
 
-pub use driver::solve;
+pub use driver::{Executor, solve};
 
 use crate::{
     Answer, Error, Output, Problem, Report, Request, Task, methods,
+    random::digest,
+    respond,
     task::{Context, Stop},
 };
 
@@ -15,7 +17,7 @@ impl Task {
     /// Runs the task on the current rayon pool. The only error is [`Error::StaleTask`]: a refusal
     /// is part of the output, and [`Plan::advance`] returns it.
     pub fn run(&self) -> Result<Output, Error> {
-        self.run_among(methods::runners())
+        Ok(self.run_among(methods::runners(), None)?.0)
     }
 }
 
@@ -50,7 +52,9 @@ impl Plan {
     pub fn new(request: Request) -> Result<Self, Error> {
         request.check()?;
         let problem = Problem::parse(&request.problem)?;
-        Ok(Self { context: Context::new(request.seed), request, problem })
+        // The primes depend on the problem, so that no problem can be built from them.
+        let seed = digest(request.seed, &problem.to_string());
+        Ok(Self { context: Context::new(seed), request, problem })
     }
 
     /// Takes the output of the task with this key.
@@ -60,7 +64,7 @@ impl Plan {
 
     /// Goes as far as the recorded outputs allow.
     pub fn advance(&mut self) -> Result<Step, Error> {
-        let outcome = methods::answer(&mut self.context, &self.request, &self.problem);
+        let outcome = respond::answer(&mut self.context, &self.request, &self.problem);
         let (stages, reports, tasks) = self.context.drain();
         let next = match outcome {
             Ok(answer) => Next::Answer(Box::new(answer)),

@@ -11,6 +11,8 @@ use num_rational::BigRational;
 use num_traits::{One, Zero};
 use serde::{Deserialize, Serialize};
 
+use crate::effort;
+
 /// An index into a problem's names.
 pub(crate) type Var = usize;
 
@@ -58,6 +60,10 @@ impl Polynomial {
     pub fn from_terms(terms: impl IntoIterator<Item = (Monomial, BigRational)>) -> Self {
         let mut sum: BTreeMap<Monomial, BigRational> = BTreeMap::new();
         for (monomial, coefficient) in terms {
+            effort::pay(|| {
+                let words = (coefficient.numer().bits() + coefficient.denom().bits()) / 64;
+                (400 + 100 * words * (words + 10)) as f64
+            });
             match sum.entry(monomial) {
                 Entry::Vacant(entry) => drop(entry.insert(coefficient)),
                 Entry::Occupied(entry) => *entry.into_mut() += coefficient,
@@ -158,6 +164,7 @@ impl Polynomial {
         // Summing over one denominator takes one gcd for each term of the result.
         let (mut denominator, mut terms) = self.integer_terms();
         for (&variable, value) in variables.iter().zip(values) {
+            effort::spend(100 * terms.len() as u64);
             let degree = self.degree_in(variable);
             let mut powers = BTreeMap::new();
             for (monomial, coefficient) in &mut terms {
@@ -193,6 +200,7 @@ impl Polynomial {
     /// Integer terms with distinct monomials, divided by a positive `denominator`.
     pub fn over(terms: impl IntoIterator<Item = (Monomial, BigInt)>, denominator: &BigInt) -> Self {
         let reduced = |(monomial, coefficient): (Monomial, BigInt)| {
+            effort::spend(200);
             let common = super::univariate::gcd(&coefficient, denominator);
             (monomial, BigRational::new_raw(coefficient / &common, denominator / &common))
         };
@@ -239,6 +247,9 @@ impl Mul for &Polynomial {
             (self.integer_terms(), other.integer_terms());
         let mut sum: BTreeMap<Monomial, BigInt> = BTreeMap::new();
         for (m, a) in &left {
+            let price = |(_, b): &(_, BigInt)| 250 + (a.bits() / 64 + 1) * (b.bits() / 64 + 1);
+            effort::pay(|| right.iter().map(price).sum::<u64>() as f64);
+            effort::borrow(200 * sum.len() as u64);
             for (n, b) in &right {
                 let mut product = Vec::with_capacity(m.len() + n.len());
                 multiply_monomials(m, n, &mut product);

@@ -10,13 +10,21 @@ use std::{
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::{Output, Task, Work};
-use crate::{Error, random::Random};
+use super::{
+    Output, Task, Work,
+    checkpoints::Checkpoints,
+    race::{Account, Losses},
+    record::Record,
+};
+use crate::{
+    Error,
+    random::{Random, digest},
+};
 
 /// Why a method did not return a value.
 #[derive(Debug)]
 pub(crate) enum Stop {
-    /// It needs tasks that have not been run.
+    /// It needs tasks that have not been run, or more effort than its round of a race allows.
     Waiting,
     Error(Error),
 }
@@ -37,24 +45,25 @@ pub struct Report {
     pub output: serde_json::Value,
 }
 
-enum Checkpoint {
-    Stored(Output),
-    /// A `Result<Arc<W::Output>, Error>`, kept so that later runs of the method do not parse it.
-    Read(Box<dyn Any + Send + Sync>),
-}
-
 pub(crate) struct Context {
     seed: u64,
     /// Whether tasks run on the spot, without checkpoints.
-    inline: bool,
-    checkpoints: HashMap<String, Checkpoint>,
+    pub(super) inline: bool,
+    checkpoints: Checkpoints,
+    remembered: HashMap<String, Arc<dyn Any + Send + Sync>>,
     reported: HashSet<String>,
     /// The enclosing scopes, each followed by a slash.
-    scope: String,
-    stage: &'static str,
-    stages: Vec<String>,
+    pub(super) scope: String,
+    pub(super) stage: &'static str,
+    pub(super) stages: Vec<String>,
     reports: Vec<Report>,
-    wanted: Vec<Task>,
+    pub(super) wanted: Vec<Task>,
+    pub(super) record: Record,
+    /// `None` outside a race.
+    pub(super) account: Option<Account>,
+    pub(super) losses: Losses,
+    /// How many parts are being asked for side by side, and so share what is left of a budget.
+    siblings: u64,
     /// What each key stands for, in tests and debug builds.
     asked: HashMap<String, Task>,
 }
@@ -64,13 +73,18 @@ impl Context {
         Self {
             seed,
             inline: false,
-            checkpoints: HashMap::new(),
+            checkpoints: Checkpoints::default(),
+            remembered: HashMap::new(),
             reported: HashSet::new(),
             scope: String::new(),
             stage: "",
             stages: Vec::new(),
             reports: Vec::new(),
             wanted: Vec::new(),
+            record: Record::default(),
+            account: None,
+            losses: Losses::default(),
+            siblings: 1,
             asked: HashMap::new(),
         }
     }
@@ -80,18 +94,22 @@ impl Context {
         random: &mut Random,
         body: impl FnOnce(&mut Self) -> Flow<T>,
     ) -> Result<T, Error> {
-        body(&mut Self { inline: true, ..Self::new(random.word()) }).map_err(|stop| match stop {
+        let mut context = Self { inline: true, ..Self::new(random.word()) };
+        let outcome = body(&mut context);
+        random.relies_on(context.certainty());
+        outcome.map_err(|stop| match stop {
             Stop::Error(error) => error,
             Stop::Waiting => unreachable!("inline tasks leave nothing to wait for"),
         })
     }
 
     pub fn record(&mut self, key: &str, output: Output) {
-        self.checkpoints.insert(key.to_owned(), Checkpoint::Stored(output));
+        self.checkpoints.record(key, output);
     }
 
     /// Ends one run of the method.
     pub fn drain(&mut self) -> (Vec<String>, Vec<Report>, Vec<Task>) {
+        (self.record, self.stage) = (Record::default(), "");
         (mem::take(&mut self.stages), mem::take(&mut self.reports), mem::take(&mut self.wanted))
     }
 
@@ -112,9 +130,31 @@ impl Context {
 
     /// Publishes what the current stage found.
     pub fn report(&mut self, output: impl FnOnce() -> serde_json::Value) {
-        if self.reported.insert(self.key("")) {
-            self.reports.push(Report { stage: self.stage.to_owned(), output: output() });
+        self.report_on(self.stage, "", output);
+    }
+
+    pub(super) fn report_on(
+        &mut self,
+        stage: &str,
+        name: &str,
+        output: impl FnOnce() -> serde_json::Value,
+    ) {
+        if self.reported.insert(self.key(name)) {
+            self.reports.push(Report { stage: stage.to_owned(), output: output() });
         }
+    }
+
+    /// A value that is too cheap for a task, but too dear to work out on every run of the method.
+    pub fn remember<T: Send + Sync + 'static>(
+        &mut self,
+        name: &str,
+        value: impl FnOnce() -> T,
+    ) -> Arc<T> {
+        if self.inline {
+            return Arc::new(value());
+        }
+        let known = self.remembered.entry(self.key(name)).or_insert_with(|| Arc::new(value()));
+        Arc::clone(known).downcast().expect("a name has one type")
     }
 
     /// Runs `body` with its own space of task names.
@@ -135,18 +175,20 @@ impl Context {
         mut body: impl FnMut(&mut Self, &I) -> Flow<T>,
     ) -> Flow<Vec<T>> {
         // How far one item gets differs from run to run, and must not show in the keys of the next.
-        let stage = self.stage;
+        let (stage, siblings) = (self.stage, self.siblings);
+        self.siblings = siblings.saturating_mul(items.len() as u64);
         let run = |(i, item)| {
             self.stage = stage;
             self.scoped(&format!("{scope}{i}"), |context| body(context, item))
         };
         let outcomes: Vec<Flow<T>> = items.iter().enumerate().map(run).collect();
+        self.siblings = siblings;
         outcomes.into_iter().collect()
     }
 
     /// A stream for the method's own choices, the same on every run.
     pub fn random(&self, name: &str) -> Random {
-        Random::new(self.seed, &self.key(name))
+        Random::new(self.seed, &self.key(name)).answering_to(&self.record.reliance)
     }
 
     /// The output of the task `name`, which must be unique within its stage and scope.
@@ -155,16 +197,36 @@ impl Context {
             return Ok(Arc::new(work().run(&mut self.random(name))?));
         }
         let key = self.key(name);
-        let known = self.read::<W::Output>(&key);
-        if known.is_none() || cfg!(any(test, debug_assertions)) {
-            let task = Task::new(key, self.stage, self.seed, &work());
-            if cfg!(any(test, debug_assertions)) {
-                let first = self.asked.entry(task.key().to_owned()).or_insert_with(|| task.clone());
-                assert!(*first == task, "two tasks share the key {}", task.key());
-            }
-            self.wanted.extend(known.is_none().then_some(task));
+        let Some(finished) = self.checkpoints.finished(&key, self.account.is_some()) else {
+            let least = self.checkpoints.least_cost(&key);
+            let cap = self.account.map(|account| self.cap(account, least));
+            self.charge(least)?;
+            let task = self.task(key, &work());
+            self.wanted.push(if let Some(cap) = cap { task.capped(cap) } else { task });
+            return Err(Stop::Waiting);
+        };
+        if cfg!(any(test, debug_assertions)) {
+            self.task(key, &work());
         }
-        Ok(known.ok_or(Stop::Waiting)??)
+        self.charge(finished.cost)?;
+        self.relies_on(finished.certainty);
+        Ok(finished.result?)
+    }
+
+    fn task<W: Work>(&mut self, key: String, work: &W) -> Task {
+        let task = Task::new(key, self.stage, self.seed, work);
+        if cfg!(any(test, debug_assertions)) {
+            let first = self.asked.entry(task.key().to_owned()).or_insert_with(|| task.clone());
+            assert!(*first == task, "two tasks share the key {}", task.key());
+        }
+        task
+    }
+
+    /// Caps affect only the time. Siblings get twice an even share, and more if that is too little.
+    fn cap(&self, account: Account, least_cost: u64) -> u64 {
+        const LEAST_SHARE: u64 = 2_000_000;
+        let left = account.limit.saturating_sub(account.spent);
+        (left / self.siblings.div_ceil(2)).max(LEAST_SHARE).max(3 * least_cost).min(left)
     }
 
     /// The outputs of one task for each index. The missing ones are handed out together.
@@ -181,7 +243,11 @@ impl Context {
             let run = |(work, mut random): (W, Random)| Ok(Arc::new(work.run(&mut random)?));
             tasks.into_par_iter().with_max_len(1).map(run).collect()
         } else {
-            names.map(|(index, name)| self.run(&name, || work(index))).collect()
+            let (names, siblings) = (Vec::from_iter(names), self.siblings);
+            self.siblings = siblings.saturating_mul(names.len() as u64);
+            let outputs = names.iter().map(|(i, name)| self.run(name, || work(*i))).collect();
+            self.siblings = siblings;
+            outputs
         };
         outputs.into_iter().collect()
     }
@@ -203,24 +269,14 @@ impl Context {
         Err(Error::failed("no two random primes gave the same degrees; try another seed").into())
     }
 
-    fn key(&self, name: &str) -> String {
-        format!("{}/{}{name}", self.stage, self.scope)
-    }
-
-    fn read<T>(&mut self, key: &str) -> Option<Result<Arc<T>, Error>>
-    where
-        T: serde::de::DeserializeOwned + Send + Sync + 'static,
-    {
-        let checkpoint = self.checkpoints.get_mut(key)?;
-        match checkpoint {
-            Checkpoint::Read(value) => {
-                let result: Option<&Result<Arc<T>, Error>> = value.downcast_ref();
-                Some(result.expect("a key names tasks of one kind").clone())
-            }
-            Checkpoint::Stored(output) => {
-                let result = output.read::<T>()?.map(Arc::new);
-                *checkpoint = Checkpoint::Read(Box::new(result.clone()));
-                Some(result)
+    pub(super) fn key(&self, name: &str) -> String {
+        // Scopes nest as deeply as formulas do, and a database indexes only short keys.
+        const LONGEST_SCOPE: usize = 400;
+        match self.scope.len() {
+            0..=LONGEST_SCOPE => format!("{}/{}{name}", self.stage, self.scope),
+            _ => {
+                let [a, b] = [0, 1].map(|seed| digest(seed, &self.scope));
+                format!("{}/{a:016x}{b:016x}/{name}", self.stage)
             }
         }
     }

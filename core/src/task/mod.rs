@@ -6,11 +6,17 @@
 //! slow belongs in a task.
 
 mod batch;
+mod checkpoints;
 mod context;
+mod race;
+mod record;
+#[cfg(test)]
+mod tests;
 mod work;
 
 pub(crate) use batch::batches;
 pub use context::Report;
 pub(crate) use context::{Context, Flow, Stop};
+pub(crate) use race::Contender;
 pub use work::{Output, Task};
-pub(crate) use work::{Runner, Work, runner};
+pub(crate) use work::{Paused, Runner, Work, runner};

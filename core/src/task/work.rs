@@ -1,11 +1,21 @@
 //! Units of work and their stored form.
 
+use std::{any::Any, panic::resume_unwind};
+
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
-use crate::{Error, random::Random};
+use crate::{
+    Certainty, Error,
+    effort::{self, Capped, Progress},
+    random::Random,
+};
 
 /// Raise this whenever the input, output or key of any task changes its meaning.
-const VERSION: u32 = 2;
+const VERSION: u32 = 3;
+
+/// What a task costs besides its arithmetic: for handing it out, and for each byte in and out.
+const UNITS_PER_TASK: u64 = 50_000;
+const UNITS_PER_BYTE: u64 = 15;
 
 /// A pure function with its argument. Any process of this version can run it, and every run gives
 /// the same output on any number of threads.
@@ -17,6 +27,9 @@ pub struct Task {
     seed: u64,
     kind: String,
     input: String,
+    /// In a race: the effort after which it stops. The key ends with it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    cap: Option<u64>,
 }
 
 /// The result of a task: a checkpoint. It is versioned text without NUL characters.
@@ -37,20 +50,30 @@ pub(crate) trait Work: Serialize + DeserializeOwned + Send {
 /// A kind of task with its types erased.
 pub(crate) struct Runner {
     kind: &'static str,
-    run: fn(&str, &mut Random) -> Option<Output>,
+    run: fn(&str, &mut Random) -> Option<String>,
 }
 
 pub(crate) fn runner<W: Work>() -> Runner {
     Runner {
         kind: W::KIND,
-        run: |input, random| Some(Output::new(&from_json::<W>(input)?.run(random))),
+        run: |input, random| Some(to_json(&from_json::<W>(input)?.run(random))),
     }
 }
+
+/// The JSON of a task's result, and what it rests on. `None` if the input cannot be read.
+type Computed = Option<(String, Certainty)>;
+
+/// A task that has reached its cap. It can go on from there under a larger one.
+pub(crate) struct Paused(Capped<Computed>);
 
 impl Task {
     pub(super) fn new<W: Work>(key: String, stage: &str, seed: u64, work: &W) -> Self {
         let (kind, input) = (W::KIND.to_owned(), to_json(work));
-        Self { key, stage: stage.to_owned(), version: VERSION, seed, kind, input }
+        Self { key, stage: stage.to_owned(), version: VERSION, seed, kind, input, cap: None }
+    }
+
+    pub(super) fn capped(self, cap: u64) -> Self {
+        Self { key: format!("{}@{cap}", self.key), cap: Some(cap), ..self }
     }
 
     /// Names the task within its plan.
@@ -62,28 +85,107 @@ impl Task {
         &self.stage
     }
 
-    pub(crate) fn run_among(&self, runners: Vec<Runner>) -> Result<Output, Error> {
-        runners
-            .into_iter()
-            .find(|runner| runner.kind == self.kind && self.version == VERSION)
-            .and_then(|runner| (runner.run)(&self.input, &mut Random::new(self.seed, &self.key)))
-            .ok_or(Error::StaleTask)
+    /// The key without the cap, which all attempts at the same work share.
+    pub(crate) fn name(&self) -> &str {
+        without_cap(&self.key).unwrap_or(&self.key)
+    }
+
+    /// The output to record when the process that ran the task has run out of memory: its method
+    /// then loses its race, and the job goes on. `None` if the task is in no race.
+    pub fn out_of_memory(&self) -> Option<Output> {
+        self.cap.map(|_| Output::failure(0, "it ran out of memory"))
+    }
+
+    /// Runs the task, or goes on with an earlier attempt at it.
+    pub(crate) fn run_among(
+        &self,
+        runners: Vec<Runner>,
+        earlier: Option<Paused>,
+    ) -> Result<(Output, Option<Paused>), Error> {
+        let is_own = |runner: &Runner| runner.kind == self.kind && self.version == VERSION;
+        let Runner { run, .. } = runners.into_iter().find(is_own).ok_or(Error::StaleTask)?;
+        let mut random = Random::new(self.seed, self.name());
+        let mut compute = move |input: &str| {
+            effort::spend(UNITS_PER_TASK + UNITS_PER_BYTE * input.len() as u64);
+            let json = run(input, &mut random)?;
+            effort::spend(UNITS_PER_BYTE * json.len() as u64);
+            Some((json, random.certainty()))
+        };
+        let output = |computed: Computed, cost| {
+            let (json, certainty) = computed.ok_or(Error::StaleTask)?;
+            Ok(Output::new(cost, Some(certainty), &json))
+        };
+        let Some(cap) = self.cap else { return Ok((output(compute(&self.input), 0)?, None)) };
+        let Paused(work) = earlier.unwrap_or_else(|| {
+            let input = self.input.clone();
+            Paused(Capped::new(move || compute(&input)))
+        });
+        Ok(match work.run(cap) {
+            Progress::Done(computed, cost) => (output(computed, cost)?, None),
+            Progress::Paused(work, least) => (Output::new(least, None, ""), Some(Paused(work))),
+            Progress::OutOfMemory(cost) => (Output::failure(cost, "it ran out of memory"), None),
+            Progress::Panicked(cause, _) if cfg!(test) => resume_unwind(cause),
+            // The rivals may still answer, and the notes then name the fault.
+            Progress::Panicked(cause, cost) => (Output::failure(cost, &fault(&*cause)), None),
+        })
     }
 }
 
+fn fault(cause: &(dyn Any + Send)) -> String {
+    let text = cause.downcast_ref::<String>().map(String::as_str);
+    format!("an internal error: {}", text.or(cause.downcast_ref().copied()).unwrap_or("a panic"))
+}
+
+/// `None` if the key has no cap.
+pub(super) fn without_cap(key: &str) -> Option<&str> {
+    key.rsplit_once('@').filter(|(_, cap)| cap.parse::<u64>().is_ok()).map(|(name, _)| name)
+}
+
+/// The parts of an output, which reads `version:cost:state:json`.
+pub(super) struct Parts<'a> {
+    /// Under a cap: the whole cost, or a lower bound if the task has not finished.
+    pub cost: u64,
+    /// `None` if it has not finished.
+    pub certainty: Option<Certainty>,
+    json: &'a str,
+}
+
 impl Output {
-    fn new<T: Serialize>(value: &Result<T, Error>) -> Self {
-        Self(format!("{VERSION}:{}", to_json(value)))
+    fn new(cost: u64, certainty: Option<Certainty>, json: &str) -> Self {
+        let state = match certainty {
+            None => "paused",
+            Some(Certainty::Proved) => "proved",
+            Some(_) => "probabilistic",
+        };
+        Self(format!("{VERSION}:{cost}:{state}:{json}"))
+    }
+
+    fn failure(cost: u64, message: &str) -> Self {
+        Self::new(cost, Some(Certainty::Proved), &to_json(&Err::<(), _>(Error::failed(message))))
     }
 
     /// `None` if another version wrote the text, or it is damaged.
-    pub(super) fn read<T: DeserializeOwned>(&self) -> Option<Result<T, Error>> {
-        let (version, json) = self.0.split_once(':')?;
-        (version.parse() == Ok(VERSION)).then(|| from_json(json))?
+    pub(super) fn parts(&self) -> Option<Parts<'_>> {
+        let [version, cost, state, json] = Vec::from_iter(self.0.splitn(4, ':')).try_into().ok()?;
+        let certainty = match state {
+            "paused" => None,
+            "proved" => Some(Certainty::Proved),
+            "probabilistic" => Some(Certainty::Probabilistic),
+            _ => return None,
+        };
+        let cost = cost.parse().ok().filter(|&cost| cost <= effort::MOST_UNITS)?;
+        (version.parse() == Ok(VERSION)).then_some(Parts { cost, certainty, json })
     }
 
     pub fn as_str(&self) -> &str {
         &self.0
+    }
+}
+
+impl Parts<'_> {
+    /// `None` if the text is damaged.
+    pub fn read<T: DeserializeOwned>(&self) -> Option<Result<T, Error>> {
+        from_json(self.json)
     }
 }
 

@@ -15,8 +15,7 @@ use std::{
 };
 
 use anyhow::{anyhow, bail};
-use rayon::prelude::*;
-use vqe_core::{Answer, Error, Next, Plan, Request};
+use vqe_core::{Answer, Error, Executor, Next, Plan, Request};
 
 use super::{
     Exit, input,
@@ -93,7 +92,7 @@ fn drive(
     let mut plan = Plan::new(request.clone()).map_err(explain)?;
     let journal =
         checkpoint.map(|directory| Journal::open(directory, &request, &mut plan)).transpose()?;
-    let mut finished = HashSet::new();
+    let (mut finished, mut executor) = (HashSet::new(), Executor::default());
     loop {
         let step = plan.advance().map_err(explain)?;
         let tasks = match step.next {
@@ -108,13 +107,12 @@ fn drive(
         }
         let stages = tasks.iter().map(|task| task.stage().to_owned()).collect();
         _ = events.send(Event::Round { stages: step.stages, tasks: stages });
-        let outputs = tasks.par_iter().with_max_len(1).map(|task| {
-            let output = task.run()?;
-            journal.iter().try_for_each(|journal| journal.append(task.key(), &output))?;
+        let outputs = executor.run(&tasks, |task, output| {
+            journal.iter().try_for_each(|journal| journal.append(task.key(), output))?;
             _ = events.send(Event::TaskDone { stage: task.stage().to_owned() });
-            Ok(output)
-        });
-        for (task, output) in tasks.iter().zip(outputs.collect::<anyhow::Result<Vec<_>>>()?) {
+            anyhow::Ok(())
+        })?;
+        for (task, output) in tasks.iter().zip(outputs) {
             plan.record(task.key(), output);
             finished.insert(task.key().to_owned());
         }

@@ -3,7 +3,10 @@
 use flint3_sys as flint;
 
 use super::Ball;
-use crate::arith::{Int, Rat};
+use crate::{
+    arith::{Int, Rat, price},
+    effort,
+};
 
 // SAFETY: the value owns its limbs, and FLINT lets any thread free them.
 unsafe impl Send for Ball {}
@@ -13,6 +16,7 @@ unsafe impl Sync for Ball {}
 macro_rules! operation {
     ($method:ident, $operand:ty, $call:ident) => {
         pub fn $method(&self, other: &$operand, precision: u64) -> Self {
+            effort::pay(|| price::ball(precision));
             let mut result = Self::zero();
             // SAFETY: live. Dividing by a ball that holds zero gives an unbounded ball.
             unsafe { flint::$call(&mut result.raw, &self.raw, &other.raw, precision as i64) };
@@ -36,6 +40,7 @@ impl Ball {
     }
 
     pub fn rational(value: &Rat, precision: u64) -> Self {
+        effort::pay(|| 2.0 * price::ball(precision));
         let mut ball = Self::zero();
         // SAFETY: live.
         unsafe { flint::arb_set_fmpq(&mut ball.raw, value.as_ptr(), precision as i64) };
@@ -44,6 +49,7 @@ impl Ball {
 
     /// Adds `a * b` in place.
     pub fn add_product(&mut self, a: &Self, b: &Self, precision: u64) {
+        effort::pay(|| price::ball(precision));
         // SAFETY: live.
         unsafe { flint::arb_addmul(&mut self.raw, &a.raw, &b.raw, precision as i64) };
     }

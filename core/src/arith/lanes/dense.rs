@@ -1,6 +1,7 @@
 //! A dense matrix modulo one prime, with its columns in lanes.
 
 use super::{Field, Kernel, LANES, Lanes, Moduli, Simd, Wide};
+use crate::effort;
 
 /// Two products can be added before a fold, so rows are padded to pairs of [`Lanes`].
 const STRIDE: usize = 2 * LANES;
@@ -27,6 +28,7 @@ impl DenseMatrix {
     }
 
     pub fn times(&mut self, vector: &[u32]) -> Vec<u32> {
+        effort::pay(|| 3.0 * self.entries.len() as f64);
         assert_eq!(vector.len(), self.width);
         for (lanes, part) in self.vector.iter_mut().zip(vector.chunks(LANES)) {
             lanes.0[..part.len()].copy_from_slice(part);

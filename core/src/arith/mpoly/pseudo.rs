@@ -3,10 +3,11 @@
 use flint3_sys as flint;
 
 use super::MPoly;
-use crate::arith::Int;
+use crate::{arith::Int, effort};
 
 impl MPoly {
     pub fn pow(&self, exponent: usize) -> Self {
+        effort::pay(|| self.power_price(exponent));
         let mut power = self.blank(self);
         // SAFETY: live.
         let done = unsafe {
@@ -28,6 +29,7 @@ impl MPoly {
 
     /// The remainder of some integer multiple, on division by a polynomial in one variable.
     pub fn reduced_by(&self, modulus: &Self) -> Self {
+        effort::pay(|| self.remainder_price(modulus));
         assert!(!modulus.is_zero(), "division by zero");
         let (mut scale, mut quotient, mut rest) =
             (Int::default(), self.blank(modulus), self.blank(modulus));

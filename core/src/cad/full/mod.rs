@@ -46,8 +46,6 @@ impl Effort {
     pub const SLIGHT: Self = Self { projection: 5e5, cells: 10_000 };
     /// Some tenths of a second.
     pub const MODERATE: Self = Self { projection: 2e7, cells: 100_000 };
-    /// Some seconds.
-    pub const GREAT: Self = Self { projection: 4e8, cells: 1_500_000 };
     const ANY: Self = Self { projection: f64::INFINITY, cells: i64::MAX };
 }
 

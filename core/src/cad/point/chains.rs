@@ -5,10 +5,13 @@
 
 use std::{
     collections::VecDeque,
+    hash::BuildHasher,
     sync::{Arc, Mutex, OnceLock, PoisonError},
 };
 
-use crate::arith::MPoly;
+use rustc_hash::FxBuildHasher;
+
+use crate::{arith::MPoly, effort};
 
 /// With fewer products of terms a chain takes about as long as looking for it.
 const LEAST_PRODUCTS: usize = 100;
@@ -21,6 +24,8 @@ struct Entry {
     key: (MPoly, MPoly, usize),
     /// With its size in bytes.
     chain: OnceLock<(Arc<[MPoly]>, u64)>,
+    /// Its effort, once that has been counted.
+    cost: OnceLock<u64>,
 }
 
 static RECENT: Mutex<VecDeque<Arc<Entry>>> = Mutex::new(VecDeque::new());
@@ -31,20 +36,38 @@ pub(super) fn subresultants(a: &MPoly, b: &MPoly, variable: usize) -> Arc<[MPoly
         return a.subresultants(b, variable).into();
     }
     let entry = entry(a, b, variable);
-    // This must not use the pool: a thread that waits in it might come to ask for the same chain.
-    let (chain, _) = entry.chain.get_or_init(|| {
+    let compute = || {
         let chain = a.subresultants(b, variable);
         let bytes = chain.iter().flat_map(MPoly::coefficients).map(|c| 40 + c.bits() / 8).sum();
         (chain.into(), bytes)
-    });
-    Arc::clone(chain)
+    };
+    if effort::is_counted() {
+        let key = FxBuildHasher.hash_one((a, a.coefficients(), b, b.coefficients(), variable));
+        // Counted work may pause for long, so nobody must wait for it.
+        effort::once(key, || match entry.cost.get() {
+            Some(&cost) => effort::spend(cost),
+            None => {
+                let before = effort::spent();
+                _ = entry.chain.set(compute());
+                if effort::is_counted() {
+                    _ = entry.cost.set(effort::spent() - before);
+                }
+            }
+        });
+    }
+    // This must not use the pool: a thread that waits in it might come to ask for the same chain.
+    Arc::clone(&entry.chain.get_or_init(compute).0)
 }
 
 fn entry(a: &MPoly, b: &MPoly, variable: usize) -> Arc<Entry> {
     let mut recent = RECENT.lock().unwrap_or_else(PoisonError::into_inner);
     let place = recent.iter().position(|e| (&e.key.0, &e.key.1, e.key.2) == (a, b, variable));
     let entry = place.and_then(|place| recent.remove(place)).unwrap_or_else(|| {
-        Arc::new(Entry { key: (a.clone(), b.clone(), variable), chain: OnceLock::new() })
+        Arc::new(Entry {
+            key: (a.clone(), b.clone(), variable),
+            chain: OnceLock::new(),
+            cost: OnceLock::new(),
+        })
     });
     let mut bytes = 0;
     let fits = |entry: &&Arc<Entry>| {

@@ -15,6 +15,7 @@ use crate::{
         Crt, Int, MPoly, Prime, Primes,
         lanes::{LANES, Moduli},
     },
+    effort,
     random::Random,
     share::Share,
 };
@@ -102,7 +103,7 @@ pub(crate) fn images(
     let [a_ordered, b_ordered] = [a, b].map(|p| p.reordered(&[&order[..], &[variable]].concat()));
     // Each prime gives over 30 bits, and the sign takes one.
     let needed = share.portion((coefficient_bound(a, b, variable) as usize + 1).div_ceil(30));
-    let mut stream = Primes::new(random.fork());
+    let mut stream = Primes::new(random.for_proved_result());
     let mut draw = |_| loop {
         let prime = stream.draw();
         // Primes miss some residue classes, so they are dealt out by a hash.
@@ -115,10 +116,15 @@ pub(crate) fn images(
         let batches: Vec<(Moduli, Random)> = (0..(needed - images.len()).div_ceil(LANES))
             .map(|_| (Moduli::new(std::array::from_fn(&mut draw)), random.fork()))
             .collect();
-        images.par_extend(batches.into_par_iter().flat_map_iter(|(moduli, mut random)| {
-            let (a, b) = (Dense::new(&a_ordered, &moduli), Dense::new(&b_ordered, &moduli));
-            Grid::new(&sizes, &moduli, &mut random).resultant_images(&a, &b, &moduli)
-        }));
+        let points: f64 = sizes.iter().map(|&size| size as f64).product();
+        let each = points * (150 + 12 * a.degree(variable) * b.degree(variable)) as f64;
+        effort::borrow((points * 4.0 * (needed + 2 * LANES) as f64) as u64);
+        effort::prepaid((each * batches.len() as f64) as u64, || {
+            images.par_extend(batches.into_par_iter().flat_map_iter(|(moduli, mut random)| {
+                let (a, b) = (Dense::new(&a_ordered, &moduli), Dense::new(&b_ordered, &moduli));
+                Grid::new(&sizes, &moduli, &mut random).resultant_images(&a, &b, &moduli)
+            }));
+        });
     }
     images.truncate(needed);
     images

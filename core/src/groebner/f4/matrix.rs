@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::{Polynomial, pairs::Pair};
+use crate::effort;
 use crate::groebner::{
     monomial::{Monomial, Monomials},
     trace::{Multiplier, Recorder, Row, Slot},
@@ -122,6 +123,8 @@ impl Matrix {
 
     /// Adds the multiple with this lead: as its reducer, unless it has one.
     fn add_multiple(&mut self, table: &mut Monomials, polynomial: &Polynomial, lead: Monomial) {
+        effort::spend((polynomial.monomials.len() * (20 + table.variables()) + 200) as u64);
+        effort::borrow((table.len() * (24 + 4 * table.variables())) as u64);
         let factor = table.quotient(lead, polynomial.lead());
         let monomials: Vec<Monomial> =
             polynomial.monomials.iter().map(|&m| table.product(m, factor)).collect();

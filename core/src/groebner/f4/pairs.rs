@@ -1,6 +1,9 @@
 //! Critical pairs, pruned by the criteria of Gebauer and Möller (1988).
 
-use crate::groebner::monomial::{Monomial, Monomials};
+use crate::{
+    effort,
+    groebner::monomial::{Monomial, Monomials},
+};
 
 pub(super) struct Pair {
     pub lcm: Monomial,
@@ -32,6 +35,7 @@ impl Pairs {
 
     /// Takes the next basis element, whose lead no earlier lead divides.
     pub fn update(&mut self, table: &mut Monomials, lead: Monomial) {
+        effort::pay(|| (80 * self.leads.len() + 5 * self.pending.len()) as f64);
         let lcms: Vec<Monomial> = self.leads.iter().map(|&old| table.lcm(old, lead)).collect();
         self.pending.retain(|pair| {
             !table.divides(lead, pair.lcm) || pair.members.iter().any(|&i| lcms[i] == pair.lcm)

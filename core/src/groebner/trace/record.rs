@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{CONSTANTS, Instruction, Multiplier, Row, Slot, Trace};
-use crate::{arith::Prime, random::Random};
+use crate::{arith::Prime, effort, random::Random};
 
 pub(in crate::groebner) struct Recorder {
     prime: Prime,
@@ -86,6 +86,7 @@ impl Recorder {
     }
 
     fn accumulate(&mut self, factor: u32, row: Row) {
+        effort::spend(10 + 3 * u64::from(row.len) / 2);
         let square = u64::from(self.prime.get()).pow(2);
         for (&column, &value) in self.columns[row.columns()].iter().zip(&self.values[row.slots()]) {
             let entry = &mut self.accumulator[column as usize];
@@ -139,6 +140,9 @@ impl Recorder {
     /// As `store`, but the first column that is `eligible` is moved to the front and scaled to 1.
     /// Says whether there was one.
     pub fn store_monic(&mut self, eligible: impl Fn(u32) -> bool) -> (Row, bool) {
+        effort::spend(100 + 2 * self.width as u64);
+        let words = self.values.len() + self.columns.len() + 5 * self.steps.len();
+        effort::borrow(4 * words as u64);
         let prime = self.prime;
         let filled =
             self.accumulator[..self.width].iter_mut().zip(0..).filter(|(entry, _)| **entry != 0);

@@ -2,6 +2,7 @@
 
 use super::{CONSTANTS, Multiplier, Slot, Trace};
 use crate::arith::lanes::{EVERY_LANE, Field, Kernel, Lanes, Mask, Moduli, Simd, Wide};
+use crate::effort;
 
 /// A trace with the memory to run it.
 pub(crate) struct Replayer<'a> {
@@ -12,12 +13,14 @@ pub(crate) struct Replayer<'a> {
 
 impl<'a> Replayer<'a> {
     pub fn new(trace: &'a Trace) -> Self {
+        effort::borrow((trace.slots * size_of::<Lanes>()) as u64);
         let memory = vec![Lanes::default(); trace.slots];
         Self { trace, memory, accumulator: vec![Wide::default(); trace.width] }
     }
 
     /// The outputs, and the lanes in which they are right because no pivot vanished.
     pub fn run(&mut self, moduli: &Moduli, inputs: &[Lanes]) -> (Vec<Lanes>, Mask) {
+        effort::pay(|| 4.0 * self.trace.cost() as f64);
         self.memory[CONSTANTS..][..self.trace.inputs].copy_from_slice(inputs);
         let lucky = moduli.run(&mut *self);
         (self.trace.outputs.iter().map(|slot| self.memory[slot.index()]).collect(), lucky)

@@ -33,8 +33,17 @@ pub(crate) fn level_points(context: &mut Context, factors: &[MPoly]) -> Flow<Vec
     let levels = context.run("levels", || Levels(classical.to_vec(), (*asymptotic).clone()))?;
     context.report(|| json!({ "levels": levels.each_ref().map(Rat::to_string) }));
     let level = |c: &mut Context, e: &Rat| {
-        let equation = f.scaled(e.denominator()) - &MPoly::constant(n, e.numerator().clone());
-        polar::points(c, &Variety::new(Ideal::new(n, [equation]), n))
+        // A complex critical point may still have this value. Those values are finitely many, and
+        // any level nearer to 0 serves as well.
+        let (mut e, mut halvings) = (e.clone(), 0);
+        loop {
+            let equation = f.scaled(e.denominator()) - &MPoly::constant(n, e.numerator().clone());
+            let variety = Variety::new(Ideal::new(n, [equation]), n);
+            match c.scoped(&halvings.to_string(), |c| polar::points_if_smooth(c, &variety))? {
+                Some(loci) => return Ok(loci),
+                None => (e, halvings) = (e / &Rat::from(2), halvings + 1),
+            }
+        }
     };
     let loci = context.each("level", &*levels, level)?.concat();
     if loci.is_empty() {

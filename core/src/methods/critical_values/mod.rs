@@ -12,12 +12,12 @@ mod tests;
 use serde::{Deserialize, Serialize};
 
 pub(super) use asymptotic::Asymptotic;
-pub(super) use level::level_points;
+pub(crate) use level::level_points;
 
 use super::{
     blank,
     present::Presenter,
-    sample::{Trail, changes_sign},
+    sample::{Sampler, changes_sign},
 };
 use crate::{
     Answer, Certainty, Error, Kind, Method, Problem, Request,
@@ -29,7 +29,7 @@ use crate::{
     zerodim::{self, Locus, random_linear_form},
 };
 
-pub(super) fn values(
+pub(crate) fn values(
     context: &mut Context,
     request: &Request,
     problem: &Problem,
@@ -58,25 +58,17 @@ pub(super) fn values(
 }
 
 /// The zeros have a regular real point exactly where an irreducible factor takes both signs.
-pub(super) fn regular_points(
+pub(crate) fn has_regular_points(
     context: &mut Context,
-    request: &Request,
-    problem: &Problem,
-    polynomial: &Polynomial,
-) -> Flow<Answer> {
-    if ![Method::Auto, Method::CriticalValues].contains(&request.method) {
-        return Err(
-            Error::refused("regular_points takes the methods auto and critical_values").into()
-        );
-    }
-    let (f, mut trail) =
-        (MPoly::from_problem(polynomial, &problem.free), Trail::new(request.method));
+    f: &MPoly,
+    may_guess: bool,
+    sampler: &dyn Sampler,
+) -> Flow<bool> {
     context.begin("projection");
-    let factors = step::factors(context, std::slice::from_ref(&f))?;
+    let factors = step::factors(context, std::slice::from_ref(f))?;
     let changes =
-        context.each("factor", &factors, |c, factor| changes_sign(c, factor, &mut trail))?;
-    let answer = trail.sign(blank(request, problem, Kind::RegularPoints, Method::Cad));
-    Ok(Answer { truth: Some(f.is_zero() || changes.contains(&true)), ..answer })
+        context.each("factor", &factors, |c, p| changes_sign(c, p, may_guess, sampler))?;
+    Ok(f.is_zero() || changes.contains(&true))
 }
 
 /// The values of `f` at its complex critical points, or only at those of unbounded families.

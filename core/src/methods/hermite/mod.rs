@@ -29,12 +29,12 @@ use determinantal::Write;
 use matrix::Matrix;
 use polar::{Reduce, Reduction};
 use regions::{Classify, Describe, Walls};
-pub(super) use route::{Routed, blank_answer, classification, route};
-use system::System;
+pub(crate) use route::{Eliminated, classification, solve};
+pub(crate) use system::System;
 
 const STAGES: [&str; 4] = ["check", "matrices", "sample_points", "formula"];
 
-enum Eliminated {
+enum Written {
     Short(Formula),
     /// Text in `let` and `det`, which is too long to expand.
     Determinantal(String),
@@ -46,14 +46,14 @@ fn eliminate(
     names: &[String],
     system: &System,
     negated: bool,
-) -> Flow<Eliminated> {
+) -> Flow<Written> {
     context.announce(&STAGES);
     context.begin("check");
     let reduction = context.run("reduce", || Reduce(system.clone()))?;
     context.report(|| reduction.report());
     let finite = match &*reduction {
-        Reduction::Always => return Ok(Eliminated::Short(Formula::Const(!negated))),
-        Reduction::Never => return Ok(Eliminated::Short(Formula::Const(negated))),
+        Reduction::Always => return Ok(Written::Short(Formula::Const(!negated))),
+        Reduction::Never => return Ok(Written::Short(Formula::Const(negated))),
         Reduction::Finite(systems) => systems,
     };
     let matrices = matrices(context, finite.iter().map(|part| (part, part.one())))?;
@@ -68,7 +68,7 @@ fn eliminate(
             negated,
         })?;
         context.report(|| json!({ "determinantal": true, "bytes": text.len() }));
-        return Ok(Eliminated::Determinantal(String::clone(&text)));
+        return Ok(Written::Determinantal(String::clone(&text)));
     };
     context.begin("formula");
     let formula = context.run("describe", || Describe {
@@ -78,7 +78,7 @@ fn eliminate(
         negated,
     })?;
     context.report(|| json!({ "formula": syntax::print(&formula, names) }));
-    Ok(Eliminated::Short(Formula::clone(&formula)))
+    Ok(Written::Short(Formula::clone(&formula)))
 }
 
 /// Algorithm 2, with one matrix for each product of the inequalities and their squares.

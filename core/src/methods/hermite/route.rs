@@ -1,85 +1,42 @@
-//! When the method answers a whole problem.
+//! The problems that the method takes, which are always whole ones.
 
-use super::{Eliminated, System, classify, eliminate};
+use super::{System, Written, classify, eliminate};
 use crate::{
     Answer, Certainty, Error, Guarantee, Kind, Method, Problem, Request,
-    cad::full::Effort,
-    methods::{Solution, Solved, blank, cad},
+    methods::{Goal, Solution, blank},
     problem::{Formula, Var},
-    task::{Context, Flow, Stop},
+    task::{Context, Flow},
 };
 
 /// A determinantal formula cannot be combined with others, so the method takes only whole problems.
-pub(in crate::methods) enum Routed {
-    Solved(Box<Solved>),
-    Determinantal {
-        formula: String,
-        notes: Vec<String>,
-    },
-    /// Left to the other methods, with these remarks.
-    Declined(Vec<String>),
+pub(crate) enum Eliminated {
+    Short(Solution),
+    /// Text in `let` and `det`, which is too long to expand.
+    Determinantal(String),
 }
 
-pub(in crate::methods) fn route(
-    context: &mut Context,
-    request: &Request,
-    problem: &Problem,
-    formula: &Formula,
-) -> Flow<Routed> {
-    let block = System::of_block(&formula.nnf());
-    let is_almost = !request.exact || problem.free.is_empty();
-    match (request.method, block) {
-        (Method::Hermite, None) => Err(Error::refused(
+pub(crate) fn solve(context: &mut Context, goal: &Goal) -> Flow<Eliminated> {
+    let Some((system, negated)) = System::of_block(&goal.formula.nnf()) else {
+        return Err(Error::refused(
             "the method hermite takes `exists X: EQUATIONS`, with equations joined by `and`, or its negation",
         )
-        .into()),
-        (Method::Hermite, Some(_)) if !is_almost => {
-            Err(Error::refused("the method hermite gives almost equivalent formulas, not exact ones").into())
-        }
-        (Method::Hermite, Some(block)) => run(context, problem, block, Vec::new()),
-        (Method::Auto, Some(block)) if !request.exact && !problem.free.is_empty() && block.0.is_nonlinear() => {
-            if let Some(solution) = context.scoped("first", |c| cad::attempt(c, formula, false, Effort::MODERATE))? {
-                let notes = vec!["cad ran because the decomposition is small".to_owned()];
-                return Ok(Routed::Solved(Box::new(Solved { solution, method: Method::Cad, notes })));
-            }
-            let reason = "hermite ran because the problem is one block of equations whose decomposition is large";
-            match context.scoped("hermite", |c| run(c, problem, block, vec![reason.to_owned()])) {
-                Err(Stop::Error(error)) => Ok(Routed::Declined(vec![format!("hermite gave way: {error}")])),
-                other => other,
-            }
-        }
-        _ => Ok(Routed::Declined(Vec::new())),
+        .into());
+    };
+    if !goal.allows_almost() {
+        let message = "the method hermite gives almost equivalent formulas, not exact ones";
+        return Err(Error::refused(message).into());
     }
-}
-
-fn run(
-    context: &mut Context,
-    problem: &Problem,
-    (system, negated): (System, bool),
-    mut notes: Vec<String>,
-) -> Flow<Routed> {
-    match eliminate(context, &problem.names, &system, negated)? {
-        Eliminated::Short(formula) => {
-            if formula == Formula::Const(negated) && !problem.free.is_empty() {
-                notes.push(
-                    "the parameters with a real solution have measure zero, and are left out"
-                        .to_owned(),
-                );
-            }
-            let (guarantee, certainty) = (Guarantee::AlmostEquivalent, Certainty::Probabilistic);
-            let solution = Solution { formula, witness: None, guarantee, certainty };
-            Ok(Routed::Solved(Box::new(Solved { solution, method: Method::Hermite, notes })))
+    Ok(match eliminate(context, goal.names, &system, negated)? {
+        Written::Short(formula) => {
+            let guarantee = Guarantee::AlmostEquivalent;
+            Eliminated::Short(Solution { guarantee, is_short: true, ..Solution::exactly(formula) })
         }
-        Eliminated::Determinantal(_) if problem.expect.is_some() => Err(Error::refused(
-            "the answer is determinantal, and too long to compare with `expect`",
-        )
-        .into()),
-        Eliminated::Determinantal(formula) => Ok(Routed::Determinantal { formula, notes }),
-    }
+        Written::Determinantal(text) => Eliminated::Determinantal(text),
+    })
 }
 
 /// An answer of the method `hermite` with no result in it yet.
-pub(in crate::methods) fn blank_answer(request: &Request, problem: &Problem, kind: Kind) -> Answer {
+fn blank_answer(request: &Request, problem: &Problem, kind: Kind) -> Answer {
     let guarantee =
         if problem.free.is_empty() { Guarantee::Exact } else { Guarantee::AlmostEquivalent };
     Answer {
@@ -89,7 +46,7 @@ pub(in crate::methods) fn blank_answer(request: &Request, problem: &Problem, kin
     }
 }
 
-pub(in crate::methods) fn classification(
+pub(crate) fn classification(
     context: &mut Context,
     request: &Request,
     problem: &Problem,

@@ -129,7 +129,7 @@ fn short_and_determinantal_formulas_agree_with_decisions_at_random_parameters() 
 #[test]
 fn degenerate_systems_are_answered_or_refused_by_name() {
     let thin = answer("exists x: x = a and x^2 = b").unwrap();
-    assert!(thin.formula.unwrap() == "false" && thin.notes.concat().contains("measure zero"));
+    assert!(thin.formula.unwrap() == "false" && thin.warnings.concat().contains("measure zero"));
     assert_eq!(formula("exists x: x^2 + a^2 = 0"), "false");
     assert_eq!(formula("exists x, z: x^3 + a*z^2 = b"), "true");
     assert_eq!(formula("exists x: (x^2 - a)^2 = 0"), "a > 0");

@@ -14,7 +14,7 @@ use crate::{
     ideal::Ideal,
     methods::{
         critical_values::Asymptotic,
-        sample::{Clause, Set, Trail, Variety},
+        sample::{Clause, Sampler, Set, Variety},
     },
     problem::Formula,
     random::Random,
@@ -33,7 +33,7 @@ pub(crate) struct CriticalPoints {
 pub(crate) fn critical_points(
     context: &mut Context,
     Objective { f, set, .. }: &Objective,
-    trail: &mut Trail,
+    sampler: &dyn Sampler,
 ) -> Flow<Option<CriticalPoints>> {
     let n = set.variables.len();
     let Some(clauses) = Clause::all(&set.formula, &set.variables).filter(|_| n > 0) else {
@@ -59,21 +59,21 @@ pub(crate) fn critical_points(
         }
     }
     let critical = |c: &mut Context, &i: &usize| match &*examined[i] {
-        Some(own) => Variety::new(own.critical.clone(), n).points(c, trail),
-        None => singular::critical_points(c, &strata[i], f, trail),
+        Some(own) => sampler.variety(c, &Variety::new(own.critical.clone(), n)),
+        None => singular::critical_points(c, &strata[i], f, sampler),
     };
     let points = context.each("critical", &Vec::from_iter(0..strata.len()), critical)?.concat();
     Ok(Some(CriticalPoints { feasible: set.within(context, points)?, escapes }))
 }
 
 /// `None` where there are no [`critical_points`].
-pub(super) fn infimum(
+pub(crate) fn infimum(
     context: &mut Context,
     objective: &Objective,
-    trail: &mut Trail,
+    sampler: &dyn Sampler,
 ) -> Flow<Option<Infimum>> {
     let Objective { f, set, .. } = objective;
-    let Some(CriticalPoints { feasible, escapes }) = critical_points(context, objective, trail)?
+    let Some(CriticalPoints { feasible, escapes }) = critical_points(context, objective, sampler)?
     else {
         return Ok(None);
     };
@@ -107,7 +107,7 @@ pub(super) fn infimum(
         let formula =
             Formula::all([set.formula.clone(), Least::at_most(f, &level, &set.variables)]);
         let below = Set { formula, ..set.clone() };
-        match context.scoped(&format!("gap{gap}"), |c| below.points(c, trail))?.is_empty() {
+        match context.scoped(&format!("gap{gap}"), |c| sampler.set(c, &below))?.is_empty() {
             true => low = gap + 1,
             false => high = gap,
         }

@@ -4,17 +4,17 @@ use super::{Infimum, Least, Objective};
 use crate::{
     arith::{Int, MPoly, Rat, RealRoot, UPoly},
     cad::{full, open::between},
-    methods::{self, sample::Trail},
+    methods::{self, Goal, Solution},
     problem::{Formula, Polynomial, Quantifier, Relation},
     task::{Context, Flow},
     zerodim::Locus,
 };
 
-pub(super) fn infimum(
+pub(crate) fn infimum(
     context: &mut Context,
     names: &[String],
     Objective { f, set, .. }: &Objective,
-    trail: &mut Trail,
+    eliminate: &dyn Fn(&mut Context, &Goal) -> Flow<Solution>,
 ) -> Flow<Infimum> {
     let (z, names) = (names.len(), [names, &["value".to_owned()]].concat());
     let excess = &f.to_problem(&set.variables) - &Polynomial::variable(z);
@@ -25,11 +25,9 @@ pub(super) fn infimum(
         set.variables.clone(),
         Box::new(with(Relation::Lt)),
     );
-    let method =
-        if trail.forced == crate::Method::Cad { trail.forced } else { crate::Method::Auto };
     // The answer is a half line, so its end shows even if a few points are wrong.
-    let solution = methods::solve(context, &names, &reached, method, false)?.solution;
-    trail.relies_on(solution.certainty);
+    let solution =
+        context.scoped("range", |c| eliminate(c, &Goal::new(&names, &reached, false)))?;
     let boundary = |atom: &Formula| match atom {
         Formula::Root { value, polynomial, variable, .. } => {
             polynomial.substitute(*variable, value)

@@ -11,7 +11,7 @@ use crate::{
     ideal::Ideal,
     methods::{
         properness::{self, Component, Decomposition},
-        sample::{Trail, Variety},
+        sample::{Sampler, Variety},
     },
     random::Random,
     task::{Context, Flow, Work},
@@ -23,7 +23,7 @@ pub(super) fn critical_points(
     context: &mut Context,
     ideal: &Ideal,
     f: &MPoly,
-    trail: &mut Trail,
+    sampler: &dyn Sampler,
 ) -> Flow<Vec<Locus>> {
     let Decomposition { components, finite: mut sets } =
         properness::decompose(context, ideal, false)?;
@@ -31,11 +31,11 @@ pub(super) fn critical_points(
     let parts = context.run_each("stratify", 0..components.len(), part)?;
     sets.extend(parts.iter().map(|part| part.critical.clone()));
     let sample = |c: &mut Context, set: &Ideal| {
-        Variety::new(set.clone(), ideal.variables()).points(c, trail)
+        sampler.variety(c, &Variety::new(set.clone(), ideal.variables()))
     };
     let regular = context.each("regular", &sets, sample)?;
-    let singular =
-        context.each("singular", &parts, |c, part| critical_points(c, &part.singular, f, trail))?;
+    let singular = context
+        .each("singular", &parts, |c, part| critical_points(c, &part.singular, f, sampler))?;
     Ok([regular, singular].concat().concat())
 }
 

@@ -29,20 +29,24 @@ const MOST_CHOICES: usize = 10;
 const MOST_TERMS: f64 = 1e5;
 
 /// A point in each connected component.
-pub(super) fn points(context: &mut Context, variety: &Variety) -> Flow<Vec<Locus>> {
-    match regular_points_if(context, variety, false)? {
-        Some((points, None)) => Ok(points),
-        _ => Err(Error::refused(
-            "the equations are not smooth: their complex solutions are singular, multiple or of \
-             mixed dimension, and the method polar needs them smooth; properness takes any",
-        )
-        .into()),
-    }
+pub(crate) fn points(context: &mut Context, variety: &Variety) -> Flow<Vec<Locus>> {
+    let refusal = Error::refused(
+        "the equations are not smooth: their complex solutions are singular, multiple or of \
+         mixed dimension, and the method polar needs them smooth; properness takes any",
+    );
+    Ok(points_if_smooth(context, variety)?.ok_or(refusal)?)
+}
+
+pub(super) fn points_if_smooth(
+    context: &mut Context,
+    variety: &Variety,
+) -> Flow<Option<Vec<Locus>>> {
+    Ok(regular_points_if(context, variety, false)?.map(|(points, _)| points))
 }
 
 /// A point in each component that misses the singular locus, and that locus if there is one.
 /// `None` if the equations are many, very redundant, multiple or of mixed dimension.
-pub(super) fn regular_points(
+pub(crate) fn regular_points(
     context: &mut Context,
     variety: &Variety,
 ) -> Flow<Option<(Vec<Locus>, Option<Ideal>)>> {

@@ -46,7 +46,7 @@ pub(super) struct Presented {
 }
 
 /// Fills in an answer's points and numbers.
-pub(super) struct Presenter<'a> {
+pub(crate) struct Presenter<'a> {
     pub context: &'a mut Context,
     pub request: &'a Request,
     pub answer: &'a mut Answer,
@@ -73,7 +73,7 @@ impl Presenter<'_> {
         // A few simple points take less time than their checkpoint would.
         let size: usize = loci.iter().map(|locus| locus.len() * locus.degree()).sum();
         let presented = if size <= 32 && precision <= 1024 {
-            work().run(&mut Random::new(self.request.seed, role))?.into()
+            work().run(&mut self.context.random(role))?.into()
         } else {
             self.context.begin("points");
             self.context.run(role, work)?

@@ -12,9 +12,8 @@ use std::collections::BTreeSet;
 
 use serde_json::json;
 
-use super::sample::{Trail, Variety, open_points};
+use super::sample::{Sampler, Variety, open_points};
 use crate::{
-    Method,
     arith::{MPoly, Rat},
     ideal::Ideal,
     task::{Context, Flow, Runner, runner},
@@ -24,13 +23,17 @@ use split::{Outcome, Split};
 pub(super) use triangular::Component;
 
 /// A point in each connected component.
-pub(super) fn points(context: &mut Context, variety: &Variety) -> Flow<Vec<Locus>> {
+pub(crate) fn points(
+    context: &mut Context,
+    variety: &Variety,
+    sampler: &dyn Sampler,
+) -> Flow<Vec<Locus>> {
     let Decomposition { components, mut finite } = decompose(context, &variety.ideal, true)?;
     context.report(|| {
         let size = |c: &Component| json!({ "dimension": c.free.len(), "degree": c.degree });
         json!({ "components": Vec::from_iter(components.iter().map(size)), "finite_systems": finite.len() })
     });
-    finite.extend(context.each("regions", &components, fibres)?.concat());
+    finite.extend(context.each("regions", &components, |c, own| fibres(c, own, sampler))?.concat());
     let systems: Vec<Variety> = finite.into_iter().map(|ideal| variety.with_ideal(ideal)).collect();
     context.scoped("properness", |context| Variety::solve_each(context, &systems))
 }
@@ -69,9 +72,9 @@ pub(super) fn decompose(
     Ok(Decomposition { components, finite })
 }
 
-fn fibres(context: &mut Context, component: &Component) -> Flow<Vec<Ideal>> {
+fn fibres(context: &mut Context, component: &Component, sampler: &dyn Sampler) -> Flow<Vec<Ideal>> {
     let n = component.ideal.variables();
-    let points = open_points(context, n, &component.initials, &mut Trail::new(Method::Auto))?;
+    let points = context.aside(|c| open_points(c, n, &component.initials, sampler))?;
     let fibre = |point: Vec<Rat>| {
         let pin = |&u: &usize| {
             MPoly::variable(n, u).scaled(point[u].denominator())

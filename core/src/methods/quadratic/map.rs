@@ -25,6 +25,11 @@ pub(super) struct Map {
 }
 
 impl Map {
+    /// Whether there are quadrics, and fewer than unknowns. Otherwise the method gains nothing.
+    pub fn has_room(&self) -> bool {
+        (1..self.unknowns).contains(&self.quadrics.len())
+    }
+
     /// With a random linear form as the last unknown.
     pub fn tilted(&self, random: &mut Random) -> Self {
         let (m, form) = (self.unknowns, random_linear_form(self.unknowns - 1, SPREAD, random));

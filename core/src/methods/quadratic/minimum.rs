@@ -14,12 +14,12 @@ use super::{
     pencil::{Pieces, Purpose},
 };
 use crate::{
-    Error, Method,
+    Error,
     arith::{MPoly, Rat},
     ideal::Ideal,
     methods::{
         optimize::{Infimum, Least, Objective, least},
-        sample::{Clause, Trail},
+        sample::{Clause, Sampler},
     },
     random::Random,
     subsets::subsets,
@@ -37,12 +37,12 @@ struct Stratum {
 }
 
 impl Posed {
-    /// `None`, with a note, where the problem is too degenerate for the method.
-    pub(in crate::methods) fn infimum(
+    /// Refuses a problem that is too degenerate for the method.
+    pub fn infimum(
         &self,
         context: &mut Context,
-        trail: &mut Trail,
-    ) -> Flow<Option<(Objective, Infimum)>> {
+        sampler: &dyn Sampler,
+    ) -> Flow<(Objective, Infimum)> {
         let (objective, r) = self.objective();
         let split = |context: &mut Context, clause: &Clause| {
             let is_coercive = bounded::is_bounded(context, &self.map, clause, Some(&r))?;
@@ -55,39 +55,32 @@ impl Posed {
         let strata: Vec<Stratum> =
             context.each("clause", &self.clauses(), split)?.into_iter().flatten().collect();
         if context.each("regular", &strata, |c, stratum| stratum.is_regular(c))?.contains(&false) {
-            let cause = match strata.iter().all(Stratum::has_room) {
+            let cause = match strata.iter().all(|stratum| stratum.map.has_room()) {
                 true => "is singular along a curve, or at infinity",
                 false => "has no quadric, or as many as it has variables",
             };
-            trail
-                .note(format!("quadratic gave way to critical_values or cad: the problem {cause}"));
-            return Ok(None);
+            return Err(Error::refused(format!("the problem {cause}")).into());
         }
-        trail.used(Method::Quadratic, "there are few quadrics and many variables");
         let loci = context
-            .each("critical", &strata, |c, stratum| stratum.critical_points(c, trail))?
+            .each("critical", &strata, |c, stratum| stratum.critical_points(c, sampler))?
             .concat();
         let feasible = objective.set.within(context, loci)?;
         let best = least(context, &objective.f, feasible)?;
         if strata.iter().any(|stratum| !stratum.is_coercive) {
             let level = best.as_ref().map_or_else(Rat::default, |best| Least::below(&best.value));
-            if !context.scoped("below", |c| self.below(&level).points(c, trail))?.is_empty() {
-                return Ok(Some((objective, Infimum::Unbounded)));
+            if !context.scoped("below", |c| self.below(&level).points(c, sampler))?.is_empty() {
+                return Ok((objective, Infimum::Unbounded));
             }
         }
-        Ok(Some((objective, best.map_or(Infimum::Infeasible, Infimum::Attained))))
+        Ok((objective, best.map_or(Infimum::Infeasible, Infimum::Attained)))
     }
 }
 
 impl Stratum {
-    fn has_room(&self) -> bool {
-        (1..self.map.unknowns).contains(&self.map.quadrics.len())
-    }
-
     /// Whether the singular points are finitely many, and nothing finite happens at infinity.
     fn is_regular(&self, context: &mut Context) -> Flow<bool> {
         let k = self.map.quadrics.len();
-        let mut is_regular = self.has_room();
+        let mut is_regular = self.map.has_room();
         let bases = if is_regular { Base::all(context, &self.ideal)? } else { Vec::new() };
         let finite = |context: &mut Context, base: &Base| {
             let pieces = match base.codimension {
@@ -118,7 +111,7 @@ impl Stratum {
         })
     }
 
-    fn critical_points(&self, context: &mut Context, trail: &mut Trail) -> Flow<Vec<Locus>> {
+    fn critical_points(&self, context: &mut Context, sampler: &dyn Sampler) -> Flow<Vec<Locus>> {
         let of_base = |context: &mut Context, base: &Base| {
             let (k, generators) = (base.ideal.variables(), base.ideal.generators());
             let with_r = |chosen: Vec<usize>| {
@@ -132,12 +125,12 @@ impl Stratum {
             let stationary =
                 base.ideal.with(subsets(generators.len(), base.codimension).flat_map(with_r));
             let mut loci = context
-                .scoped("values", |c| over(c, &self.map, &stationary, self.is_coercive, trail))?;
+                .scoped("values", |c| over(c, &self.map, &stationary, self.is_coercive, sampler))?;
             if base.codimension < k {
                 loci.extend(critical(
                     context,
                     Pieces::new(&self.map, base, Purpose::Function(self.r.clone())),
-                    trail,
+                    sampler,
                 )?);
             }
             Ok(loci)

@@ -20,11 +20,11 @@ mod tests;
 
 use serde_json::json;
 
-pub(super) use posed::Posed;
+pub(crate) use posed::Posed;
 
 use super::{
     properness,
-    sample::{Clause, Trail, Variety},
+    sample::{Clause, Sampler, Variety},
 };
 use crate::{
     Method,
@@ -78,13 +78,23 @@ fn is_point(ideal: &Ideal) -> bool {
 
 impl Posed {
     /// A point in each connected component.
-    pub fn points(&self, context: &mut Context, trail: &mut Trail) -> Flow<Vec<Locus>> {
-        trail.used(Method::Quadratic, "there are few quadrics and many variables");
+    pub fn points(&self, context: &mut Context, sampler: &dyn Sampler) -> Flow<Vec<Locus>> {
+        if self.map.has_room() {
+            context.uses(Method::Quadratic);
+        }
         let sample = |context: &mut Context, clause: &Clause| {
             let is_bounded = bounded::is_bounded(context, &self.map, clause, None)?;
             let stratum = |c: &mut Context, chosen: &Vec<usize>| {
                 let (map, ideal, _) = self.map.restricted(&clause.stratum(chosen), None);
-                over(c, &map, &ideal, is_bounded, trail)
+                if map.has_room() {
+                    c.uses(Method::Quadratic);
+                    return over(c, &map, &ideal, is_bounded, sampler);
+                }
+                c.note(
+                    "quadratic gave way to the general solver on a set that has no quadric, or as \
+                     many as it has variables",
+                );
+                sampler.variety(c, &map.variety(&ideal))
             };
             let loci =
                 context.each("stratum", &Vec::from_iter(clause.choices()), stratum)?.concat();
@@ -100,16 +110,16 @@ fn over(
     map: &Map,
     ideal: &Ideal,
     is_bounded: bool,
-    trail: &mut Trail,
+    sampler: &dyn Sampler,
 ) -> Flow<Vec<Locus>> {
-    if map.unknowns <= map.quadrics.len() || map.quadrics.is_empty() {
-        return trail.aside(|trail| map.variety(ideal).points(context, trail));
+    if !map.has_room() {
+        return context.aside(|c| sampler.variety(c, &map.variety(ideal)));
     }
     let sample = |context: &mut Context, base: &Base| {
-        let mut loci = over_smooth(context, map, base, is_bounded, trail)?;
+        let mut loci = over_smooth(context, map, base, is_bounded, sampler)?;
         if let Some(singular) = base.singular() {
             loci.extend(
-                context.scoped("singular", |c| over(c, map, &singular, is_bounded, trail))?,
+                context.scoped("singular", |c| over(c, map, &singular, is_bounded, sampler))?,
             );
         }
         Ok(loci)
@@ -124,14 +134,16 @@ fn over_smooth(
     map: &Map,
     base: &Base,
     is_bounded: bool,
-    trail: &mut Trail,
+    sampler: &dyn Sampler,
 ) -> Flow<Vec<Locus>> {
     let (mut loci, mut map) = (Vec::new(), map.clone());
     let k = map.quadrics.len();
     loop {
         let scope = format!("slice{}", map.unknowns);
         if map.unknowns <= k {
-            loci.extend(context.scoped(&scope, |c| over(c, &map, &base.ideal, is_bounded, trail))?);
+            loci.extend(
+                context.scoped(&scope, |c| over(c, &map, &base.ideal, is_bounded, sampler))?,
+            );
             return Ok(loci);
         }
         let tilted = map.tilted(&mut context.random(&scope));
@@ -142,13 +154,19 @@ fn over_smooth(
                 return Ok((found, is_bounded));
             }
             let found = match is_bounded {
-                true => critical(context, Pieces::new(&tilted, base, Purpose::Coordinate), trail)?,
+                true => {
+                    critical(context, Pieces::new(&tilted, base, Purpose::Coordinate), sampler)?
+                }
                 false => {
                     let map = map.with_distance(&mut context.random("centre"));
                     let ideal =
                         Ideal::new(k + 1, base.ideal.generators().iter().map(|g| g.resized(k + 1)));
                     let distance = Purpose::Function(MPoly::variable(k + 1, k));
-                    critical(context, Pieces::new(&map, &Base { ideal, ..*base }, distance), trail)?
+                    critical(
+                        context,
+                        Pieces::new(&map, &Base { ideal, ..*base }, distance),
+                        sampler,
+                    )?
                 }
             };
             Flow::Ok((found, true))
@@ -180,7 +198,7 @@ fn generic_critical(context: &mut Context, map: &Map, base: &Base) -> Flow<Optio
 }
 
 /// A point in each component of each piece of a critical set.
-fn critical(context: &mut Context, pieces: Pieces, trail: &mut Trail) -> Flow<Vec<Locus>> {
+fn critical(context: &mut Context, pieces: Pieces, sampler: &dyn Sampler) -> Flow<Vec<Locus>> {
     context.begin("pencils");
     let pieces = context.run("pieces", || pieces)?;
     context.report(
@@ -190,10 +208,8 @@ fn critical(context: &mut Context, pieces: Pieces, trail: &mut Trail) -> Flow<Ve
         if let Some(all) = piece.finite(context)? {
             return Ok(all);
         }
-        trail.note(
-            "a piece with infinitely many critical points went to polar or properness".to_owned(),
-        );
-        trail.aside(|trail| piece.points(context, trail))
+        context.note("a piece with infinitely many critical points went to polar or properness");
+        context.aside(|c| sampler.variety(c, piece))
     };
     Ok(context.each("piece", &pieces, sample)?.concat())
 }

@@ -5,11 +5,11 @@ use num_integer::Integer;
 
 use super::map::Map;
 use crate::{
-    Error, Method, Problem,
+    Problem,
     arith::{Int, MPoly, Rat},
     methods::{
         optimize::{Least, Objective},
-        sample::{Clause, Set, Trail},
+        sample::{Clause, Set},
     },
     problem::{Command, Formula, Goal, Monomial, Polynomial, Relation, Var},
 };
@@ -30,11 +30,13 @@ pub(crate) struct Posed {
     shown: Set,
     /// As the problem has it, and the same in the values.
     objective: Option<(Goal, Polynomial, Polynomial)>,
+    /// Whether the problem is too large to be expanded.
+    is_only_way: bool,
 }
 
 impl Posed {
-    /// `None` if another method should run.
-    pub fn of(problem: &Problem, trail: &mut Trail) -> Result<Option<Self>, Error> {
+    /// `None` if the problem is not over a quadratic map.
+    pub fn of(problem: &Problem) -> Option<Self> {
         let parts = |command: &Command| match command {
             Command::Sample(formula) => Some((formula.clone(), None)),
             Command::Optimize { goal, objective, constraint } => {
@@ -50,50 +52,20 @@ impl Posed {
         let composition =
             problem.composition.as_ref().filter(|_| !expanded.as_ref().is_some_and(is_quadratic));
         let definitions = composition.map_or(&[][..], |composition| &composition.quadrics);
-        let Some((formula, objective)) = composition.map_or(expanded, |c| parts(&c.command)) else {
-            return Ok(None);
-        };
+        let (formula, objective) = composition.map_or(expanded, |c| parts(&c.command))?;
+        let set = Set { formula, variables: problem.free.clone() };
         let is_only_way = matches!(problem.command, Command::Unexpanded(_));
-        Self::chosen(
-            &Set { formula, variables: problem.free.clone() },
-            definitions,
-            objective,
-            is_only_way,
-            trail,
-        )
+        Some(Self { is_only_way, ..Self::new(&set, definitions, objective)? })
     }
 
-    pub(in crate::methods) fn of_set(
-        set: &Set,
-        objective: Option<(Goal, Polynomial)>,
-        trail: &Trail,
-    ) -> Result<Option<Self>, Error> {
-        Self::chosen(set, &[], objective, false, trail)
+    pub fn of_set(set: &Set, objective: Option<(Goal, Polynomial)>) -> Option<Self> {
+        Self::new(set, &[], objective)
     }
 
-    fn chosen(
-        set: &Set,
-        definitions: &[(Var, Polynomial)],
-        objective: Option<(Goal, Polynomial)>,
-        is_only_way: bool,
-        trail: &Trail,
-    ) -> Result<Option<Self>, Error> {
-        match trail.forced {
-            Method::Quadratic => Self::new(set, definitions, objective).map(Some).ok_or_else(|| {
-                Error::refused(
-                    "the problem is not over a quadratic map: the method quadratic takes equations and \
-                     weak inequalities of degree 2, or in definitions of degree 2",
-                )
-            }),
-            Method::Auto if is_only_way || set.variables.len() >= LEAST_UNKNOWNS => {
-                let pays = |posed: &Self| {
-                    let (k, m) = (posed.map.quadrics.len(), posed.map.unknowns);
-                    is_only_way || (1..=MOST_QUADRICS).contains(&k) && m >= LEAST_UNKNOWNS.max(2 * k)
-                };
-                Ok(Self::new(set, definitions, objective).filter(pays))
-            }
-            _ => Ok(None),
-        }
+    /// Whether the method is likely to beat the general ones.
+    pub fn has_few_quadrics(&self) -> bool {
+        let (k, m) = (self.map.quadrics.len(), self.map.unknowns);
+        self.is_only_way || (1..=MOST_QUADRICS).contains(&k) && m >= LEAST_UNKNOWNS.max(2 * k)
     }
 
     fn new(
@@ -153,11 +125,11 @@ impl Posed {
         let values = Set { formula: in_values, variables: values };
         let is_short =
             Clause::all(&values.formula, &values.variables)?.iter().all(Clause::has_few_choices);
-        is_short.then_some(Self { map, values, shown, objective })
+        is_short.then_some(Self { map, values, shown, objective, is_only_way: false })
     }
 
     /// What its points must satisfy.
-    pub(in crate::methods) fn checked(&self) -> Set {
+    pub fn checked(&self) -> Set {
         self.shown.clone()
     }
 
@@ -176,7 +148,7 @@ impl Posed {
     }
 
     /// The part of the set where the objective's integer polynomial is at most the level.
-    pub(in crate::methods) fn below(&self, level: &Rat) -> Self {
+    pub fn below(&self, level: &Rat) -> Self {
         let (goal, shown, in_values) =
             self.objective.as_ref().expect("the problem is an optimisation");
         let divisor: BigInt =

@@ -87,7 +87,7 @@ impl Clause {
 }
 
 /// The conjunctions of a formula in negation normal form, unless they are many.
-pub(super) fn disjuncts(formula: &Formula) -> Option<Vec<Vec<Formula>>> {
+pub(crate) fn disjuncts(formula: &Formula) -> Option<Vec<Vec<Formula>>> {
     let all = match formula {
         Formula::Const(truth) => Vec::from_iter(truth.then(Vec::new)),
         Formula::Or(parts) => parts.iter().map(disjuncts).collect::<Option<Vec<_>>>()?.concat(),

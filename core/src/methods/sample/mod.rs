@@ -1,113 +1,71 @@
 //! `sample`: a point in every connected component of a set.
 
 mod clause;
-mod decide;
-mod extreme;
 mod open;
 mod strata;
 #[cfg(test)]
 pub(super) mod tests;
-mod trail;
 mod variety;
 
 use serde::{Deserialize, Serialize};
 
-pub(super) use clause::Clause;
-pub(super) use decide::{decide, decide_bound, suits};
-pub(super) use open::{changes_sign, open_points};
-pub(super) use trail::Trail;
-pub(super) use variety::Variety;
+pub(crate) use clause::{Clause, disjuncts};
+pub(crate) use open::{Point, by_projection, changes_sign, open_points, used_variables};
+pub(crate) use variety::Variety;
 
-use super::{auto, blank, present::Presenter, quadratic};
 use crate::{
-    Answer, Error, Kind, Method, Problem, Request,
-    arith::Rat,
-    cad::full,
-    problem::{Command, Formula, Var},
+    Error,
+    arith::{MPoly, Rat},
+    cad::open::step::Shadow,
+    problem::{Formula, Var},
     random::Random,
     task::{Context, Flow, Runner, Work, runner},
     zerodim::Locus,
 };
 
+/// Gives a method a point in each connected component of the sets that it reduces its problem to.
+/// Some may be listed twice. Each call needs a scope of its own.
+pub(crate) trait Sampler: Sync {
+    fn set(&self, context: &mut Context, set: &Set) -> Flow<Vec<Locus>>;
+
+    fn variety(&self, context: &mut Context, variety: &Variety) -> Flow<Vec<Locus>>;
+
+    /// Of the set where none of these irreducible factors vanishes, with its cheapest projection.
+    fn open_set(
+        &self,
+        context: &mut Context,
+        factors: &[MPoly],
+        shadow: &Shadow,
+    ) -> Flow<Vec<Point>>;
+}
+
 /// A quantifier-free formula, and the coordinates of its space.
 #[derive(Clone, Serialize, Deserialize)]
-pub(super) struct Set {
+pub(crate) struct Set {
     pub formula: Formula,
     pub variables: Vec<Var>,
 }
 
-pub(super) fn answer(context: &mut Context, request: &Request, problem: &Problem) -> Flow<Answer> {
-    let mut trail = Trail::new(request.method);
-    let (loci, set) = match quadratic::Posed::of(problem, &mut trail)? {
-        Some(posed) => (posed.points(context, &mut trail)?, posed.checked()),
-        None => {
-            let set = match &problem.command {
-                Command::Sample(formula) => Set::of(context, problem, formula, &mut trail)?,
-                other => return Err(other.unexpanded().into()),
-            };
-            (set.points(context, &mut trail)?, set)
-        }
-    };
-    let mut answer = trail.sign(blank(request, problem, Kind::Sample, Method::Cad));
-    let mut presenter = Presenter { context, request, answer: &mut answer };
-    let points =
-        presenter.points("p", &loci, problem.free_variables(), (set.formula, set.variables))?;
-    Ok(Answer { points: Some(points), ..answer })
-}
-
 impl Set {
-    /// The set of a formula in the problem's free variables.
-    pub fn of(
+    /// A point in each connected component, from the algebraic sets of its clauses. `None` if those
+    /// are too many.
+    pub fn points_of_strata(
+        &self,
         context: &mut Context,
-        problem: &Problem,
-        formula: &Formula,
-        trail: &mut Trail,
-    ) -> Flow<Self> {
-        let mut formula = formula.clone();
-        if !formula.is_quantifier_free() {
-            let solved =
-                context.scoped("eliminate", |c| auto::solve(c, &problem.names, &formula, true))?;
-            trail.relies_on(solved.solution.certainty);
-            formula = solved.solution.formula;
-        }
-        Ok(Self { formula, variables: problem.free.clone() })
-    }
-
-    /// A point in each connected component. Some may be listed twice.
-    pub fn points(&self, context: &mut Context, trail: &mut Trail) -> Flow<Vec<Locus>> {
-        let clauses =
-            Clause::all(&self.formula, &self.variables).filter(|_| !self.variables.is_empty());
-        let refusal = match (trail.forced, &clauses) {
-            (Method::Cad, _) | (Method::Auto, None) => return self.decompose(context, trail),
-            (Method::Vqe | Method::Hermite, _) => "eliminates quantifiers, and finds no points",
-            (_, None) => "takes formulas with variables, few disjuncts and no root atoms",
-            (Method::CriticalValues, Some(all))
-                if all
-                    .iter()
-                    .any(|clause| !clause.equations.is_empty() || !clause.weak.is_empty()) =>
-            {
-                "samples open sets: it takes only <, > and !="
-            }
-            (_, Some(all)) => {
-                let sample = |c: &mut Context, clause: &Clause| self.of_clause(c, clause, trail);
-                return Ok(context.each("clause", all, sample)?.concat());
-            }
-        };
-        Err(Error::refused(format!("the method {} {refusal}", trail.forced)).into())
-    }
-
-    fn decompose(&self, context: &mut Context, trail: &mut Trail) -> Flow<Vec<Locus>> {
-        trail.used(Method::Cad, "no other method reaches this formula");
-        context.begin("decomposition");
-        Ok(full::points(context, &self.formula, &self.variables)?.iter().map(Locus::from).collect())
+        clauses: &[Clause],
+        sampler: &dyn Sampler,
+    ) -> Flow<Option<Vec<Locus>>> {
+        let found =
+            context.each("clause", clauses, |c, clause| self.of_clause(c, clause, sampler))?;
+        Ok(found.into_iter().collect::<Option<Vec<_>>>().map(|all| all.concat()))
     }
 
     fn of_clause(
         &self,
         context: &mut Context,
         clause: &Clause,
-        trail: &mut Trail,
-    ) -> Flow<Vec<Locus>> {
+        sampler: &dyn Sampler,
+    ) -> Flow<Option<Vec<Locus>>> {
         let mut found: Vec<Locus> = Vec::new();
         // Choices with no real points, or whose points are all listed, and so the same for more.
         let mut settled: Vec<Vec<usize>> = Vec::new();
@@ -119,24 +77,20 @@ impl Set {
             };
             let level: Vec<&Vec<usize>> = level.iter().filter(is_open).collect();
             let scope = format!("strata{}.", level.first().map_or(0, |chosen| chosen.len()));
-            let sample = |c: &mut Context, chosen: &&Vec<usize>| stratum(c, clause, chosen, trail);
+            let sample =
+                |c: &mut Context, chosen: &&Vec<usize>| stratum(c, clause, chosen, sampler);
             for (chosen, (loci, is_all)) in level.iter().zip(context.each(&scope, &level, sample)?)
             {
                 settled.extend((is_all || loci.is_empty()).then(|| chosen.to_vec()));
                 found.extend(loci);
             }
         }
-        if strata.is_some() || !settled.is_empty() {
-            return Self { formula: clause.inequalities.clone(), ..self.clone() }
-                .within(context, found);
+        if strata.is_none() && settled.is_empty() {
+            return Ok(None);
         }
-        match trail.forced {
-            Method::Auto => self.decompose(context, trail),
-            method => {
-                Err(Error::refused(format!("the method {method} takes few weak inequalities"))
-                    .into())
-            }
-        }
+        Self { formula: clause.inequalities.clone(), ..self.clone() }
+            .within(context, found)
+            .map(Some)
     }
 
     /// Those of the points that lie in the set.
@@ -154,22 +108,18 @@ fn stratum(
     context: &mut Context,
     clause: &Clause,
     chosen: &[usize],
-    trail: &mut Trail,
+    sampler: &dyn Sampler,
 ) -> Flow<(Vec<Locus>, bool)> {
     let n = clause.variables;
     if clause.active(chosen).is_empty() {
         let points = match clause.strict.is_empty() {
             true => vec![vec![Rat::default(); n]],
-            false if [Method::Polar, Method::Properness].contains(&trail.forced) => {
-                let message = "takes equations: critical_values samples open sets";
-                return Err(Error::refused(format!("the method {} {message}", trail.forced)).into());
-            }
-            false => open_points(context, n, &clause.strict, trail)?,
+            false => open_points(context, n, &clause.strict, sampler)?,
         };
         return Ok((points.iter().map(|point| Locus::rational(point)).collect(), false));
     }
     let variety = Variety::new(clause.stratum(chosen), n);
-    let loci = variety.points(context, trail)?;
+    let loci = sampler.variety(context, &variety)?;
     Ok((loci, !clause.weak.is_empty() && variety.finite(context)?.is_some()))
 }
 
@@ -182,6 +132,14 @@ impl Work for Within {
 
     fn run(self, random: &mut Random) -> Result<Vec<Locus>, Error> {
         let Self(Set { formula, variables }, loci) = self;
+        if formula.atoms().iter().any(|atom| matches!(atom, Formula::Root { .. })) {
+            // No sign decides such an atom, so each point is tried by itself.
+            let points = loci.iter().flat_map(|locus| (0..locus.len()).map(|i| locus.only(i)));
+            let kept = |point: Locus| {
+                Ok(formula.holds_at(&variables, &point.sites()[0].exact())?.then_some(point))
+            };
+            return points.map(kept).filter_map(Result::transpose).collect();
+        }
         let kept = loci.iter().map(|locus| locus.satisfying(&formula, &variables, random));
         kept.filter_map(Result::transpose).collect()
     }
@@ -193,7 +151,6 @@ pub(super) fn runners() -> Vec<Runner> {
         runner::<variety::Simplify>(),
         runner::<Within>(),
         runner::<strata::Strata>(),
-        runner::<extreme::Nearby>(),
     ]
     .into_iter()
     .chain(open::runners())

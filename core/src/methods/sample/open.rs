@@ -8,66 +8,66 @@ use std::{cmp::Ordering, collections::BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
-use super::Trail;
+use super::Sampler;
 use crate::{
-    Error, Method,
+    Error,
     arith::{Int, MPoly, Rat},
     cad::open::step::{self, Raise, Shadow},
-    methods::critical_values,
     random::Random,
     task::{Context, Flow, Runner, Work, runner},
 };
 
-/// Level sets with at most this Bézout number take seconds, or a few minutes.
-const MOST_SOLUTIONS: f64 = 3000.0;
-
-/// In units of a resultant's cost: about a tenth of a second, and about an hour.
-const SLIGHT_PROJECTION: f64 = 1e7;
-const GREAT_PROJECTION: f64 = 2e12;
-
-type Point = Vec<Rat>;
+pub(crate) type Point = Vec<Rat>;
 
 pub(crate) fn open_points(
     context: &mut Context,
     variables: usize,
     polynomials: &[MPoly],
-    trail: &mut Trail,
+    sampler: &dyn Sampler,
 ) -> Flow<Vec<Point>> {
     if polynomials.iter().any(MPoly::is_zero) {
         return Ok(Vec::new());
     }
     context.begin("projection");
     let factors = step::factors(context, polynomials)?;
-    between(context, variables, &factors, trail)
+    between(context, variables, &factors, sampler)
 }
 
-/// Whether an irreducible polynomial takes both signs.
-pub(crate) fn changes_sign(context: &mut Context, p: &MPoly, trail: &mut Trail) -> Flow<bool> {
+/// Whether an irreducible polynomial takes both signs. With `may_guess`, its terms and some random
+/// points are looked at first.
+pub(crate) fn changes_sign(
+    context: &mut Context,
+    p: &MPoly,
+    may_guess: bool,
+    sampler: &dyn Sampler,
+) -> Flow<bool> {
     context.begin("projection");
-    if trail.forced != Method::CriticalValues
-        && let Some(changes) = *context.run("probe", || Probe(p.clone()))?
-    {
+    if may_guess && let Some(changes) = *context.run("probe", || Probe(p.clone()))? {
         return Ok(changes);
     }
-    let points = between(context, p.variable_count(), std::slice::from_ref(p), trail)?;
+    let points = between(context, p.variable_count(), std::slice::from_ref(p), sampler)?;
     context.begin("lifting");
     Ok(*context.run("signs", || Signs(p.clone(), points))?)
+}
+
+pub(crate) fn used_variables(factors: &[MPoly]) -> BTreeSet<usize> {
+    factors.iter().flat_map(MPoly::variables).collect()
 }
 
 fn between(
     context: &mut Context,
     n: usize,
     factors: &[MPoly],
-    trail: &mut Trail,
+    sampler: &dyn Sampler,
 ) -> Flow<Vec<Point>> {
-    let used: BTreeSet<usize> = factors.iter().flat_map(MPoly::variables).collect();
+    let used = used_variables(factors);
     let Some(&last) = used.last() else { return Ok(vec![vec![Rat::default(); n]]) };
     context.begin("projection");
     if factors.iter().all(is_homogeneous) && used.len() > 1 {
         // The set is a cone, symmetric about the origin, and each component meets `last = ±1`.
         let section: Vec<MPoly> =
             factors.iter().map(|p| p.specialised(last, &[Rat::from(1)])).collect();
-        let points = context.scoped("cone", |c| between(c, n, &section, trail))?;
+        let points = context.scoped("cone", |c| between(c, n, &section, sampler))?;
         let both = |mut point: Point| {
             point[last] = Rat::from(1);
             [point.iter().map(|x| -x).collect(), point]
@@ -75,18 +75,24 @@ fn between(
         return Ok(points.into_iter().flat_map(both).collect());
     }
     let shadow = context.run("cheapest", || step::Cheapest(factors.to_vec()))?;
-    if !is_worth_projecting(factors, used.len(), &shadow, trail.forced) {
-        trail.used(
-            Method::CriticalValues,
-            "the set is open, and has too many variables to decompose",
-        );
-        return critical_values::level_points(context, factors);
-    }
-    trail.used(Method::Cad, "the set is open, and its projection is small");
+    sampler.open_set(context, factors, &shadow)
+}
+
+/// Samples the projection with `sampler`, and lifts its points. `any` tells which factors of the
+/// projection change sign.
+pub(crate) fn by_projection(
+    context: &mut Context,
+    factors: &[MPoly],
+    shadow: &Shadow,
+    sampler: &dyn Sampler,
+    any: &dyn Sampler,
+) -> Flow<Vec<Point>> {
+    let n = factors[0].variable_count();
+    context.begin("projection");
     let below = shadow.factors(context)?;
     let separates = |c: &mut Context, p: &MPoly| match p.variables().count() {
         0..=2 => Ok(true),
-        _ => trail.aside(|trail| changes_sign(c, p, trail)),
+        _ => c.aside(|c| changes_sign(c, p, true, any)),
     };
     let verdicts = context.each("factor", &below, separates)?;
     let chosen = |wanted: bool| {
@@ -94,28 +100,11 @@ fn between(
         Vec::from_iter(pairs.map(|(p, _)| p.clone()))
     };
     let (walls, avoided) = (chosen(true), chosen(false));
-    let base = context.scoped("base", |c| between(c, n, &walls, trail))?;
+    let base = context.scoped("base", |c| between(c, n, &walls, sampler))?;
     context.begin("lifting");
     let raise =
         || Raise { factors: factors.to_vec(), variable: shadow.variable, base, walls, avoided };
     Ok(context.run("raise", raise)?.to_vec())
-}
-
-fn is_worth_projecting(
-    factors: &[MPoly],
-    variables: usize,
-    shadow: &Shadow,
-    forced: Method,
-) -> bool {
-    let degree = factors.iter().map(MPoly::total_degree).sum::<usize>() as f64;
-    let is_large = degree * (degree - 1.0).powi(variables as i32 - 1) > MOST_SOLUTIONS;
-    match forced {
-        Method::CriticalValues => {
-            is_large && factors.iter().all(|p| p.degree(shadow.variable) <= 2)
-        }
-        _ if is_large => shadow.cost < GREAT_PROJECTION,
-        _ => variables <= 3 && shadow.cost < SLIGHT_PROJECTION || variables <= 2,
-    }
 }
 
 fn is_homogeneous(p: &MPoly) -> bool {

@@ -1,11 +1,7 @@
 use num_rational::BigRational;
 
-use super::{Trail, decide_bound};
 use crate::{
-    Certainty, Method, Point, Request,
-    problem::{Command, Formula},
-    syntax,
-    task::Context,
+    Certainty, Method, Point, Request, syntax,
     testing::{cases, is_met, random_coordinates, random_formula, solved},
 };
 
@@ -221,23 +217,4 @@ fn an_optimum_on_an_excluded_boundary_is_no_witness() {
     let sentence =
         format!("exists a, b, c, d, e, f, g, h: a = 1 and b = 0 and {circles} and {obtuse}");
     assert_eq!(solved(&sentence, Method::Auto).truth, Some(false));
-}
-
-#[test]
-fn optima_decide_bounded_conjunctions_as_a_decomposition_does() {
-    let (names, mut decided) = (["x", "y"].map(String::from), [0, 0]);
-    for mut random in cases("extremes", 150) {
-        let formula = syntax::print(&random_formula(&mut random, 2, 2, 3), &names);
-        let sentence =
-            format!("exists x, y, z, w: -1 <= x < 1 and y^2 + z^2 + w^2 <= 1 and ({formula})");
-        let problem = crate::Problem::parse(&sentence).unwrap();
-        let Command::Formula(formula) = &problem.command else { panic!("{sentence}") };
-        let attempt = |c: &mut Context| decide_bound(c, formula, &mut Trail::new(Method::Auto));
-        if let Some(solution) = Context::inline(&mut random, attempt).unwrap() {
-            let truth = solved(&sentence, Method::Cad).truth.unwrap();
-            assert_eq!(solution.formula, Formula::Const(truth), "{sentence}");
-            decided[usize::from(truth)] += 1;
-        }
-    }
-    assert!(decided.iter().all(|&count| count > 5), "{decided:?}");
 }

@@ -1,13 +1,11 @@
-//! Algebraic sets: the choice among the methods that sample them.
+//! Algebraic sets: solving the finite ones, and simplifying the others.
 
 use serde::{Deserialize, Serialize};
 
-use super::Trail;
 use crate::{
-    Error, Method,
+    Error,
     arith::{Int, MPoly},
     ideal::Ideal,
-    methods::{polar, properness},
     random::Random,
     task::{Context, Flow, Work},
     zerodim::{self, Locus},
@@ -58,33 +56,10 @@ impl Variety {
         Ok(finite.into_iter().flat_map(|solutions| solutions.real.clone()).collect())
     }
 
-    /// A point in each connected component.
-    pub fn points(&self, context: &mut Context, trail: &mut Trail) -> Flow<Vec<Locus>> {
-        match trail.forced {
-            Method::Polar => return polar::points(context, self),
-            Method::Properness => return properness::points(context, self),
-            _ => {}
-        }
-        if let Some(all) = self.finite(context)? {
-            trail.used(Method::Properness, "the equations have finitely many solutions");
-            return Ok(all);
-        }
-        let this = context.run("simplify", || Simplify(self.clone()))?;
-        let Some((regular, singular)) = polar::regular_points(context, &this)? else {
-            trail.used(
-                Method::Properness,
-                "the equations are many, redundant, multiple or of mixed dimension",
-            );
-            return properness::points(context, &this);
-        };
-        let Some(singular) = singular else {
-            trail.used(Method::Polar, "the equations are smooth");
-            return Ok(regular);
-        };
-        trail.used(Method::Properness, "the set has singular points; polar took the others");
-        let rest =
-            context.scoped("singular", |c| properness::points(c, &this.with_ideal(singular)))?;
-        Ok([regular, rest].concat())
+    /// The same set, in fewer variables if its ideal holds linear equations.
+    pub fn simplified(&self, context: &mut Context) -> Flow<Self> {
+        context.begin("solve");
+        Ok(Self::clone(&*context.run("simplify", || Simplify(self.clone()))?))
     }
 }
 

@@ -9,6 +9,7 @@ mod decision;
 mod frame;
 mod instance;
 mod report;
+pub(crate) mod shape;
 mod symmetry;
 #[cfg(test)]
 mod tests;
@@ -97,6 +98,7 @@ fn between(
         witness: point.and_then(|point| instance.witness(point)),
         guarantee: if is_decision { Guarantee::Exact } else { Guarantee::AlmostEquivalent },
         certainty: Certainty::Probabilistic,
+        is_short: true,
     })
 }
 

@@ -7,14 +7,13 @@ use std::collections::BTreeSet;
 
 use num_traits::Signed;
 
-use super::{candidates::Goal, shortened};
 use crate::{
-    methods::{Solution, vqe, witness},
+    methods::{Goal, Solution, vqe, witness},
     problem::{Formula, Polynomial, Quantifier, Relation, Var},
     task::{Context, Flow},
 };
 
-pub(super) fn solve(context: &mut Context, goal: &Goal) -> Flow<Option<Solution>> {
+pub(crate) fn solve(context: &mut Context, goal: &Goal) -> Flow<Option<Solution>> {
     let Some(shape) = Shape::of(goal.formula).filter(|_| goal.allows_almost()) else {
         return Ok(None);
     };
@@ -35,17 +34,14 @@ pub(super) fn solve(context: &mut Context, goal: &Goal) -> Flow<Option<Solution>
         let body = Formula::all(equations.iter().chain([claim]).cloned());
         let formula = Formula::Quantified(Quantifier::Exists, unknowns.clone(), Box::new(body));
         goal.as_posed(&formula, |f| {
-            context.scoped(&i.to_string(), |context| vqe::solve(context, &names, f))
+            context.scoped(&i.to_string(), |context| vqe::solve(context, &names, f).map(Some))
         })
     };
-    let parts: Vec<Flow<Solution>> = shape.claims.iter().enumerate().map(solve).collect();
-    let mut solution = Solution::any(parts.into_iter().collect::<Flow<_>>()?);
+    let parts: Vec<Flow<Option<Solution>>> = shape.claims.iter().enumerate().map(solve).collect();
+    let mut solution =
+        Solution::any(parts.into_iter().filter_map(Flow::transpose).collect::<Flow<_>>()?);
     solution.witness = solution.witness.map(|found| found.restricted(&shape.unknowns));
-    Ok(Some(if shape.claims.len() > 1 {
-        shortened(context, solution.negated_if(goal.negated), false)?.negated_if(goal.negated)
-    } else {
-        solution
-    }))
+    Ok(Some(solution))
 }
 
 /// `exists unknowns: equations = 0 and bounds >= 0 and (one of the claims)`.

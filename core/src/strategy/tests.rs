@@ -1,10 +1,11 @@
-use super::{candidates::Goal, *};
+use super::points;
 use crate::{
     Method, Problem, Request, Verdict,
-    methods::witness::Outermost,
-    problem::{Command, Quantifier, Var},
+    methods::{Goal, cad, substitute::Substitute, vqe, witness::Outermost},
+    problem::{Command, Formula, Quantifier, Var},
     random::Random,
-    task::Work,
+    respond, simplify, syntax,
+    task::{Context, Flow, Work},
     testing::{cases, random_formula, small_point, solved, specialised},
 };
 
@@ -78,13 +79,11 @@ fn intervals_boxes_and_balls_take_the_shape_of_variant_qe() {
         let Command::Formula(formula) = &problem.command else { panic!("not a formula") };
         let outermost = Outermost::of(formula).unwrap();
         let formula = exists(&outermost.variables, &outermost.goal.nnf());
-        let goal = Goal { names: &problem.names, formula: &formula, exact: false, negated: false };
-        let found = inline(|context| variant::solve(context, &goal)).expect(text).formula;
+        let goal = Goal::new(&problem.names, &formula, false);
+        let found = inline(|context| vqe::shape::solve(context, &goal)).expect(text).formula;
         let expected = inline(|context| cad::solve(context, &formula, false)).formula;
-        let almost = Guarantee::AlmostEquivalent;
-        let differ =
-            inline(|c| crate::methods::expect::difference(c, &problem, &found, &expected, almost));
-        assert_eq!(differ.formula, Formula::Const(false), "{text}");
+        let differ = inline(|c| respond::expect::difference(c, &problem, &found, &expected, false));
+        assert!(differ.is_none(), "{text}");
     }
 }
 
@@ -112,12 +111,21 @@ fn many_variables_of_low_degree_need_no_decomposition() {
 }
 
 #[test]
-fn nested_quadrics_in_few_variables_are_decomposed_whole() {
-    let answer = solved(
-        "forall z: exists w: \
-         7*x^2 - 8*x*y - 5*x*z - 8*x*w - 9*y^2 + 6*y*z + 9*y*w + 7*z^2 - 4*z*w - 5*w^2 + 6*x + 8*y + 5*z - 2*w < 2 \
-         and x^2 + 8*x*y - 5*x*z + 3*x*w + 7*y^2 + y*z + 4*y*w - 6*z^2 + 7*z*w + w^2 - 7*x + 7*y - 8*z - 4*w < 9",
-        Method::Auto,
-    );
-    assert_eq!(answer.notes, ["cad ran because no faster method applies"]);
+fn optima_decide_bounded_conjunctions_as_a_decomposition_does() {
+    let (names, mut decided) = (["x", "y"].map(String::from), [0, 0]);
+    for mut random in cases("extremes", 150) {
+        let formula = syntax::print(&random_formula(&mut random, 2, 2, 3), &names);
+        let sentence =
+            format!("exists x, y, z, w: -1 <= x < 1 and y^2 + z^2 + w^2 <= 1 and ({formula})");
+        let problem = Problem::parse(&sentence).unwrap();
+        let Command::Formula(formula) = &problem.command else { panic!("{sentence}") };
+        let attempt =
+            |c: &mut Context| points::decide_bound(c, &Goal::new(&problem.names, formula, true));
+        if let Some(solution) = Context::inline(&mut random, attempt).unwrap() {
+            let truth = solved(&sentence, Method::Cad).truth.unwrap();
+            assert_eq!(solution.formula, Formula::Const(truth), "{sentence}");
+            decided[usize::from(truth)] += 1;
+        }
+    }
+    assert!(decided.iter().all(|&count| count > 5), "{decided:?}");
 }

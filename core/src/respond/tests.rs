@@ -1,9 +1,13 @@
 use num_rational::BigRational;
 
-use super::*;
+use super::formula::witness;
 use crate::{
-    problem::{Quantifier, Var},
+    Answer, Guarantee, Kind, Method, Problem, Request, Verdict,
+    methods::{Goal, Solution, Witness, blank, cad, present::Presenter},
+    problem::{Command, Formula, Quantifier, Var},
     random::Random,
+    strategy, syntax,
+    task::{Context, Flow},
     testing::{cases, random_formula, random_polynomial, small_point, specialised},
 };
 
@@ -19,7 +23,7 @@ fn is_witnessed(
     sentence: &Formula,
     solution: &Solution,
 ) -> Flow<bool> {
-    let Some((witness, goal)) = witness::of(context, names, sentence, solution)? else {
+    let Some((witness, goal)) = witness(context, names, sentence, solution)? else {
         return Ok(true);
     };
     Ok(goal.holds_at(&witness.variables, &witness.point)?)
@@ -28,7 +32,10 @@ fn is_witnessed(
 fn eliminated(formula: &Formula, method: Method, exact: bool) -> Solution {
     let names: Vec<String> = (0..8).map(|i| format!("v{i}")).collect();
     let run = |context: &mut Context| {
-        let solution = solve(context, &names, formula, method, exact)?.solution;
+        let solution = match method {
+            Method::Cad => cad::solve(context, formula, exact)?,
+            _ => strategy::solve(context, &Goal::new(&names, formula, exact))?,
+        };
         if formula.free_variables().is_empty() {
             assert!(is_witnessed(context, &names, formula, &solution)?);
         }
@@ -207,7 +214,7 @@ fn a_wrong_witness_is_caught() {
             let (request, names) = (&Request::new(text), &problem.names);
             let answer = &mut blank(request, &problem, Kind::Decide, Method::Cad);
             let check = |context: &mut Context| {
-                let (witness, goal) = witness::of(context, names, sentence, &solution)?.unwrap();
+                let (witness, goal) = witness(context, names, sentence, &solution)?.unwrap();
                 Presenter { context, request, answer }.witness(&witness, names, goal)
             };
             Context::inline(&mut Random::new(0, "check"), check).is_ok()

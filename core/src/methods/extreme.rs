@@ -5,21 +5,24 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Clause, Set, Trail, clause::disjuncts};
 use crate::{
     Error, Method,
     arith::{Int, MPoly, Rat},
     methods::{
         optimize::{self, Infimum, Least, Objective},
         quadratic::Posed,
+        sample::{Clause, Sampler, Set, disjuncts},
     },
     problem::{Formula, Goal, Relation},
     random::Random,
-    task::{Context, Flow, Work},
+    task::{Context, Flow, Stop, Work},
     zerodim::Locus,
 };
 
-pub(super) struct Extreme {
+/// Keeps a problem over a quadratic map if that method is to take it. An error rules out the others.
+type Choice<'a> = &'a dyn Fn(Option<Posed>) -> Result<Option<Posed>, Error>;
+
+pub(crate) struct Extreme {
     whole: Set,
     /// The atom that the objective comes from.
     longest: Set,
@@ -30,11 +33,11 @@ pub(super) struct Extreme {
 
 impl Extreme {
     /// One for each disjunct, if each is over a quadratic map or plainly attains its optimum.
-    pub fn all(set: &Set, trail: &Trail) -> Option<Vec<Self>> {
-        disjuncts(&set.formula)?.iter().map(|atoms| Self::new(atoms, set, trail)).collect()
+    pub fn all(set: &Set, choice: Choice) -> Option<Vec<Self>> {
+        disjuncts(&set.formula)?.iter().map(|atoms| Self::new(atoms, set, choice)).collect()
     }
 
-    fn new(atoms: &[Formula], set: &Set, trail: &Trail) -> Option<Self> {
+    fn new(atoms: &[Formula], set: &Set, choice: Choice) -> Option<Self> {
         let with = |formula| Set { formula, ..set.clone() };
         let sides = atoms.iter().filter_map(|atom| match atom {
             Formula::Atom(p, Relation::Lt | Relation::Le) => Some((atom, Goal::Minimize, p)),
@@ -43,7 +46,7 @@ impl Extreme {
         });
         let (longest, goal, p) = sides.max_by_key(|(_, _, p)| (p.degree(), p.terms().len()))?;
         let rest = with(Formula::all(atoms.iter().filter(|&atom| atom != longest).map(closure)));
-        let posed = Posed::of_set(&rest, Some((goal, p.clone())), trail).ok()?;
+        let posed = choice(Posed::of_set(&rest, Some((goal, p.clone())))).ok()?;
         let clauses = Clause::all(&rest.formula, &rest.variables)?;
         let objective = Objective::new(goal, p, rest);
         let is_coercive = clauses.iter().all(|clause| optimize::is_coercive(clause, &objective.f));
@@ -52,8 +55,8 @@ impl Extreme {
     }
 
     /// Some points of the conjunction, and none only if it has none. `None` if that stays open.
-    pub fn points(&self, context: &mut Context, trail: &mut Trail) -> Flow<Option<Vec<Locus>>> {
-        let Some(candidates) = self.candidates(context, trail)? else { return Ok(None) };
+    pub fn points(&self, context: &mut Context, sampler: &dyn Sampler) -> Flow<Option<Vec<Locus>>> {
+        let Some(candidates) = self.candidates(context, sampler)? else { return Ok(None) };
         let hits = context.scoped("longest", |c| self.longest.within(c, candidates))?;
         let Some(first) = hits.first() else { return Ok(Some(hits)) };
         let nearby = rational_near(context, &self.whole, first)?;
@@ -63,21 +66,25 @@ impl Extreme {
     }
 
     /// Points of the closure, among which the objective is least, or else negative.
-    fn candidates(&self, context: &mut Context, trail: &mut Trail) -> Flow<Option<Vec<Locus>>> {
+    fn candidates(&self, context: &mut Context, sampler: &dyn Sampler) -> Flow<Option<Vec<Locus>>> {
         let Some(posed) = &self.posed else {
-            let found = trail.aside(|t| optimize::critical_points(context, &self.objective, t))?;
-            if found.is_some() {
-                trail.used(Method::CriticalValues, "one optimum settles the question");
-            }
+            let found =
+                context.aside(|c| optimize::critical_points(c, &self.objective, sampler))?;
+            context.uses(Method::CriticalValues);
             return Ok(found.map(|found| found.feasible));
         };
-        Ok(match context.scoped("optimum", |c| posed.infimum(c, trail))? {
-            Some((_, Infimum::Attained(Least { point, .. }))) => Some(vec![point]),
-            Some((_, Infimum::Infeasible)) => Some(Vec::new()),
-            Some((_, Infimum::Unbounded)) => {
-                Some(context.scoped("negative", |c| posed.below(&Rat::from(-1)).points(c, trail))?)
-            }
-            Some((_, Infimum::Approached(_))) | None => None,
+        context.uses(Method::Quadratic);
+        let infimum = match context.scoped("optimum", |c| posed.infimum(c, sampler)) {
+            Err(Stop::Error(Error::Refused { .. })) => return Ok(None),
+            outcome => outcome?.1,
+        };
+        Ok(match infimum {
+            Infimum::Attained(Least { point, .. }) => Some(vec![point]),
+            Infimum::Infeasible => Some(Vec::new()),
+            Infimum::Unbounded => Some(
+                context.scoped("negative", |c| posed.below(&Rat::from(-1)).points(c, sampler))?,
+            ),
+            Infimum::Approached(_) => None,
         })
     }
 }

@@ -23,7 +23,7 @@ const MOST_TERMS_TO_ANSWER: usize = 20_000;
 
 /// `exists variables: body`, with a quantifier-free body.
 #[derive(Serialize, Deserialize)]
-pub(super) struct Substitute {
+pub(crate) struct Substitute {
     pub variables: Vec<Var>,
     pub body: Formula,
 }

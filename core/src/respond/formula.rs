@@ -1,0 +1,117 @@
+//! The answer to a formula: an equivalent one without quantifiers, or a truth with its witness.
+
+use super::expect::Claim;
+use crate::{
+    Answer, Error, Guarantee, Kind, Method, Problem, Request,
+    methods::{
+        Goal, Solution, Witness, blank,
+        hermite::Eliminated,
+        present::Presenter,
+        witness::{Outermost, spare},
+    },
+    problem::{Formula, Quantifier},
+    strategy, syntax,
+    task::{Context, Flow},
+};
+
+pub(super) fn answer(
+    context: &mut Context,
+    request: &Request,
+    problem: &Problem,
+    formula: &Formula,
+) -> Flow<Answer> {
+    let (is_decision, names) = (problem.free.is_empty(), &problem.names);
+    let claim = Claim::of(context, problem, request.exact || problem.exact)?;
+    let can_be_exact = ![Method::Vqe, Method::Hermite].contains(&request.method);
+    let is_wanted_exact = problem.exact || claim.as_ref().is_some_and(|claim| claim.exact);
+    let exact = request.exact || is_decision || is_wanted_exact && can_be_exact;
+    let goal = Goal { assumption: &problem.assumption, ..Goal::new(names, formula, exact) };
+    let found = strategy::eliminate(context, &goal, request.method)?;
+    let kind = if is_decision { Kind::Decide } else { Kind::Eliminate };
+    let mut answer = blank(request, problem, kind, context.method());
+    let is_exact = matches!(&found, Eliminated::Short(own) if own.guarantee == Guarantee::Exact);
+    if problem.exact && !is_exact && !is_decision {
+        answer.warnings.push(format!(
+            "the format means an exact answer, but the method {} leaves out a set of measure zero",
+            request.method
+        ));
+    }
+    let mut solution = match found {
+        Eliminated::Short(solution) => solution,
+        Eliminated::Determinantal(text) if claim.is_none() => {
+            let guarantee = Guarantee::AlmostEquivalent;
+            return Ok(Answer { formula: Some(text), guarantee, ..answer });
+        }
+        Eliminated::Determinantal(_) if request.method == Method::Auto => {
+            let solution = context.scoped("comparable", |c| strategy::solve(c, &goal))?;
+            context.note("the determinantal formula was too long to compare with `expect`");
+            solution
+        }
+        Eliminated::Determinantal(_) => {
+            let message = "the answer is determinantal, and too long to compare with `expect`";
+            return Err(Error::refused(message).into());
+        }
+    };
+    if is_decision {
+        answer.truth = Some(solution.formula == Formula::Const(true));
+        let locate =
+            |c: &mut Context| c.scoped("witness", |c| witness(c, names, formula, &solution));
+        if let Some((witness, condition)) = context.aside(locate)? {
+            let mut presenter = Presenter { context, request, answer: &mut answer };
+            answer.witness = Some(presenter.witness(&witness, names, condition)?);
+        }
+    } else {
+        answer.guarantee = solution.guarantee;
+        answer.formula = Some(syntax::print(&solution.formula, names));
+        if let (Formula::Const(truth), false) = (&solution.formula, is_exact) {
+            answer.warnings.push(format!(
+                "`{truth}` may have exceptions of measure zero, such as single values of a \
+                 parameter; the option `exact` shows them"
+            ));
+        }
+    }
+    if let Some(claim) = claim {
+        if claim.exact && solution.guarantee != Guarantee::Exact && !is_decision {
+            let goal = Goal { exact: true, ..goal };
+            solution = context.aside(|c| c.scoped("exactly", |c| strategy::solve(c, &goal)))?;
+        }
+        claim.judge(
+            Presenter { context, request, answer: &mut answer },
+            problem,
+            &solution.formula,
+        )?;
+    }
+    Ok(answer)
+}
+
+/// The witness that a sentence calls for, in exactly its outermost variables, and the
+/// quantifier-free formula that is still to be checked at it.
+pub(super) fn witness(
+    context: &mut Context,
+    names: &[String],
+    sentence: &Formula,
+    solution: &Solution,
+) -> Flow<Option<(Witness, Formula)>> {
+    let is_proved =
+        |o: &Outermost| solution.formula == Formula::Const(o.quantifier == Quantifier::Exists);
+    let Some(Outermost { variables, goal, .. }) = Outermost::of(sentence).filter(is_proved) else {
+        return Ok(None);
+    };
+    let decide =
+        |c: &mut Context, sentence: &Formula| strategy::solve(c, &Goal::new(names, sentence, true));
+    // Some methods can prove that a point exists without locating it.
+    let found = match &solution.witness {
+        Some(witness) => Some(witness.clone()),
+        None => context.scoped("locate", |c| decide(c, sentence))?.witness,
+    };
+    // Simplification drops the variables that do not matter.
+    let found = found.unwrap_or_else(Witness::empty).restricted(&variables);
+    if goal.is_quantifier_free() {
+        return Ok(Some((found, goal)));
+    }
+    // No evaluation can check a quantifier, so the rest is decided again at the point.
+    let pinned = Formula::all(found.pins(spare(0)).into_iter().chain([goal]));
+    let bound = pinned.free_variables().into_iter().collect();
+    let again = Formula::Quantified(Quantifier::Exists, bound, Box::new(pinned));
+    Ok(Some((found, decide(context, &again)?.formula)))
+}

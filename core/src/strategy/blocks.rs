@@ -1,0 +1,144 @@
+//! The rows for one block of quantifiers. A rewriting hands its smaller goals back to the table.
+
+use super::formulas::{exists, in_blocks, solve};
+use crate::{
+    cad::full::Effort,
+    methods::{Goal, Solution, Witness, cad, substitute::Substitute, vqe, witness},
+    problem::{Formula, Quantifier},
+    simplify::{self, Cases},
+    task::{Contender, Context, Flow},
+};
+
+/// More parts than this are answered together, without a race among them.
+const MOST_RACING_PARTS: usize = 16;
+
+type Found = Flow<Option<Solution>>;
+
+pub(super) fn without_linear_equations(context: &mut Context, goal: &Goal) -> Found {
+    let (variables, body) = goal.block();
+    let substituted = context.remember("substituted", || {
+        let (mut solved, mut body) = (Vec::new(), body.clone());
+        while let Some((variable, equation, rest)) = simplify::linear_equation(variables, &body) {
+            solved.push((variable, equation));
+            body = rest;
+        }
+        (solved, body)
+    });
+    let (solved, rest) = &*substituted;
+    if solved.is_empty() {
+        return Ok(None);
+    }
+    context.note("linear equations were substituted");
+    let solution = exists(context, goal, variables, rest.clone())?;
+    Ok(Some(if goal.is_sentence() {
+        witness::extended(context, solution, solved)?
+    } else {
+        solution
+    }))
+}
+
+pub(super) fn by_slight_cad(context: &mut Context, goal: &Goal) -> Found {
+    context.begin("decomposition");
+    goal.as_posed(goal.formula, |f| cad::attempt(context, f, goal.exact, Effort::SLIGHT))
+}
+
+pub(super) fn by_moderate_cad(context: &mut Context, goal: &Goal) -> Found {
+    context.begin("decomposition");
+    goal.as_posed(goal.formula, |f| cad::attempt(context, f, goal.exact, Effort::MODERATE))
+}
+
+pub(super) fn by_cad(context: &mut Context, goal: &Goal) -> Found {
+    goal.as_posed(goal.formula, |f| cad::solve(context, f, goal.exact).map(Some))
+}
+
+/// The one quantified part among independent ones whose others speak of the parameters alone.
+fn sole_block<'a>(goal: &Goal, parts: &'a [Formula]) -> Option<&'a Formula> {
+    match Vec::from_iter(parts.iter().filter(|part| !part.is_quantifier_free()))[..] {
+        [block @ Formula::Quantified(Quantifier::Exists, ..)] if !goal.is_sentence() => Some(block),
+        _ => None,
+    }
+}
+
+/// Answers disjuncts, or conjuncts that share no variable, one by one. Conditions on the parameters
+/// alone spare a decomposition cells, so they are no reason to split.
+pub(super) fn in_parts(context: &mut Context, goal: &Goal) -> Found {
+    let (variables, body) = goal.block();
+    let parts = context.remember("parts", || simplify::independent(variables, body));
+    let Some(parts) = Option::as_ref(&parts).filter(|parts| sole_block(goal, parts).is_none())
+    else {
+        return Ok(None);
+    };
+    context.note("independent parts were answered separately");
+    let (conjunction, is_sentence) = (matches!(body, Formula::And(_)), goal.is_sentence());
+    let answer = |c: &mut Context, formula: &Formula| in_blocks(c, &Goal { formula, ..*goal });
+    if is_sentence && parts.len() <= MOST_RACING_PARTS {
+        // One part may settle the sentence, however hard the others are.
+        let settles = |own: &Solution| own.formula == Formula::Const(!conjunction);
+        let contender = |(i, part)| Contender {
+            name: "another part",
+            weight: 4,
+            attempt: Box::new(move |c: &mut Context| {
+                Ok(Some(c.scoped(&format!("part{i}"), |c| answer(c, part))?).filter(settles))
+            }),
+        };
+        let contenders = Vec::from_iter(parts.iter().enumerate().map(contender));
+        if let Some(solution) = context.race("parts", &contenders)? {
+            return Ok(Some(solution));
+        }
+    }
+    let solutions = context.each("part", parts, answer)?;
+    if !conjunction {
+        return Ok(Some(Solution::any(solutions)));
+    }
+    let mut solution = Solution::joined(true, &solutions);
+    if solution.formula == Formula::Const(true) && is_sentence {
+        let own = |(part, solution): (&Formula, Solution)| match part {
+            Formula::Quantified(_, own, _) if own.iter().all(|v| variables.contains(v)) => {
+                Some(solution.witness?.restricted(own))
+            }
+            _ => None,
+        };
+        let known: Vec<Witness> = parts.iter().zip(solutions).filter_map(own).collect();
+        solution.witness = Some(context.scoped("join", |c| witness::joined(c, &known, None))?);
+    }
+    Ok(Some(solution))
+}
+
+/// Variant QE, with any conditions on the parameters alone set aside.
+pub(super) fn by_vqe(context: &mut Context, goal: &Goal) -> Found {
+    let (variables, body) = goal.block();
+    let parts = context.remember("parts", || simplify::independent(variables, body));
+    let parts = parts.as_deref().unwrap_or_default();
+    let Some(formula) = sole_block(goal, parts) else {
+        let is_located = |own: &Solution| {
+            own.witness.is_some() || own.formula != Formula::Const(true) || !goal.is_sentence()
+        };
+        return Ok(vqe::shape::solve(context, goal)?.filter(is_located));
+    };
+    Ok(vqe::shape::solve(context, &Goal { formula, ..*goal })?.map(|solution| {
+        let conditions = parts.iter().filter(|part| part.is_quantifier_free()).cloned();
+        let all = Vec::from_iter(conditions.map(Solution::exactly).chain([solution]));
+        Solution::joined(matches!(body, Formula::And(_)), &all)
+    }))
+}
+
+pub(super) fn by_substitution(context: &mut Context, goal: &Goal) -> Found {
+    let (variables, body) = goal.block();
+    if !body.is_quantifier_free() || variables.iter().all(|&v| Cases::new(v, body).is_none()) {
+        return Ok(None);
+    }
+    context.begin("substitution");
+    let task = || Substitute { variables: variables.to_vec(), body: body.clone() };
+    Ok(Option::clone(&*context.run("substitute", task)?))
+}
+
+/// Eliminates the quantifiers within the body first, exactly.
+pub(super) fn inside_out(context: &mut Context, goal: &Goal) -> Found {
+    let (variables, body) = goal.block();
+    if body.is_quantifier_free() {
+        return Ok(None);
+    }
+    let inner =
+        context.scoped("inner", |c| solve(c, &Goal { formula: body, exact: true, ..*goal }))?;
+    context.scoped("outer", |c| exists(c, goal, variables, inner.formula.nnf())).map(Some)
+}

@@ -1,0 +1,156 @@
+//! Whole formulas: taking them apart into blocks of quantifiers, and the methods that take them whole.
+
+use super::{points, table};
+use crate::{
+    Error, Method,
+    cad::full::Effort,
+    methods::{
+        Goal, Solution, cad,
+        hermite::{self, Eliminated, System},
+        vqe,
+        witness::Outermost,
+    },
+    problem::{Formula, Quantifier, Var},
+    simplify,
+    task::{Context, Flow, Stop},
+};
+
+/// A longer formula is worth a second of looking for a short one.
+const READABLE_ATOMS: usize = 12;
+
+/// Answers a whole problem, by the method that was asked for.
+pub(crate) fn eliminate(context: &mut Context, goal: &Goal, forced: Method) -> Flow<Eliminated> {
+    let found = table::problem(forced).run(context, goal)?.ok_or_else(no_method)?;
+    if let Eliminated::Short(solution) = &found {
+        context.relies_on(solution.certainty);
+    }
+    Ok(found)
+}
+
+/// Any formula, by the methods whose answers can be combined. Each call needs a scope of its own.
+pub(crate) fn solve(context: &mut Context, goal: &Goal) -> Flow<Solution> {
+    let formula = context.remember("pruned", || simplify::pruned(&goal.formula.nnf()));
+    // Without a quantifier there is nothing to gain by dropping boundaries.
+    let exact = goal.exact || goal.formula.is_quantifier_free();
+    let goal = Goal { formula: &formula, exact, negated: false, ..*goal };
+    let solution = in_blocks(context, &goal)?;
+    context.relies_on(solution.certainty);
+    shortened(context, &goal, solution)
+}
+
+pub(super) fn no_method() -> Error {
+    Error::failed("no method could finish within the limit on memory")
+}
+
+/// The formula is in negation normal form, and the answer is left as long as it comes.
+pub(super) fn in_blocks(context: &mut Context, goal: &Goal) -> Flow<Solution> {
+    let formula = goal.formula;
+    if formula.is_quantifier_free() {
+        let truth = goal.is_sentence().then(|| formula.holds_at_rationals(&[], &[])).transpose()?;
+        return Ok(Solution::exactly(truth.map_or_else(|| formula.clone(), Formula::Const)));
+    }
+    let Some(Outermost { quantifier, variables, goal: body }) = Outermost::of(formula) else {
+        let part = |c: &mut Context, formula: &&Formula| in_blocks(c, &Goal { formula, ..*goal });
+        let parts = context.each("part", &formula.parts(), part)?;
+        return Ok(Solution::joined(matches!(formula, Formula::And(_)), &parts));
+    };
+    let negated = quantifier == Quantifier::Forall;
+    Ok(exists(context, &Goal { negated, ..*goal }, &variables, body.nnf())?.negated_if(negated))
+}
+
+/// `exists variables: body` in place of the goal's formula. The body is in negation normal form.
+pub(super) fn exists(
+    context: &mut Context,
+    goal: &Goal,
+    variables: &[Var],
+    body: Formula,
+) -> Flow<Solution> {
+    let used = body.free_variables();
+    let variables = Vec::from_iter(variables.iter().copied().filter(|v| used.contains(v)));
+    if variables.is_empty() {
+        return Ok(Solution {
+            witness: None,
+            ..in_blocks(context, &Goal { formula: &body, ..*goal })?
+        });
+    }
+    let formula = &Formula::Quantified(Quantifier::Exists, variables, Box::new(body));
+    Ok(table::block().run(context, &Goal { formula, ..*goal })?.ok_or_else(no_method)?)
+}
+
+fn shortened(context: &mut Context, goal: &Goal, solution: Solution) -> Flow<Solution> {
+    if solution.is_short || matches!(solution.formula, Formula::Const(_)) {
+        return Ok(solution);
+    }
+    let formula = context.remember("joined", || simplify::pruned(&solution.formula));
+    let mut best = Solution { formula: Formula::clone(&formula), ..solution };
+    let shorter = |best: Solution, other: Option<Solution>| match other {
+        Some(other) if other.formula.atoms().len() <= best.formula.atoms().len() => Solution {
+            guarantee: other.guarantee.min(best.guarantee),
+            certainty: other.certainty.min(best.certainty),
+            ..other
+        },
+        _ => best,
+    };
+    // A failure here costs only the shorter form.
+    let optional = |outcome: Flow<Option<Solution>>| match outcome {
+        Err(Stop::Error(_)) => Ok(None),
+        other => other,
+    };
+    let answer = Goal { formula: &formula, ..*goal };
+    best = shorter(
+        best,
+        optional(context.scoped("shorten", |c| table::shortening().run(c, &answer)))?,
+    );
+    if !best.is_short && best.formula.atoms().len() > READABLE_ATOMS && *formula != *goal.formula {
+        best = shorter(
+            best,
+            optional(context.scoped("rewrite", |c| table::rewriting().run(c, goal)))?,
+        );
+    }
+    Ok(best)
+}
+
+pub(super) fn by_blocks(context: &mut Context, goal: &Goal) -> Flow<Option<Eliminated>> {
+    let solution = solve(context, goal)?;
+    if context.notes().is_empty() {
+        context.note("cad ran because no quantifier was left to eliminate");
+    }
+    Ok(Some(Eliminated::Short(solution)))
+}
+
+/// One block of equations with parameters, none of them linear, that needs no exact answer.
+pub(super) fn is_system(goal: &Goal) -> bool {
+    let is_curved = |(system, _): (System, bool)| system.is_nonlinear();
+    !goal.exact
+        && !goal.is_sentence()
+        && System::of_block(&goal.formula.nnf()).is_some_and(is_curved)
+}
+
+pub(super) fn by_small_cad(context: &mut Context, goal: &Goal) -> Flow<Option<Eliminated>> {
+    context.begin("decomposition");
+    Ok(cad::attempt(context, goal.formula, goal.exact, Effort::MODERATE)?.map(Eliminated::Short))
+}
+
+pub(super) fn by_cad(context: &mut Context, goal: &Goal) -> Flow<Option<Eliminated>> {
+    Ok(Some(Eliminated::Short(cad::solve(context, goal.formula, goal.exact)?)))
+}
+
+pub(super) fn by_vqe(context: &mut Context, goal: &Goal) -> Flow<Option<Eliminated>> {
+    if !goal.allows_almost() {
+        let message = "the method vqe gives almost equivalent formulas, not exact ones";
+        return Err(Error::refused(message).into());
+    }
+    Ok(Some(Eliminated::Short(vqe::solve(context, goal.names, goal.formula)?)))
+}
+
+pub(super) fn by_hermite(context: &mut Context, goal: &Goal) -> Flow<Option<Eliminated>> {
+    hermite::solve(context, goal).map(Some)
+}
+
+pub(super) fn by_points(
+    context: &mut Context,
+    goal: &Goal,
+    forced: Method,
+) -> Flow<Option<Eliminated>> {
+    Ok(Some(Eliminated::Short(points::decide_by(context, goal.formula, forced)?)))
+}

@@ -1,0 +1,18 @@
+//! Who runs when. No method chooses another: every choice is a row of [`table`].
+//!
+//! - [`table`] is the strategy itself, written in the [`combinators`].
+//! - [`formulas`] takes a formula apart into blocks of quantifiers, and puts the answers together.
+//! - [`blocks`], [`points`] and [`optima`] fit the methods to the table's rows.
+
+mod blocks;
+mod combinators;
+mod formulas;
+mod optima;
+mod points;
+mod table;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use formulas::{eliminate, solve};
+pub(crate) use optima::optimum;
+pub(crate) use points::{Sampling, sample};

@@ -1,0 +1,312 @@
+//! The rows that look for points, and sentences that are decided by them.
+
+use super::{
+    formulas::{no_method, solve},
+    table,
+};
+use crate::{
+    Error, Method, Problem,
+    arith::MPoly,
+    cad::{full, open::step::Shadow},
+    methods::{
+        Goal, Solution, Witness, critical_values,
+        extreme::Extreme,
+        polar, properness,
+        quadratic::Posed,
+        sample::{self, Clause, Point, Sampler, Set, Variety},
+        witness::Outermost,
+    },
+    problem::{Command, Formula, Quantifier, Relation},
+    task::{Context, Flow},
+    zerodim::Locus,
+};
+
+/// Below this many variables a decomposition decides a sentence about as fast, and it is proved.
+const LEAST_VARIABLES: usize = 4;
+/// Polynomials are dense in their variables, so that even reading a larger set takes long.
+const MOST_VARIABLES: usize = 200;
+const MOST_STRATA: usize = 32;
+
+/// Level sets with at most this Bézout number take seconds, or a few minutes.
+const MOST_SOLUTIONS: f64 = 3000.0;
+
+/// In units of a resultant's cost: about a tenth of a second, and about an hour.
+const SLIGHT_PROJECTION: f64 = 1e7;
+const GREAT_PROJECTION: f64 = 2e12;
+
+type Found = Flow<Option<Vec<Locus>>>;
+
+/// The table's answers to the methods' requests for points, under the method that was asked for.
+#[derive(Clone, Copy)]
+pub(crate) struct Sampling(pub Method);
+
+pub(super) const ANY: Sampling = Sampling(Method::Auto);
+
+pub(super) struct Sampled<'a> {
+    set: &'a Set,
+    forced: Method,
+}
+
+pub(super) struct OpenSet<'a> {
+    factors: &'a [MPoly],
+    /// Its cheapest projection.
+    shadow: &'a Shadow,
+    pub forced: Method,
+}
+
+impl Sampler for Sampling {
+    fn set(&self, context: &mut Context, set: &Set) -> Flow<Vec<Locus>> {
+        let goal = Sampled { set, forced: self.0 };
+        Ok(context.scoped("set", |c| table::set(self.0).run(c, &goal))?.ok_or_else(no_method)?)
+    }
+
+    fn variety(&self, context: &mut Context, variety: &Variety) -> Flow<Vec<Locus>> {
+        let found = context.scoped("variety", |c| table::variety(self.0).run(c, variety))?;
+        Ok(found.ok_or_else(no_method)?)
+    }
+
+    fn open_set(
+        &self,
+        context: &mut Context,
+        factors: &[MPoly],
+        shadow: &Shadow,
+    ) -> Flow<Vec<Point>> {
+        if [Method::Polar, Method::Properness].contains(&self.0) {
+            return Err(
+                refusal(self.0, "takes equations: critical_values samples open sets").into()
+            );
+        }
+        let goal = OpenSet { factors, shadow, forced: self.0 };
+        Ok(context.scoped("open", |c| table::open_set().run(c, &goal))?.ok_or_else(no_method)?)
+    }
+}
+
+fn refusal(method: Method, reason: &str) -> Error {
+    Error::refused(format!("the method {method} {reason}"))
+}
+
+/// The points of `sample`, and the set that they are to be checked against.
+pub(crate) fn sample(
+    context: &mut Context,
+    problem: &Problem,
+    forced: Method,
+) -> Flow<(Vec<Locus>, Set)> {
+    if let Some(posed) = chosen(Posed::of(problem), forced)? {
+        return Ok((by_quadratic(context, &posed, forced)?, posed.checked()));
+    }
+    let Command::Sample(formula) = &problem.command else {
+        return Err(problem.command.unexpanded().into());
+    };
+    let set = set_of(context, problem, formula)?;
+    context.uses(if forced == Method::Auto { Method::Cad } else { forced });
+    Ok((Sampling(forced).set(context, &set)?, set))
+}
+
+/// The set of a formula in the problem's free variables.
+pub(super) fn set_of(context: &mut Context, problem: &Problem, formula: &Formula) -> Flow<Set> {
+    let goal = Goal::new(&problem.names, formula, true);
+    let formula = match formula.is_quantifier_free() {
+        true => formula.clone(),
+        false => context.aside(|c| c.scoped("eliminate", |c| solve(c, &goal)))?.formula,
+    };
+    Ok(Set { formula, variables: problem.free.clone() })
+}
+
+/// The problem over a quadratic map, if the method `quadratic` is to run.
+pub(super) fn chosen(posed: Option<Posed>, forced: Method) -> Result<Option<Posed>, Error> {
+    match forced {
+        Method::Quadratic if posed.is_none() => Err(Error::refused(
+            "the problem is not over a quadratic map: the method quadratic takes equations and \
+             weak inequalities of degree 2, or in definitions of degree 2",
+        )),
+        Method::Quadratic => Ok(posed),
+        _ => Ok(posed.filter(|posed| forced == Method::Auto && posed.has_few_quadrics())),
+    }
+}
+
+fn by_quadratic(context: &mut Context, posed: &Posed, forced: Method) -> Flow<Vec<Locus>> {
+    if forced == Method::Auto {
+        context.note("quadratic ran because there are few quadrics and many variables");
+    }
+    context.scoped("quadratic", |c| posed.points(c, &ANY))
+}
+
+fn clauses(set: &Set) -> Option<Vec<Clause>> {
+    Clause::all(&set.formula, &set.variables).filter(|_| !set.variables.is_empty())
+}
+
+/// Whether a decomposition may well be faster than the strata are.
+pub(super) fn is_small(goal: &Sampled) -> bool {
+    goal.set.variables.len() <= LEAST_VARIABLES
+}
+
+pub(super) fn by_cad(context: &mut Context, Sampled { set, .. }: &Sampled) -> Found {
+    context.begin("decomposition");
+    Ok(Some(full::points(context, &set.formula, &set.variables)?.iter().map(Locus::from).collect()))
+}
+
+pub(super) fn by_strata(context: &mut Context, goal: &Sampled) -> Found {
+    let Some(clauses) = clauses(goal.set) else { return Ok(None) };
+    goal.set.points_of_strata(context, &clauses, &Sampling(goal.forced))
+}
+
+pub(super) fn by_forced_strata(context: &mut Context, goal: &Sampled) -> Found {
+    let is_closed = |clause: &Clause| !clause.equations.is_empty() || !clause.weak.is_empty();
+    let reason = match (goal.forced, clauses(goal.set)) {
+        (Method::Polar | Method::Properness | Method::CriticalValues, None) => {
+            "takes formulas with variables, few disjuncts and no root atoms"
+        }
+        (Method::CriticalValues, Some(all)) if all.iter().any(is_closed) => {
+            "samples open sets: it takes only <, > and !="
+        }
+        (Method::Polar | Method::Properness | Method::CriticalValues, _) => {
+            match by_strata(context, goal)? {
+                None => "takes few weak inequalities",
+                found => return Ok(found),
+            }
+        }
+        _ => "eliminates quantifiers, and finds no points",
+    };
+    Err(refusal(goal.forced, reason).into())
+}
+
+pub(super) fn if_finite(context: &mut Context, variety: &Variety) -> Found {
+    variety.finite(context)
+}
+
+pub(super) fn simplified(context: &mut Context, variety: &Variety) -> Found {
+    let simpler = variety.simplified(context)?;
+    table::infinite_variety().run(context, &simpler)
+}
+
+pub(super) fn by_polar(context: &mut Context, variety: &Variety) -> Found {
+    polar::points(context, variety).map(Some)
+}
+
+pub(super) fn by_properness(context: &mut Context, variety: &Variety) -> Found {
+    properness::points(context, variety, &ANY).map(Some)
+}
+
+pub(super) fn by_polar_and_singular(context: &mut Context, variety: &Variety) -> Found {
+    let Some((mut loci, singular)) = polar::regular_points(context, variety)? else {
+        return Ok(None);
+    };
+    if let Some(singular) = singular {
+        context.note("properness took the singular points");
+        let singular = variety.with_ideal(singular);
+        loci.extend(context.scoped("singular", |c| properness::points(c, &singular, &ANY))?);
+    }
+    Ok(Some(loci))
+}
+
+pub(super) fn is_worth_projecting(&OpenSet { factors, shadow, forced }: &OpenSet) -> bool {
+    let variables = sample::used_variables(factors).len();
+    let degree = factors.iter().map(MPoly::total_degree).sum::<usize>() as f64;
+    let is_large = degree * (degree - 1.0).powi(variables as i32 - 1) > MOST_SOLUTIONS;
+    match forced {
+        Method::CriticalValues => {
+            is_large && factors.iter().all(|p| p.degree(shadow.variable) <= 2)
+        }
+        _ if is_large => shadow.cost < GREAT_PROJECTION,
+        _ => variables <= 3 && shadow.cost < SLIGHT_PROJECTION || variables <= 2,
+    }
+}
+
+pub(super) fn by_projection(context: &mut Context, goal: &OpenSet) -> Flow<Option<Vec<Point>>> {
+    sample::by_projection(context, goal.factors, goal.shadow, &Sampling(goal.forced), &ANY)
+        .map(Some)
+}
+
+pub(super) fn by_level_sets(context: &mut Context, goal: &OpenSet) -> Flow<Option<Vec<Point>>> {
+    critical_values::level_points(context, goal.factors).map(Some)
+}
+
+/// The set of a sentence with one block of quantifiers.
+fn read(sentence: &Formula) -> Option<(Set, Quantifier)> {
+    let Outermost { quantifier, variables, goal } = Outermost::of(sentence)?;
+    let is_plain = goal.is_quantifier_free() && sentence.free_variables().is_empty();
+    is_plain.then(|| (Set { formula: goal.nnf(), variables }, quantifier))
+}
+
+/// The same, if its variables are many and its atoms not all linear.
+fn read_large(goal: &Goal) -> Option<Set> {
+    let is_curved = |atom: &&Formula| matches!(atom, Formula::Atom(p, _) if p.degree() > 1);
+    let (variables, body) = goal.block();
+    let is_large = (LEAST_VARIABLES..=MOST_VARIABLES).contains(&variables.len());
+    (is_large && body.atoms().iter().any(is_curved)).then(|| Some(read(goal.formula)?.0))?
+}
+
+/// A large sentence with few inequalities.
+pub(super) fn has_few_strata(goal: &Goal) -> bool {
+    let strata = |clause: &Clause| 1 << (clause.weak.len() + clause.strict.len()).min(16);
+    let all = read_large(goal).and_then(|set| clauses(&set));
+    all.is_some_and(|all| all.iter().map(strata).sum::<usize>() <= MOST_STRATA)
+}
+
+/// A large sentence with several inequalities, such as a bound on a box.
+pub(super) fn is_bound(goal: &Goal) -> bool {
+    let is_inequality = |atom: &&Formula| !matches!(atom, Formula::Atom(_, Relation::Eq));
+    read_large(goal)
+        .is_some_and(|set| set.formula.atoms().into_iter().filter(is_inequality).count() > 1)
+}
+
+pub(super) fn decide_bound(context: &mut Context, goal: &Goal) -> Flow<Option<Solution>> {
+    let Some((set, quantifier)) = read(goal.formula) else { return Ok(None) };
+    Ok(by_optima(context, &set, Method::Auto)?.map(|loci| verdict(set, quantifier, &loci)))
+}
+
+pub(super) fn decide(context: &mut Context, goal: &Goal) -> Flow<Option<Solution>> {
+    decide_by(context, goal.formula, Method::Auto).map(Some)
+}
+
+pub(super) fn decide_by(
+    context: &mut Context,
+    sentence: &Formula,
+    forced: Method,
+) -> Flow<Solution> {
+    let Some((set, quantifier)) = read(sentence) else {
+        let reason = "decides only sentences with one block of quantifiers and no free variable";
+        return Err(refusal(forced, reason).into());
+    };
+    // It is an error only if `quadratic` is forced, which optima may still serve.
+    let posed = chosen(Posed::of_set(&set, None), forced);
+    if (forced == Method::Auto || posed.is_err())
+        && let Some(loci) = by_optima(context, &set, forced)?
+    {
+        return Ok(verdict(set, quantifier, &loci));
+    }
+    let loci = match posed? {
+        Some(posed) => by_quadratic(context, &posed, forced)?,
+        None => inner_points_first(context, &set, forced)?,
+    };
+    Ok(verdict(set, quantifier, &loci))
+}
+
+/// The interior is easier than the boundary, and its points are rational.
+fn inner_points_first(context: &mut Context, set: &Set, forced: Method) -> Flow<Vec<Locus>> {
+    let interior = Set { formula: set.formula.interior(), ..set.clone() };
+    if forced == Method::Auto && interior.formula != set.formula {
+        let loci = context.scoped("interior", |c| ANY.set(c, &interior))?;
+        if !loci.is_empty() {
+            return Ok(loci);
+        }
+    }
+    Sampling(forced).set(context, set)
+}
+
+/// Some points, and none only if the set is empty. `None` if the optima leave that open.
+fn by_optima(context: &mut Context, set: &Set, forced: Method) -> Found {
+    let Some(extremes) = Extreme::all(set, &|posed| chosen(posed, forced)) else { return Ok(None) };
+    context.attempt("optima", None, &|context| {
+        let found = context.each("extreme", &extremes, |c, extreme| extreme.points(c, &ANY))?;
+        let loci = Vec::from_iter(found.iter().flatten().flatten().cloned());
+        Ok((!loci.is_empty() || found.iter().all(Option::is_some)).then_some(loci))
+    })
+}
+
+fn verdict(set: Set, quantifier: Quantifier, loci: &[Locus]) -> Solution {
+    let simplest = loci.iter().min_by_key(|locus| Locus::degree(locus));
+    let witness =
+        simplest.map(|locus| Witness { variables: set.variables, point: locus.sites()[0].exact() });
+    Solution::decided(witness).negated_if(quantifier == Quantifier::Forall)
+}

@@ -1,0 +1,140 @@
+//! The strategy: for each kind of goal, who runs when.
+//!
+//! A weight is a share of the effort, and 1 is 4 ms in the first round. A method that is much the
+//! fastest wherever it applies gets 16, so that its rivals add little to its time.
+
+use super::{
+    blocks,
+    combinators::{Strategy, briefly, first_of, method, race, row, when},
+    formulas,
+    optima::{self, Optimisation, Optimum},
+    points::{self, OpenSet, Sampled},
+};
+use crate::{
+    Method::{self, Auto, Cad, CriticalValues, Hermite, Polar, Properness, Quadratic, Vqe},
+    methods::{
+        Goal, Solution,
+        hermite::Eliminated,
+        sample::{Point, Variety},
+    },
+    zerodim::Locus,
+};
+
+/// A whole problem. Only here may an answer be determinantal, since that cannot be combined.
+#[rustfmt::skip]
+pub(super) fn problem<'a>(forced: Method) -> Strategy<Goal<'a>, Eliminated> {
+    match forced {
+        Auto => first_of([
+            when(formulas::is_system, briefly(500, method(Cad, "the decomposition is small", formulas::by_small_cad))),
+            race([
+                (16, when(formulas::is_system, method(Hermite, "the problem is one block of equations", formulas::by_hermite))),
+                (1, row("the general methods", "", formulas::by_blocks)),
+            ]),
+        ]),
+        Cad => method(Cad, "", formulas::by_cad),
+        Vqe => method(Vqe, "", formulas::by_vqe),
+        Hermite => method(Hermite, "", formulas::by_hermite),
+        Polar => method(Polar, "", |c, goal| formulas::by_points(c, goal, Polar)),
+        Properness => method(Properness, "", |c, goal| formulas::by_points(c, goal, Properness)),
+        CriticalValues => method(CriticalValues, "", |c, goal| formulas::by_points(c, goal, CriticalValues)),
+        Quadratic => row("quadratic", "", |c, goal| formulas::by_points(c, goal, Quadratic)),
+    }
+}
+
+/// One block of quantifiers, `exists X: body`.
+#[rustfmt::skip]
+pub(super) fn block<'a>() -> Strategy<Goal<'a>, Solution> {
+    first_of([
+        row("linear equations", "", blocks::without_linear_equations),
+        // It is proved, and its formulas are the shortest.
+        briefly(40, method(Cad, "its decomposition is small", blocks::by_slight_cad)),
+        row("independent parts", "", blocks::in_parts),
+        race([
+            (8, when(points::is_bound, row("an optimum", "the sentence bounds a polynomial in many variables", points::decide_bound))),
+            (16, method(Vqe, "the quantified variables range over a smooth compact set that no parameter moves", blocks::by_vqe)),
+            (4, method(Cad, "no other method was faster", blocks::by_cad)),
+            (12, when(points::has_few_strata, row("a search for points", "the sentence has one block of many variables", points::decide))),
+            (2, row("virtual substitution", "the degrees of the variables are low", blocks::by_substitution)),
+            (2, row("elimination from the inside", "the inner quantifiers are easier alone", blocks::inside_out)),
+        ]),
+    ])
+}
+
+/// A shorter form of an answer that was put together from pieces. The goal is that answer.
+#[rustfmt::skip]
+pub(super) fn shortening<'a>() -> Strategy<Goal<'a>, Solution> {
+    briefly(400, row("cad", "", blocks::by_moderate_cad))
+}
+
+/// The last try at a problem whose answer is still too long to read.
+#[rustfmt::skip]
+pub(super) fn rewriting<'a>() -> Strategy<Goal<'a>, Solution> {
+    briefly(1000, method(Cad, "it gives a shorter formula", blocks::by_cad))
+}
+
+/// A point in each connected component of a set.
+#[rustfmt::skip]
+pub(super) fn set<'a>(forced: Method) -> Strategy<Sampled<'a>, Vec<Locus>> {
+    match forced {
+        Auto => first_of([
+            race([
+                (16, row("critical points", "", points::by_strata)),
+                (1, when(points::is_small, method(Cad, "no other method was faster", points::by_cad))),
+            ]),
+            method(Cad, "no other method reaches this formula", points::by_cad),
+        ]),
+        Cad => method(Cad, "", points::by_cad),
+        _ => row("critical points", "", points::by_forced_strata),
+    }
+}
+
+/// The same for the real zeros of an ideal.
+#[rustfmt::skip]
+pub(super) fn variety(forced: Method) -> Strategy<Variety, Vec<Locus>> {
+    match forced {
+        Polar => method(Polar, "", points::by_polar),
+        Properness => method(Properness, "", points::by_properness),
+        _ => first_of([
+            method(Properness, "the equations have finitely many solutions", points::if_finite),
+            row("simplified equations", "", points::simplified),
+        ]),
+    }
+}
+
+/// An infinite variety, without linear equations.
+#[rustfmt::skip]
+pub(super) fn infinite_variety() -> Strategy<Variety, Vec<Locus>> {
+    race([
+        (16, method(Polar, "the equations are smooth almost everywhere", points::by_polar_and_singular)),
+        (1, method(Properness, "the equations are many, redundant, multiple or of mixed dimension", points::by_properness)),
+    ])
+}
+
+/// The same for the set where no polynomial of a list vanishes.
+#[rustfmt::skip]
+pub(super) fn open_set<'a>() -> Strategy<OpenSet<'a>, Vec<Point>> {
+    first_of([
+        when(points::is_worth_projecting, method(Cad, "the set is open, and its projection is small", points::by_projection)),
+        method(CriticalValues, "the set is open, and has too many variables to decompose", points::by_level_sets),
+        when(|goal| goal.forced == Auto, method(Cad, "the set is open", points::by_projection)),
+    ])
+}
+
+/// An infimum.
+#[rustfmt::skip]
+pub(super) fn optimum<'a>(forced: Method) -> Strategy<Optimisation<'a>, Optimum> {
+    let general = || race([
+        (12, method(CriticalValues, "the constraints are smooth almost everywhere, or bound the search", optima::by_critical_values)),
+        (2, row("elimination", "the optimum is an end of the objective's range", |c, goal| optima::by_range(c, goal, Auto))),
+    ]);
+    match forced {
+        Auto => first_of([
+            when(optima::has_few_quadrics, method(Quadratic, "there are few quadrics and many variables", optima::by_quadratic)),
+            general(),
+        ]),
+        Quadratic => first_of([method(Quadratic, "", optima::by_quadratic), general()]),
+        CriticalValues => method(CriticalValues, "", optima::by_forced_critical_values),
+        Cad => method(Cad, "", |c, goal| optima::by_range(c, goal, Cad)),
+        _ => first_of([]),
+    }
+}
