@@ -423,7 +423,9 @@ components:
               solutions: {type: integer}
               formula: {type: string}
               sample: {$ref: "#/components/schemas/Point"}
-        value: {anyOf: [{$ref: "#/components/schemas/Number"}, {type: string, enum: [-infinity, +infinity]}]}
+              intervals: {$ref: "#/components/schemas/Intervals"}
+        intervals: {$ref: "#/components/schemas/Intervals"}
+        value: {$ref: "#/components/schemas/ExtendedNumber"}
         attained: {type: boolean}
         values: {type: array, items: {$ref: "#/components/schemas/Number"}, description: The real generalised critical values.}
         classical_values: {type: array, items: {$ref: "#/components/schemas/Number"}}
@@ -431,7 +433,23 @@ components:
         verdict: {type: string, enum: [pass, fail], description: Whether the problem's `expect` holds.}
         witness: {$ref: "#/components/schemas/Point"}
         notes: {type: array, items: {type: string}}
+        warnings: {type: array, items: {type: string}, description: What may not be as the user meant it.}
+        assumption: {type: string, description: The problem's `assume`. The answer says nothing where it fails.}
+        booleans: {type: array, items: {type: string}, description: "Variables that are Boolean in the input, and true where they are positive here."}
+        earlier: {type: array, items: {type: object}, description: "A result like this one for each earlier question of an SMT-LIB script, in order."}
         definitions: {type: object, additionalProperties: {type: string}, description: "Long polynomials in t, by the names that algebraic numbers use."}
+    Intervals:
+      type: array
+      description: With one parameter, where the formula and any assumption hold, ascending.
+      items:
+        type: object
+        required: [low, high, low_closed, high_closed]
+        properties:
+          low: {$ref: "#/components/schemas/ExtendedNumber"}
+          high: {$ref: "#/components/schemas/ExtendedNumber"}
+          low_closed: {type: boolean}
+          high_closed: {type: boolean}
+    ExtendedNumber: {anyOf: [{$ref: "#/components/schemas/Number"}, {type: string, enum: [-infinity, +infinity]}]}
     Point: {type: object, additionalProperties: {$ref: "#/components/schemas/Number"}}
     Number:
       type: object

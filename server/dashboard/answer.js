@@ -34,7 +34,11 @@ export function answerSection(path, job, result) {
     "section",
     {},
     h("h2", {}, "Answer"),
+    ...(result.earlier ?? []).map((earlier, i) => h("p", {}, `Question ${i + 1}: `, ...statement(earlier))),
     h("div", { id: "answer", class: "answer" }, ...statement(result)),
+    result.intervals && h("p", { id: "intervals" }, intervals(result.intervals, result.free_variables[0])),
+    result.assumption !== undefined && h("p", { id: "assumption" }, "Assuming ", typeset(result.assumption)),
+    ...(result.warnings ?? []).map((warning) => h("p", { class: "error", role: "note" }, `Warning: ${warning}`)),
     result.verdict && h("p", { class: result.verdict === "pass" ? "success" : "error" }, verdict),
     result.witness &&
       h(
@@ -58,6 +62,7 @@ export function answerSection(path, job, result) {
 
 /** @param {Result} result */
 function statement({
+  free_variables,
   formula,
   truth,
   regions,
@@ -79,15 +84,14 @@ function statement({
     regions &&
       table(
         ["Real solutions", "Where", "Such as"],
-        regions.map((r) => [String(r.solutions), typeset(r.formula), where(r.sample)]),
+        regions.map((r) => [
+          String(r.solutions),
+          r.intervals ? intervals(r.intervals, free_variables[0]) : typeset(r.formula),
+          where(r.sample),
+        ]),
       ),
     all && (all.length > 0 ? points(all) : "The set is empty."),
-    value !== undefined &&
-      h(
-        "span",
-        { class: "math" },
-        typeof value === "string" ? value.replace("infinity", "∞").replace("-", "−") : real(value),
-      ),
+    value !== undefined && h("span", { class: "math" }, extended(value)),
     value !== undefined && h("span", { class: "muted" }, attained ? " attained" : " not attained"),
     values &&
       table(
@@ -99,6 +103,24 @@ function statement({
         ],
       ),
   ];
+}
+
+/**
+ * @param {import("./api.js").Interval[]} all
+ * @param {string} name
+ */
+function intervals(all, name) {
+  const texts = all.map(({ low, high, low_closed, high_closed }) =>
+    JSON.stringify(low) === JSON.stringify(high)
+      ? `{${extended(low)}}`
+      : `${low_closed ? "[" : "("}${extended(low)}, ${extended(high)}${high_closed ? "]" : ")"}`,
+  );
+  return h("span", { class: "math" }, typeset(name), ` ∈ ${texts.join(" ∪ ") || "∅"}`);
+}
+
+/** @param {Real | string} number */
+function extended(number) {
+  return typeof number === "string" ? number.replace("infinity", "∞").replace("-", "−") : real(number);
 }
 
 /** @param {Real} number */

@@ -7,9 +7,11 @@
  *   time_limit: number | null, reused_from: string | null, error: {kind: string, message: string} | null}} Job
  * @typedef {{decimal: string, rational?: string}} Real
  * @typedef {Record<string, Real>} Point
+ * @typedef {{low: Real | string, high: Real | string, low_closed: boolean, high_closed: boolean}} Interval
  * @typedef {{kind: string, method: string, guarantee: string, certainty: string, free_variables: string[],
  *   formula?: string, truth?: boolean, points?: Point[], witness?: Point, verdict?: string, notes?: string[],
- *   regions?: {solutions: number, formula: string, sample: Point}[], value?: Real | string, attained?: boolean,
+ *   regions?: {solutions: number, formula: string, sample: Point, intervals?: Interval[]}[], intervals?: Interval[],
+ *   value?: Real | string, attained?: boolean, warnings?: string[], assumption?: string, earlier?: Result[],
  *   values?: Real[], classical_values?: Real[], asymptotic_values?: Real[]}} Result
  */
 

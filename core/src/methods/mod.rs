@@ -68,7 +68,7 @@ pub(crate) fn runners() -> Vec<Runner> {
         critical_values::runners(),
         optimize::runners(),
         quadratic::runners(),
-        vec![runner::<polar::Reduce>(), runner::<present::Present>()],
+        vec![runner::<polar::Reduce>(), runner::<present::Present>(), runner::<present::Spans>()],
     ];
     lists.into_iter().flatten().collect()
 }

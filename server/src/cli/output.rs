@@ -53,11 +53,19 @@ impl Notation {
         self.json
     }
 
+    /// Any warnings go to standard error.
     pub fn text(&self, answer: &Answer) -> anyhow::Result<String> {
-        match self.format {
-            Some(format) => answer.render(format).map_err(|error| input::explain(error, "")),
-            None if self.json => Ok(serde_json::to_string(answer)?),
-            None => Ok(describe(&serde_json::to_value(answer)?)),
+        let all = || answer.earlier.iter().chain([answer]);
+        for warning in all().flat_map(|own| &own.warnings) {
+            eprintln!("warning: {}", warning.replace(char::is_control, " "));
+        }
+        let text = |own: &Answer| match self.format {
+            Some(format) => own.render(format).map_err(|error| input::explain(error, "")),
+            None => Ok(describe(&serde_json::to_value(own)?)),
+        };
+        match self.json {
+            true => Ok(serde_json::to_string(answer)?),
+            false => Ok(all().map(text).collect::<anyhow::Result<Vec<_>>>()?.join("\n\n")),
         }
     }
 }
@@ -100,7 +108,8 @@ const RESULTS: [&str; 9] = [
 ];
 
 /// The fields that follow as comments.
-const REMARKS: [&str; 4] = ["verdict", "witness", "free_variables", "notes"];
+const REMARKS: [&str; 7] =
+    ["intervals", "assumption", "booleans", "verdict", "witness", "free_variables", "notes"];
 
 /// Writes a line to standard output. A reader that has seen enough, such as `head`, is no error.
 pub fn print(text: &str) -> io::Result<()> {
@@ -121,6 +130,9 @@ fn describe(answer: &Value) -> String {
         match (field, &answer[field]) {
             (_, Value::Null) => {}
             ("formula" | "truth", value) => lines.push(inline(value)),
+            ("intervals", _) => lines
+                .extend(decimal_intervals(answer, order).map(|text| format!("# that is, {text}"))),
+            ("booleans", value) => lines.push(format!("# true where positive: {}", inline(value))),
             ("free_variables", _) if order.is_empty() => {}
             (_, Value::Array(items)) if items.is_empty() => {
                 lines.push(format!("{margin}{label}: none"))
@@ -141,6 +153,39 @@ fn describe(answer: &Value) -> String {
     lines.join("\n")
 }
 
+/// The intervals of a result or a region, if an end is irrational. Otherwise the formula shows them.
+fn decimal_intervals(result: &Value, variables: &[Value]) -> Option<String> {
+    const DIGITS: usize = 9;
+    let (intervals, name) = (result["intervals"].as_array()?, variables.first()?.as_str()?);
+    let number = |end: &Value| match (end["rational"].as_str(), end["decimal"].as_str()?) {
+        (Some(exact), _) => Some(exact.to_owned()),
+        (_, decimal) if decimal.contains('e') => Some(format!("{decimal}…")),
+        (_, decimal) => {
+            let first = decimal.find(|c| ('1'..='9').contains(&c)).unwrap_or(0);
+            let length =
+                (first + DIGITS).max(decimal.find('.').map_or(decimal.len(), |point| point + 2));
+            Some(format!("{}…", &decimal[..length.min(decimal.len())]))
+        }
+    };
+    let text = |interval: &Value| {
+        let sign = |field: &str| if interval[field] == true { "<=" } else { "<" };
+        match (number(&interval["low"]), number(&interval["high"])) {
+            (Some(point), _) if interval["low"] == interval["high"] => format!("{name} = {point}"),
+            (Some(low), Some(high)) => {
+                format!("{low} {} {name} {} {high}", sign("low_closed"), sign("high_closed"))
+            }
+            (Some(low), None) => format!("{name} {} {low}", sign("low_closed").replace('<', ">")),
+            (None, high) => format!("{name} {} {}", sign("high_closed"), high.unwrap_or_default()),
+        }
+    };
+    let is_irrational =
+        |own: &Value| ["low", "high"].iter().any(|end| own[end]["algebraic"].is_object());
+    intervals
+        .iter()
+        .any(is_irrational)
+        .then(|| Vec::from_iter(intervals.iter().map(text)).join(" or "))
+}
+
 /// The coordinates of a point follow the `order` of the variables.
 fn inline(value: &Value, order: &[Value]) -> String {
     match value {
@@ -157,10 +202,13 @@ fn inline(value: &Value, order: &[Value]) -> String {
         Value::Object(region) if region.get("solutions").is_some_and(Value::is_number) => {
             let [count, formula, sample] =
                 ["solutions", "formula", "sample"].map(|field| inline(&value[field], order));
-            format!(
-                "{count} where {formula}{}{sample}",
-                if sample.is_empty() { "" } else { "  # such as " }
-            )
+            let decimals = decimal_intervals(value, order).map(|text| format!("that is, {text}; "));
+            let remark = if sample.is_empty() {
+                sample
+            } else {
+                format!("  # {}such as {sample}", decimals.unwrap_or_default())
+            };
+            format!("{count} where {formula}{remark}")
         }
         Value::Object(point) => {
             let mut pairs = Vec::from_iter(point);

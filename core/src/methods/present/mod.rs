@@ -1,6 +1,7 @@
 //! Points as answers show them: checked again, each once, enclosed and with their exact form.
 
 mod enclosed;
+mod intervals;
 
 use std::collections::BTreeMap;
 
@@ -9,6 +10,7 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use self::enclosed::{Enclosed, Factors};
+pub(super) use self::intervals::Spans;
 use super::Witness;
 use crate::{
     AlgebraicForm, Answer, Error, Number, Point, Request,

@@ -12,6 +12,9 @@ impl Ring {
     /// The determinant of a square matrix, given row after row.
     pub fn determinant(&mut self, entries: &[Expansion]) -> Result<Expansion, Limit> {
         let size = entries.len().isqrt();
+        if size == 0 {
+            return Ok(Expansion::integer(1));
+        }
         if entries.iter().all(|entry| entry.constant().is_some()) {
             return self.constant_determinant(entries, size);
         }

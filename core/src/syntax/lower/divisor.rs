@@ -44,6 +44,11 @@ impl Frame {
     }
 }
 
+/// Of the longest coefficient.
+fn words(a: &MPoly, b: &MPoly) -> u64 {
+    1 + a.coefficients().iter().chain(b.coefficients()).map(Int::bits).max().unwrap_or(0) / 64
+}
+
 /// With `I^2 = -1`.
 fn reduced(polynomial: &MPoly) -> MPoly {
     let terms = polynomial.terms().map(|(mut exponents, c)| {
@@ -73,18 +78,23 @@ fn cofactor(polynomial: &MPoly, divisor: &MPoly) -> MPoly {
 }
 
 impl Ring {
+    /// Pays for a division. In variables of high degree, a few terms can have a dense quotient.
+    fn pay_for_division(&mut self, a: &MPoly, b: &MPoly) -> Result<(), Limit> {
+        let degrees = (0..a.variable_count()).map(|v| a.degree(v).max(b.degree(v)) as u64);
+        let dense = degrees.filter(|&degree| degree > 24).fold(100, u64::saturating_mul);
+        let products = a.coefficients().len() as u64 * b.coefficients().len() as u64;
+        Ok(self.budget.spend(dense.saturating_add(products).saturating_mul(words(a, b)))?)
+    }
+
     /// Pays for something like a gcd, which interpolates univariate images, one variable at a time.
     fn pay(&mut self, a: &MPoly, b: &MPoly) -> Result<(), Limit> {
+        self.pay_for_division(a, b)?;
         let [m, n] = [a, b].map(|p| p.coefficients().len() as u64);
-        let bits =
-            a.coefficients().iter().chain(b.coefficients()).map(Int::bits).max().unwrap_or(0);
         let (width, degree) =
             (a.variable_count() as u64, a.total_degree().max(b.total_degree()) as u64);
         let images =
             [m + n, width, width + degree, degree + 1].into_iter().fold(1, u64::saturating_mul);
-        Ok(self
-            .budget
-            .spend((2000 + m * n).saturating_add(images).saturating_mul(1 + bits / 64))?)
+        Ok(self.budget.spend(images.saturating_add(2000).saturating_mul(words(a, b)))?)
     }
 
     /// The multiple by turns that has no conjugate turn and no turn as a factor, and their exponents.
@@ -166,7 +176,7 @@ impl Ring {
         }
         let ((a, raised), (b, shifts)) = (self.unturned(a)?, self.unturned(b)?);
         let (frame, p, q) = self.framed(&a, &b)?;
-        self.pay(&p, &q)?;
+        self.pay_for_division(&p, &q)?;
         let primitive = q.primitive();
         let Some(quotient) = p.divided_by(&primitive) else { return Ok(None) };
         let content = BigInt::from(&q.coefficients()[0].div_floor(&primitive.coefficients()[0]));

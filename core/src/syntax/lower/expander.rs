@@ -80,6 +80,7 @@ pub(super) struct Expander<'a> {
     /// If present, definitions of degree 2 become variables, and are collected here.
     pub quadrics: Option<BTreeMap<Var, Polynomial>>,
     pub has_quotients: bool,
+    pub has_calls: bool,
     pub radicals: BTreeMap<Var, Radical>,
     /// The radicals that the present comparison has met.
     pub met: BTreeSet<Var>,
@@ -125,6 +126,8 @@ impl<'a> Expander<'a> {
             known: HashMap::new(),
             quadrics: None,
             has_quotients: false,
+            has_calls: tree.imaginary.is_some()
+                && (0..tree.len()).any(|id| matches!(tree.node(id), Node::Call(..))),
             radicals: BTreeMap::new(),
             met: BTreeSet::new(),
             non_negative: Vec::new(),

@@ -187,7 +187,8 @@ impl Expander<'_> {
                 suspicion.in_curved_equation |= is_real;
             }
         }
-        if !is_real && self.ring.conjugates.is_empty() && self.grid.is_none() {
+        // Whoever writes a function or an index is unlikely to mean a current.
+        if !is_real && self.ring.conjugates.is_empty() && self.grid.is_none() && !self.has_calls {
             let warning = "`I` is the imaginary unit, so an equation with it counts as two real ones: give a variable `I` another name";
             remark(&mut self.warnings, warning.to_owned());
         }
@@ -275,6 +276,9 @@ impl Expander<'_> {
                     quoted(&self.tree.names[symbol])
                 ),
             );
+        }
+        if value.numerator.is_zero() {
+            return Ok(Formula::Const(false));
         }
         let mut parts = self.domains(id)?;
         self.at(id, |e| {

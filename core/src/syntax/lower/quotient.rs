@@ -275,7 +275,16 @@ impl Expander<'_> {
     }
 
     /// `value REL 0`, decided if it is a number. Only `=` and `!=` take values that are not real.
-    pub fn sign_atom(&mut self, value: Expansion, relation: Relation) -> Result<Formula, Limit> {
+    pub fn sign_atom(
+        &mut self,
+        mut value: Expansion,
+        relation: Relation,
+    ) -> Result<Formula, Limit> {
+        if !self.ring.turns.is_empty() {
+            // A turn that divides every term is never zero.
+            let shared = self.ring.spans(&value).into_iter().filter(|(_, (low, high))| low == high);
+            value = self.ring.turned(&value, shared.map(|(turn, (low, _))| (turn, -low)))?;
+        }
         Ok(match value.constant() {
             Some(number) => Formula::Const(relation.holds(number.signum().cmp(&BigInt::ZERO))),
             None if value.is_number() => Formula::Const(relation == Relation::Ne),
@@ -297,9 +306,12 @@ impl Expander<'_> {
     /// That the value has no pole.
     pub fn finite(&mut self, value: &Quotient) -> Result<Formula, Limit> {
         let Some(below) = &value.denominator else { return Ok(Formula::Const(true)) };
-        let (known, rest) = self.split(below.clone())?;
-        let atoms =
-            known.into_iter().chain([rest]).map(|factor| self.sign_atom(factor, Relation::Ne));
+        let (mut factors, rest) = self.split(below.clone())?;
+        match self.ring.is_real(&rest)? {
+            true => factors.push(rest),
+            false => factors.extend(self.ring.factors(&rest)?.into_iter().map(|factor| factor.0)),
+        }
+        let atoms = factors.into_iter().map(|factor| self.sign_atom(factor, Relation::Ne));
         Ok(distinct(atoms.collect::<Result<Vec<_>, _>>()?))
     }
 }

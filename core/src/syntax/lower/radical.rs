@@ -153,7 +153,7 @@ impl Expander<'_> {
         let (index, radicand, mut sum) = (*index as usize, radicand.clone(), Quotient::integer(0));
         for block in value.coefficients_in(variable).chunks(index).rev() {
             let low = self.ring.horner(block.to_vec(), &Expansion::variable(variable))?;
-            let terms = vec![self.times(&sum, &radicand)?, self.whole(low)?];
+            let terms = vec![self.quietly(|e| e.times(&sum, &radicand))?, self.whole(low)?];
             sum = self.total(terms)?;
         }
         Ok(Some(sum))

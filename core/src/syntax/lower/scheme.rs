@@ -217,7 +217,8 @@ impl Expander<'_> {
             .fold(0, |common, i| common.gcd(&i));
         let coefficients = coefficients.into_iter().step_by(stride.max(1)).collect();
         let polynomial = self.ring.horner(coefficients, &Expansion::variable(growth))?;
-        let (spans, parts) = (self.ring.spans(&polynomial), i64::from(self.parts));
+        let lead = polynomial.coefficients_in(growth).pop().expect("it is never empty");
+        let (spans, parts) = (self.ring.spans(&lead), i64::from(self.parts));
         self.ring.turned(
             &polynomial,
             spans

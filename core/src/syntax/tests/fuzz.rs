@@ -6,6 +6,11 @@ const NATIVE: &[&str] = &[
     "let p = x^3 - 2x; let r = root(p, x, 2); x < r or not det([[x, 1], [0.5, p]]) ≠ 1e-3",
     "let q = x² + y²; minimize q subject to q/2 = 1 iff true",
     "classify x: x^2 = a",
+    "assume x > 0; let f(y) = |y - 1|/(y^2 + x); min(f(2), sqrt(x)) >= x^(-1/3) + diff(f(x), x)",
+    "forall t, complex w: (w^2 - I*x*sin(t/2))/(w - 1) = 0 implies abs(w) <= 1 or root_condition(v^2 - x, v)",
+    "let A = [[1, x], [0, 2]]; spectral_radius(inv(A)*transpose(A)^2) < trace(eye(2)) and A*[1, x] != det(A)",
+    "stable u[n+1, j] = v[n, j-1/2] + x*u[n-1, j] and v[n, j+1/2] = max(x, 0)*u[n, j]",
+    "maximize tan(t) + det(jacobian([x*y, y], [x, y]) - diag(1, x)) subject to re(exp(I*t)) > 1/x",
 ];
 
 #[test]

@@ -1,5 +1,6 @@
 use super::{assert_refused, read, values};
-use crate::problem::Command;
+use crate::problem::{Command, Formula, Polynomial, Relation};
+use crate::testing::{cases, random_formula, random_polynomial, small_point};
 use crate::{Format, Problem, decode, evaluate};
 
 #[test]
@@ -22,6 +23,55 @@ fn formulas_print_in_a_natural_form_that_reads_back() {
     ] {
         assert_eq!(read(text), printed);
         assert_eq!(read(printed), printed);
+    }
+}
+
+#[test]
+fn answers_have_chains_products_and_completed_powers() {
+    for (text, printed) in [
+        ("x >= 0 and y > 0 and 2*x <= 1", "0 <= x <= 1/2 and y > 0"),
+        ("x + y > 0 and 2*x + 2*y < 1", "0 < x + y < 1/2"),
+        ("a <= x and x < b", "a <= x < b"),
+        ("x > 0 and x < root(x^3 - 2, x, 1) or x = 5", "0 < x < root(x^3 - 2, x, 1) or x = 5"),
+        ("(a^2 + b^2 - 1)^3 + 27*a^2*b^2 <= 0", "(a^2 + b^2 - 1)^3 + 27*a^2*b^2 <= 0"),
+        ("(x - a)^2 + (y - b)^2 <= r^2", "(a - x)^2 + (b - y)^2 <= r^2"),
+        ("(a + b)^2*(a - 2*c)^3 > 1", "(a + b)^2*(a - 2*c)^3 > 1"),
+        ("x^2 > 1", "x^2 > 1"),
+    ] {
+        let problem = Problem::parse(text).unwrap();
+        let Command::Formula(formula) = &problem.command else { panic!("not a formula") };
+        assert_eq!(crate::syntax::print(formula, &problem.names), printed);
+    }
+}
+
+#[test]
+fn printing_keeps_the_meaning() {
+    let names = ["x", "y", "z"].map(String::from);
+    for mut random in cases("printing", 300) {
+        let mut part = || random_polynomial(&mut random, 3, 2, 3, 2).to_problem(&[0, 1, 2]);
+        let (shaped, other) =
+            (&(&part().pow(2) * &part().pow(1)) + &part(), &part().pow(3) + &part());
+        let shift = &other + &Polynomial::integer(random.within(-3..=3));
+        let atoms = [(shaped, Relation::Le), (other, Relation::Gt), (shift, Relation::Le)]
+            .map(|(p, r)| Formula::Atom(p, r));
+        let formula =
+            Formula::all(atoms.into_iter().skip(random.below(2) as usize).chain([random_formula(
+                &mut random,
+                3,
+                1,
+                2,
+            )]));
+        let text =
+            format!("({}) and x + y + z = x + y + z", crate::syntax::print(&formula, &names));
+        for _ in 0..if text.contains("let") { 0 } else { 8 } {
+            let point = small_point(&mut random, 3);
+            let named = names.iter().cloned().zip(point.iter().map(ToString::to_string)).collect();
+            assert_eq!(
+                evaluate(&text, &named),
+                formula.holds_at_rationals(&[0, 1, 2], &point),
+                "{text}"
+            );
+        }
     }
 }
 
@@ -53,10 +103,7 @@ fn pasted_spellings_mean_the_same() {
 fn what_is_ambiguous_or_not_polynomial_is_refused_with_its_cause() {
     assert_refused(&[
         ("x > 0 and\r\n  y <", "line 2, column 6: expected a number"),
-        ("1/x > 0", "constants only"),
         ("x/(1 - 1) > 0", "division by zero"),
-        ("sqrt(x) > 0", "square root"),
-        ("x^0.5 > 0", "an exponent is an integer"),
         ("x > 1,5", "decimal"),
         ("1/2x > 0", "ambiguous"),
         ("2e-3 > e", "ambiguous"),
@@ -64,8 +111,7 @@ fn what_is_ambiguous_or_not_polynomial_is_refused_with_its_cause() {
         ("forall x: exists x: x > 0", "bound twice"),
         ("let a = b; let b = 1; a > 0", "used before"),
         ("forall t: t > sin(t)", "both as an angle"),
-        ("sin(a) > 0", "cannot be an angle"),
-        ("v = I*r", "complex"),
+        ("v < I*r", "complex"),
         ("a > 0; expect b > 0", "not a free variable"),
     ]);
 }

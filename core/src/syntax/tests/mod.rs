@@ -1,7 +1,9 @@
+mod forms;
 mod fuzz;
 mod language;
 mod other_formats;
 mod scripts;
+mod stability;
 
 use std::collections::BTreeMap;
 
@@ -12,8 +14,10 @@ use crate::problem::Command;
 fn read(text: &str) -> String {
     let problem = Problem::parse(text).unwrap_or_else(|error| panic!("{text}: {error}"));
     match &problem.command {
-        Command::Formula(formula) => super::print(formula, &problem.names),
-        Command::Sample(formula) => format!("sample {}", super::print(formula, &problem.names)),
+        Command::Formula(formula) => super::print::printed(formula, &problem.names, false),
+        Command::Sample(formula) => {
+            format!("sample {}", super::print::printed(formula, &problem.names, false))
+        }
         _ => panic!("{text} is not a formula"),
     }
 }

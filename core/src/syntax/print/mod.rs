@@ -1,5 +1,8 @@
 //! Formulas as text that people can read and the parser reads back.
 
+mod comparison;
+mod shape;
+
 use std::cmp::Reverse;
 use std::collections::HashMap;
 
@@ -12,26 +15,30 @@ use crate::problem::{
 
 /// A polynomial with this many terms gets a name if it occurs more than once.
 const NAMED_TERMS: usize = 6;
-/// A longer polynomial is compared with zero, as moving its terms across would not help the eye.
-const BALANCED_TERMS: usize = 4;
+/// A formula with more atoms is not read by people, and is printed as it is.
+const MOST_ATOMS_TO_SHORTEN: usize = 300;
 
+/// For people: with chains of bounds, and with products and powers where those are shorter.
 /// `names` holds the name of each variable.
 pub(crate) fn print(formula: &Formula, names: &[String]) -> String {
-    let mut printer = Printer::new(names);
+    printed(formula, names, formula.atoms().len() <= MOST_ATOMS_TO_SHORTEN)
+}
+
+pub(super) fn printed(formula: &Formula, names: &[String], is_shortening: bool) -> String {
+    let mut printer = Printer { is_shortening, ..Printer::new(names) };
     let mut text = printer.definitions(formula);
     text += &printer.formula(formula, Level::Loosest);
     text
 }
 
 pub(crate) fn print_polynomial(polynomial: &Polynomial, names: &[String]) -> String {
-    let printer = Printer::new(names);
-    printer.sum(&printer.terms(polynomial))
+    sum(&Printer::new(names).terms(polynomial))
 }
 
 pub(crate) fn print_problem(problem: &Problem) -> String {
     let printer = Printer::new(&problem.names);
     let formula = |formula: &Formula| printer.formula(formula, Level::Loosest);
-    let expression = |polynomial: &Polynomial| printer.sum(&printer.terms(polynomial));
+    let expression = |polynomial: &Polynomial| sum(&printer.terms(polynomial));
     let command = match &problem.command {
         Command::Formula(own) => formula(own),
         Command::Counted(prefix, matrix) => {
@@ -80,8 +87,8 @@ enum Level {
     Not,
 }
 
-/// A coefficient, and powers of variables that are given by their places in alphabetical order.
-type Term = (BigRational, Vec<(usize, u32)>);
+/// A coefficient, and the text of each factor.
+type Term = (BigRational, Vec<String>);
 
 struct Printer<'a> {
     names: &'a [String],
@@ -89,6 +96,7 @@ struct Printer<'a> {
     order: Vec<Var>,
     places: Vec<usize>,
     defined: HashMap<Polynomial, String>,
+    is_shortening: bool,
 }
 
 impl<'a> Printer<'a> {
@@ -100,7 +108,7 @@ impl<'a> Printer<'a> {
         });
         let mut places = vec![0; names.len()];
         order.iter().enumerate().for_each(|(place, &variable)| places[variable] = place);
-        Self { names, order, places, defined: HashMap::new() }
+        Self { names, order, places, defined: HashMap::new(), is_shortening: false }
     }
 
     /// Names the long polynomials that repeat, and returns their `let`s.
@@ -126,7 +134,7 @@ impl<'a> Printer<'a> {
         for (polynomial, name) in
             repeated.into_iter().zip(candidates.filter(|name| !names.contains(name)))
         {
-            text += &format!("let {name} = {}; ", self.sum(&self.terms(&polynomial)));
+            text += &format!("let {name} = {}; ", sum(&self.short(&polynomial)));
             self.defined.insert(polynomial, name);
         }
         text
@@ -134,7 +142,7 @@ impl<'a> Printer<'a> {
 
     /// Higher degrees first, and within a degree in dictionary order.
     fn terms(&self, polynomial: &Polynomial) -> Vec<Term> {
-        let mut terms: Vec<Term> = Vec::new();
+        let mut terms = Vec::new();
         for (monomial, coefficient) in polynomial.terms() {
             let mut powers: Vec<_> = monomial.iter().map(|&(v, e)| (self.places[v], e)).collect();
             powers.sort_unstable();
@@ -144,7 +152,11 @@ impl<'a> Printer<'a> {
             let word: Vec<_> = powers.iter().map(|&(place, e)| (place, Reverse(e))).collect();
             (Reverse(total_degree(powers)), word)
         });
-        terms
+        let factor = |(place, exponent): (usize, u32)| match &self.names[self.order[place]] {
+            name if exponent == 1 => name.clone(),
+            name => format!("{name}^{exponent}"),
+        };
+        terms.into_iter().map(|(c, powers)| (c, powers.into_iter().map(factor).collect())).collect()
     }
 
     /// The multiple with coprime integer coefficients and a positive first term, and whether it
@@ -155,65 +167,12 @@ impl<'a> Printer<'a> {
         (if negative { -&primitive } else { primitive }, negative)
     }
 
-    fn sum(&self, terms: &[Term]) -> String {
-        let mut text = String::new();
-        for (coefficient, powers) in terms {
-            text += match (text.is_empty(), coefficient.is_negative()) {
-                (true, true) => "-",
-                (true, false) => "",
-                (false, true) => " - ",
-                (false, false) => " + ",
-            };
-            let size = coefficient.abs();
-            let number = (powers.is_empty() || !size.is_one()).then(|| size.to_string());
-            let factors =
-                powers.iter().map(|&(place, exponent)| match &self.names[self.order[place]] {
-                    name if exponent == 1 => name.clone(),
-                    name => format!("{name}^{exponent}"),
-                });
-            text += &number.into_iter().chain(factors).collect::<Vec<_>>().join("*");
-        }
-        if text.is_empty() { "0".to_owned() } else { text }
-    }
-
-    fn atom(&self, polynomial: &Polynomial, relation: Relation) -> String {
-        let (normal, negative) = self.normal(polynomial);
-        let symbol = if negative { relation.mirrored() } else { relation }.symbol();
-        if let Some(name) = self.defined.get(&normal) {
-            return format!("{name} {symbol} 0");
-        }
-        let mut left = self.terms(&normal);
-        let mut right = Vec::new();
-        if left.len() <= BALANCED_TERMS {
-            let one_sided = left.iter().all(|(c, powers)| c.is_positive() || powers.is_empty());
-            let moves = |(c, powers): &Term| c.is_negative() || one_sided && powers.is_empty();
-            (right, left) = left.into_iter().partition(moves);
-            right.iter_mut().for_each(|term| term.0 = -&term.0);
-        }
-        // A bound on one variable reads best as `x < 1/2`.
-        if let ([(scale, powers)], [(bound, none)]) = (&mut left[..], &mut right[..])
-            && powers.len() == 1
-            && none.is_empty()
-        {
-            *bound /= std::mem::replace(scale, BigRational::one());
-        }
-        format!("{} {symbol} {}", self.sum(&left), self.sum(&right))
-    }
-
     /// The formula, in parentheses if it binds more loosely than `context`.
     fn formula(&self, formula: &Formula, context: Level) -> String {
         let (text, level) = match formula {
             Formula::Const(truth) => return truth.to_string(),
-            Formula::Atom(polynomial, relation) => return self.atom(polynomial, *relation),
-            Formula::Root { value, relation, polynomial, variable, index } => {
-                let (normal, _) = self.normal(polynomial);
-                let named = self.defined.get(&normal).cloned();
-                let polynomial = named.unwrap_or_else(|| self.sum(&self.terms(&normal)));
-                let (value, name) = (self.sum(&self.terms(value)), &self.names[*variable]);
-                return format!(
-                    "{value} {} root({polynomial}, {name}, {index})",
-                    relation.symbol()
-                );
+            Formula::Atom(..) | Formula::Root { .. } => {
+                return self.comparison(formula).map(|own| own.text()).unwrap_or_default();
             }
             Formula::Not(inner) => return format!("not ({})", self.formula(inner, Level::Loosest)),
             Formula::And(parts) | Formula::Or(parts) => {
@@ -230,7 +189,11 @@ impl<'a> Printer<'a> {
                     let alike = std::mem::discriminant(part) == std::mem::discriminant(formula);
                     self.formula(part, if alike { level } else { Level::Not })
                 };
-                (parts.iter().map(part).collect::<Vec<_>>().join(word), level)
+                let texts = match conjunction && self.is_shortening {
+                    true => self.chained(parts, part),
+                    false => parts.iter().map(part).collect(),
+                };
+                (texts.join(word), if texts.len() == 1 { Level::Not } else { level })
             }
             Formula::Iff(left, right) => {
                 let [left, right] = [left, right].map(|side| self.formula(side, Level::Or));
@@ -248,4 +211,20 @@ impl<'a> Printer<'a> {
         };
         if level < context { format!("({text})") } else { text }
     }
+}
+
+fn sum(terms: &[Term]) -> String {
+    let mut text = String::new();
+    for (coefficient, factors) in terms {
+        text += match (text.is_empty(), coefficient.is_negative()) {
+            (true, true) => "-",
+            (true, false) => "",
+            (false, true) => " - ",
+            (false, false) => " + ",
+        };
+        let size = coefficient.abs();
+        let number = (factors.is_empty() || !size.is_one()).then(|| size.to_string());
+        text += &Vec::from_iter(number.iter().chain(factors).map(String::as_str)).join("*");
+    }
+    if text.is_empty() { "0".to_owned() } else { text }
 }

@@ -1,0 +1,106 @@
+//! Shorter ways to write a polynomial: as a product, or with its powers completed.
+
+use num_rational::BigRational;
+use num_traits::{One, Pow};
+
+use crate::arith::MPoly;
+use crate::problem::{Polynomial, Var};
+
+/// A polynomial as `scale * factor^power * … + rest`.
+pub(super) struct Shape {
+    pub scale: BigRational,
+    pub factors: Vec<(Polynomial, u32)>,
+    pub rest: Polynomial,
+}
+
+impl Shape {
+    /// Factors get the sign that `normal` gives them.
+    pub fn all(p: &Polynomial, normal: &impl Fn(&Polynomial) -> Polynomial) -> Vec<Self> {
+        // Beyond these, nobody reads the polynomial, and the search would be felt.
+        const MOST_TERMS: usize = 150;
+        const MOST_DEGREE: u32 = 24;
+        const MOST_BITS: u64 = 128;
+        let is_long = p.terms().any(|(_, c)| c.numer().bits() + c.denom().bits() > MOST_BITS);
+        if !(2..=MOST_TERMS).contains(&p.terms().len())
+            || !(2..=MOST_DEGREE).contains(&p.degree())
+            || is_long
+        {
+            return Vec::new();
+        }
+        let constant = Polynomial::from_terms(
+            p.terms().filter(|term| term.0.is_empty()).map(|(m, c)| (m.clone(), c.clone())),
+        );
+        let rests =
+            [Polynomial::default()].into_iter().chain((!constant.is_zero()).then_some(constant));
+        let products = rests.filter_map(|rest| Self::factored(&(p - &rest), rest, normal));
+        let powers = p
+            .variables()
+            .into_iter()
+            .flat_map(|v| (2..=p.degree_in(v)).map(move |power| (v, power)));
+        let completed = powers.filter_map(|(v, power)| Self::completed(p, v, power, normal));
+        let fewest = completed.filter(|own| own.terms() < p.terms().len()).min_by_key(Self::terms);
+        products.chain(fewest).collect()
+    }
+
+    fn terms(&self) -> usize {
+        self.factors.iter().map(|factor| factor.0.terms().len() - 1).sum::<usize>()
+            + self.rest.terms().len()
+    }
+
+    fn factored(
+        p: &Polynomial,
+        rest: Polynomial,
+        normal: &impl Fn(&Polynomial) -> Polynomial,
+    ) -> Option<Self> {
+        let variables = Vec::from_iter(p.variables());
+        let factors = MPoly::from_problem(p, &variables).factors().into_iter();
+        let mut factors = Vec::from_iter(
+            factors.map(|(f, power)| (normal(&f.to_problem(&variables)), power as u32)),
+        );
+        factors.sort_by_key(|(factor, _)| (factor.terms().len(), factor.variables()));
+        let product = factors
+            .iter()
+            .fold(Polynomial::integer(1), |product, (f, power)| &product * &f.pow(*power));
+        let scale = p.terms().next()?.1 / product.terms().next()?.1;
+        (p.terms().len() > 1 && !matches!(factors[..], [(_, 1)])).then_some(Self {
+            scale,
+            factors,
+            rest,
+        })
+    }
+
+    /// The power that agrees with the polynomial in as many of the highest terms in `variable` as it can.
+    fn completed(
+        p: &Polynomial,
+        variable: Var,
+        power: u32,
+        normal: &impl Fn(&Polynomial) -> Polynomial,
+    ) -> Option<Self> {
+        let (degree, x) = (p.degree_in(variable), Polynomial::variable(variable));
+        let lead = p
+            .coefficients_in(variable)
+            .pop()?
+            .as_constant()
+            .filter(|_| degree.is_multiple_of(power))?;
+        let (monic, mut base) = (p.scaled(&lead.recip()), x.pow(degree / power));
+        // The power must not have many more terms than the polynomial.
+        let fits = |base: &Polynomial| {
+            (1..=power as usize).fold(1, |n, i| n * (base.terms().len() - 1 + i) / i)
+                <= 4 * p.terms().len()
+        };
+        for drop in 1..=degree / power {
+            let error = (&monic - &base.pow(power)).coefficients_in(variable);
+            if let Some(own) = error.get((degree - drop) as usize) {
+                let step =
+                    own.scaled(&(BigRational::one() / BigRational::from_integer(power.into())));
+                base = Some(&base + &(&step * &x.pow(degree / power - drop)))
+                    .filter(|base| base.terms().len() <= 12 && fits(base))?;
+            }
+        }
+        let own = normal(&base);
+        let scale = lead * Pow::pow(base.terms().next()?.1 / own.terms().next()?.1, power);
+        let rest = p - &own.pow(power).scaled(&scale);
+        let is_sum = own.terms().len() > 1;
+        is_sum.then(|| Self { scale, factors: vec![(own, power)], rest })
+    }
+}
