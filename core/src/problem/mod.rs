@@ -47,6 +47,8 @@ pub struct Problem {
     pub(crate) circles: Vec<(Var, Var)>,
     /// Variables that the user did not write, and results leave out. Free ones come last in `free`.
     pub(crate) hidden: BTreeSet<Var>,
+    /// Quantified variables that stand for roots, and so have one value at each point.
+    pub(crate) radicals: BTreeSet<Var>,
     /// Variables that stand for Boolean ones, which are true where these are positive.
     pub(crate) booleans: BTreeSet<Var>,
     /// A sentence word for word, if `command` has rules for roots or radicals in their place.

@@ -73,7 +73,7 @@ pub(crate) fn difference(
 
 /// Parameters at which the assumption and a formula in negation normal form hold: unless `exact`,
 /// in the interior of their set.
-fn point_of(
+pub(super) fn point_of(
     context: &mut Context,
     problem: &Problem,
     formula: &Formula,

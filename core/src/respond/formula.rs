@@ -1,6 +1,6 @@
 //! The answer to a formula: an equivalent one without quantifiers, or a truth with its witness.
 
-use super::expect::Claim;
+use super::expect::{Claim, difference};
 use crate::{
     Answer, Error, Guarantee, Kind, Method, Problem, Request,
     methods::{
@@ -9,9 +9,10 @@ use crate::{
         present::Presenter,
         witness::{Outermost, spare},
     },
-    problem::{Formula, Quantifier},
-    strategy, syntax,
+    problem::{Formula, Quantifier, Var},
+    strategy,
     task::{Context, Flow},
+    zerodim::Locus,
 };
 
 pub(super) fn answer(
@@ -32,7 +33,7 @@ pub(super) fn answer(
     let is_exact = matches!(&found, Eliminated::Short(own) if own.guarantee == Guarantee::Exact);
     if problem.exact && !is_exact && !is_decision {
         answer.warnings.push(format!(
-            "the format means an exact answer, but the method {} leaves out a set of measure zero",
+            "this problem calls for an exact answer, but the method {} leaves out a set of measure zero",
             request.method
         ));
     }
@@ -52,17 +53,39 @@ pub(super) fn answer(
             return Err(Error::refused(message).into());
         }
     };
+    if let Some(weakened) =
+        problem.weakened.as_ref().filter(|_| solution.formula != Formula::Const(true))
+    {
+        context.aside(|c| c.scoped("weakened", |c| confirm(c, problem, weakened, &solution)))?;
+    }
     if is_decision {
         answer.truth = Some(solution.formula == Formula::Const(true));
         let locate =
-            |c: &mut Context| c.scoped("witness", |c| witness(c, names, formula, &solution));
+            |c: &mut Context| c.scoped("witness", |c| as_written(c, problem, formula, &solution));
         if let Some((witness, condition)) = context.aside(locate)? {
+            let (shown, hidden): (Vec<Var>, Vec<Var>) =
+                witness.variables.iter().partition(|v| !problem.hidden.contains(v));
+            let (labels, witness) = (
+                shown.iter().map(|&v| names[v].clone()).collect(),
+                witness.restricted(&[&shown[..], &hidden].concat()),
+            );
             let mut presenter = Presenter { context, request, answer: &mut answer };
-            answer.witness = Some(presenter.witness(&witness, names, condition)?);
+            let mut points = presenter.points(
+                "w",
+                &[Locus::from(&witness.point)],
+                labels,
+                (condition, witness.variables),
+            )?;
+            answer.witness = points.pop().filter(|_| hidden.is_empty() || !shown.is_empty());
         }
     } else {
         answer.guarantee = solution.guarantee;
-        answer.formula = Some(syntax::print(&solution.formula, names));
+        let (text, intervals) = Presenter { context, request, answer: &mut answer }.formula(
+            "e",
+            &solution.formula,
+            problem,
+        )?;
+        (answer.formula, answer.intervals) = (Some(text), intervals);
         if let (Formula::Const(truth), false) = (&solution.formula, is_exact) {
             answer.warnings.push(format!(
                 "`{truth}` may have exceptions of measure zero, such as single values of a \
@@ -82,6 +105,60 @@ pub(super) fn answer(
         )?;
     }
     Ok(answer)
+}
+
+/// Refuses an answer that another choice of the values that the text leaves open could change.
+fn confirm(
+    context: &mut Context,
+    problem: &Problem,
+    weakened: &Formula,
+    solution: &Solution,
+) -> Flow<()> {
+    let most = strategy::solve(context, &Goal::new(&problem.names, weakened, true))?.formula;
+    let exact = solution.guarantee == Guarantee::Exact;
+    let differs = match problem.free.is_empty() {
+        true => most != solution.formula,
+        false => context
+            .scoped("compare", |c| difference(c, problem, &solution.formula, &most, exact))?
+            .is_some(),
+    };
+    let message = "the answer may depend on a value that SMT-LIB leaves open under a quantifier, such as that of a \
+                   division by zero: rule that case out in the formula";
+    if differs { Err(Error::refused(message).into()) } else { Ok(()) }
+}
+
+/// [`witness`] for the sentence as the user wrote it. One that was found for the lowered sentence is
+/// completed in the variables that lowering removed, such as complex roots.
+fn as_written(
+    context: &mut Context,
+    problem: &Problem,
+    sentence: &Formula,
+    solution: &Solution,
+) -> Flow<Option<(Witness, Formula)>> {
+    let names = &problem.names;
+    let Some(literal) = &problem.literal else {
+        return witness(context, names, sentence, solution);
+    };
+    let is_shown = |o: &Outermost| o.variables.iter().any(|v| !problem.hidden.contains(v));
+    let Some(outermost) = Outermost::of(literal).filter(is_shown) else { return Ok(None) };
+    let mut completed = None;
+    if let Some(found) = &solution.witness {
+        let known = Vec::from_iter(
+            found.variables.iter().copied().filter(|v| outermost.variables.contains(v)),
+        );
+        let pinned = Formula::all(
+            found.restricted(&known).pins(spare(0)).into_iter().chain([outermost.goal]),
+        );
+        let again = Formula::Quantified(
+            Quantifier::Exists,
+            pinned.free_variables().into_iter().collect(),
+            Box::new(pinned),
+        );
+        completed = context
+            .scoped("complete", |c| strategy::solve(c, &Goal::new(names, &again, true)))?
+            .witness;
+    }
+    witness(context, names, literal, &Solution { witness: completed, ..solution.clone() })
 }
 
 /// The witness that a sentence calls for, in exactly its outermost variables, and the

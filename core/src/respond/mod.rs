@@ -1,5 +1,8 @@
 //! From a request to its answer: what the strategy finds, checked and put into words and numbers.
 
+mod assumption;
+mod classes;
+mod counted;
 pub(crate) mod expect;
 mod formula;
 mod points;
@@ -8,12 +11,21 @@ mod tests;
 
 use crate::{
     Answer, Error, Problem, Request,
-    methods::{critical_values, hermite},
-    problem::Command,
+    methods::critical_values,
+    problem::{Command, Formula},
+    syntax,
     task::{Context, Flow},
 };
 
 pub(crate) fn answer(context: &mut Context, request: &Request, problem: &Problem) -> Flow<Answer> {
+    let earlier =
+        context.each("question", &problem.earlier, |c, own| c.apart(|c| answer(c, request, own)));
+    let last = last_answer(context, request, problem);
+    Ok(Answer { earlier: earlier?, ..last? })
+}
+
+fn last_answer(context: &mut Context, request: &Request, written: &Problem) -> Flow<Answer> {
+    let problem = &*assumption::prepared(context, written)?;
     let command = match (&problem.command, &problem.composition) {
         (Command::Unexpanded(_), Some(composition)) => &composition.command,
         (command, _) => command,
@@ -26,17 +38,30 @@ pub(crate) fn answer(context: &mut Context, request: &Request, problem: &Problem
         )
         .into()),
         Command::Classify { unknowns, system } => {
-            hermite::classification(context, request, problem, unknowns, system)
+            classes::answer(context, request, problem, (unknowns, system))
         }
         Command::Sample(_) => points::sample(context, request, problem),
         Command::Optimize { .. } => points::optimum(context, request, problem),
         Command::CriticalValues(f) => critical_values::values(context, request, problem, f),
-        Command::Counted(..) => {
-            Err(Error::refused("quantifiers that count are not supported").into())
+        Command::Counted(prefix, matrix) => {
+            let plain = counted::plain(context, request, problem, prefix, matrix)?;
+            formula::answer(context, request, problem, &plain)
         }
         Command::Unexpanded(error) => Err(error.clone().into()),
     }?;
     answer.certainty = answer.certainty.min(context.certainty());
-    answer.notes.splice(0..0, context.notes().iter().cloned());
+    answer.notes.splice(0..0, problem.notes.iter().chain(context.notes()).cloned());
+    answer.warnings.splice(0..0, problem.warnings.iter().cloned());
+    let booleans = problem.booleans.difference(&problem.hidden).map(|&v| &problem.names[v]);
+    let is_shown = |name: &&String| {
+        answer.free_variables.contains(name)
+            || answer.witness.iter().any(|point| point.contains_key(*name))
+    };
+    answer.booleans = booleans.filter(is_shown).cloned().collect();
+    // That a cosine and a sine lie on their circle goes without saying.
+    let stated =
+        Formula::all(problem.assumption.conjuncts().iter().skip(problem.circles.len()).cloned());
+    answer.assumption =
+        (stated != Formula::Const(true)).then(|| syntax::print(&stated, &problem.names));
     Ok(answer)
 }

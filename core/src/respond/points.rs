@@ -64,7 +64,7 @@ pub(super) fn regular_points(
             Error::refused("regular_points takes the methods auto and critical_values").into()
         );
     }
-    let f = MPoly::from_problem(polynomial, &problem.free);
+    let f = in_charts(polynomial, problem);
     let truth =
         critical_values::has_regular_points(context, &f, !is_forced, &Sampling(request.method))?;
     let mut answer = blank(request, problem, Kind::RegularPoints, context.method());
@@ -76,4 +76,18 @@ pub(super) fn regular_points(
         )?;
     }
     Ok(Answer { truth: Some(truth), ..answer })
+}
+
+/// The polynomial with each angle replaced by the tangent of its half. That leaves out the half
+/// turn, so the result is the product with the same after a half turn in every angle.
+fn in_charts(polynomial: &Polynomial, problem: &Problem) -> MPoly {
+    let (f, n) = (MPoly::from_problem(polynomial, &problem.free), problem.free.len());
+    let chart = |sign: i64| {
+        problem.circles.iter().fold(f.clone(), |f, &(cosine, sine)| {
+            let (one, u) = (MPoly::constant(n, 1), MPoly::variable(n, cosine));
+            let point = [&one - &(&u * &u), &u + &u].map(|p| p.scaled(&sign.into()));
+            f.substituted(&[cosine, sine], &point, &(&u * &u + &one))
+        })
+    };
+    if problem.circles.is_empty() { f.clone() } else { chart(1) * &chart(-1) }
 }

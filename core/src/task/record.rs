@@ -66,6 +66,14 @@ impl Context {
         self.record.reliance.lower(certainty);
     }
 
+    /// Runs a step that has an answer of its own, and leaves no trace in this one.
+    pub fn apart<T>(&mut self, step: impl FnOnce(&mut Self) -> T) -> T {
+        let mark = self.record.mark();
+        let value = step(self);
+        self.record.return_to(&mark);
+        value
+    }
+
     /// Runs a step whose methods are not worth a remark. Its certainty counts all the same.
     pub fn aside<T>(&mut self, step: impl FnOnce(&mut Self) -> T) -> T {
         let mark = self.record.mark();

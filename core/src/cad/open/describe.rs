@@ -42,13 +42,26 @@ pub(crate) fn describe(
     variables: &[Var],
     random: &mut Random,
 ) -> Result<Formula, Error> {
+    describe_within(arrangement, &[], samples, truth, variables, random)
+}
+
+/// As [`describe`], where whole components between the `fences` have no samples, and the formula
+/// may be anything there. The fences are among the arrangement's polynomials.
+pub(crate) fn describe_within(
+    arrangement: &Arrangement,
+    fences: &[MPoly],
+    samples: &[Sample],
+    truth: &[bool],
+    variables: &[Var],
+    random: &mut Random,
+) -> Result<Formula, Error> {
     if truth.iter().all(|&value| value == truth[0]) {
-        return Ok(Formula::Const(truth[0]));
+        return Ok(Formula::Const(truth.contains(&true)));
     }
     let cells =
         Cells { axes: arrangement.axes.clone(), samples: samples.to_vec(), truth: truth.to_vec() };
     let direct = minimise(truth, &cells.sign_features(&arrangement.polynomials, variables));
-    let bounding = cells.bounding(&arrangement.polynomials);
+    let bounding = cells.bounding(&arrangement.polynomials).with(fences);
     if let Some(found) = &direct
         && (found.atoms <= 2 || !is_cheap(&bounding))
     {
@@ -57,6 +70,22 @@ pub(crate) fn describe(
     let rebuilt = Context::inline(random, |context| rebuild(context, &cells, bounding, variables))?;
     let best = direct.into_iter().chain(rebuilt).min_by_key(|found| found.cost);
     Ok(best.ok_or_else(|| Error::failed("no formula separates the cells"))?.formula)
+}
+
+/// A formula in the signs of the polynomials, if they suffice. One sample in each component is
+/// enough for this, and they may come in any order.
+pub(crate) fn describe_by_signs(
+    arrangement: &Arrangement,
+    samples: &[Sample],
+    truth: &[bool],
+    variables: &[Var],
+) -> Option<Formula> {
+    if truth.iter().all(|&value| value == truth[0]) {
+        return Some(Formula::Const(truth.contains(&true)));
+    }
+    let cells =
+        Cells { axes: arrangement.axes.clone(), samples: samples.to_vec(), truth: truth.to_vec() };
+    Some(minimise(truth, &cells.sign_features(&arrangement.polynomials, variables))?.formula)
 }
 
 fn rebuild(
@@ -72,14 +101,12 @@ fn rebuild(
             return Err(Error::failed("the verdict changes within a cell").into());
         }
     }
-    // Every projection below refines `simple`, so each of its cells inherits a verdict.
+    // Every projection below refines `simple`, so its cells within the fences inherit verdicts.
     let cells_of = |context: &mut Context, projection: &Projection| -> Flow<Cells> {
         let samples = projection.samples(context)?;
-        let truth = addresses(&simple, &samples)
-            .iter()
-            .map(|a| table.get(a).copied())
-            .collect::<Option<_>>();
-        let truth = truth.ok_or_else(|| Error::failed("a cell has no verdict"))?;
+        let cells = addresses(&simple, &samples).into_iter().zip(samples);
+        let (samples, truth) =
+            cells.filter_map(|(address, sample)| Some((sample, *table.get(&address)?))).unzip();
         Ok(Cells { axes: projection.axes.clone(), samples, truth })
     };
     let (mut projection, mut with_roots) = (simple.clone(), None);

@@ -130,7 +130,7 @@ fn middle(left: &mut RealRoot, right: &mut RealRoot) -> (Rat, Rat) {
 }
 
 /// A simple positive rational whose square lies in `[low, high]`, where `0 < low < high`.
-fn simplest_square_root(low: &Rat, high: &Rat) -> Rat {
+pub(crate) fn simplest_square_root(low: &Rat, high: &Rat) -> Rat {
     let mut bits = 8;
     loop {
         let step = Rat::dyadic(&Int::from(1), -(bits as i64));

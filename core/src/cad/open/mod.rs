@@ -9,10 +9,12 @@ pub(crate) mod step;
 #[cfg(test)]
 mod tests;
 
+use std::collections::BTreeSet;
+
 use serde::{Deserialize, Serialize};
 
-pub(crate) use describe::{describe, over_stacks};
-pub(crate) use lifting::between;
+pub(crate) use describe::{describe, describe_by_signs, describe_within, over_stacks};
+pub(crate) use lifting::{between, simplest_square_root};
 pub(crate) use projection::Projection;
 
 use crate::{
@@ -72,6 +74,29 @@ impl Arrangement {
         polynomial.map_exponents(axes.len(), |exponents| {
             exponents.iter().zip(axes).map(|(e, axis)| e << u32::from(axis.is_squared())).collect()
         })
+    }
+
+    /// Irreducible polynomials in the variables of an arrangement, which vanish where one in true
+    /// coordinates or any of its mirror images does.
+    pub fn in_variables(axes: &[Axis], polynomial: &MPoly) -> Vec<MPoly> {
+        let (d, mut even) = (axes.len(), polynomial.clone());
+        for i in (0..d).filter(|&i| axes[i].is_squared()) {
+            let mirrored =
+                even.substituted(&[i], &[-&MPoly::variable(d, i)], &MPoly::constant(d, 1));
+            if mirrored != even {
+                even = mirrored * &even;
+            }
+        }
+        let halved = even.map_exponents(d, |exponents| {
+            exponents.iter().zip(axes).map(|(e, axis)| e >> u32::from(axis.is_squared())).collect()
+        });
+        halved.factors().into_iter().map(|(factor, _)| factor).collect()
+    }
+
+    /// Cut by more polynomials.
+    pub fn with(&self, more: &[MPoly]) -> Self {
+        let all = BTreeSet::from_iter(self.polynomials.iter().chain(more).cloned());
+        Self { axes: self.axes.clone(), polynomials: all.into_iter().collect() }
     }
 
     /// Brown's heuristic, as a list for [`MPoly::reordered`]: the variable of lowest degree, then

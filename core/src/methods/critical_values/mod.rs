@@ -42,9 +42,16 @@ pub(crate) fn values(
     let divisor = Int::from(&polynomial.integer_terms().0);
     context.begin("critical_values");
     let [classical, unbounded] = [false, true].map(|unbounded| {
-        context.run(&format!("classical/{unbounded}"), || Classical { f: f.clone(), unbounded })
+        context.run(&format!("classical/{unbounded}"), || Classical {
+            f: f.clone(),
+            circles: problem.circles.clone(),
+            unbounded,
+        })
     });
-    let polar = context.run("asymptotic", || Asymptotic { equations: Vec::new(), f: f.clone() });
+    let polar = context.run("asymptotic", || Asymptotic {
+        equations: circles(&f, &problem.circles),
+        f: f.clone(),
+    });
     let lists = [classical?, (&*unbounded? * &*polar?).into()];
     let [classical, asymptotic] =
         &*context.run("roots", || Roots(lists.map(|p| (*p).clone()), divisor))?;
@@ -71,10 +78,20 @@ pub(crate) fn has_regular_points(
     Ok(f.is_zero() || changes.contains(&true))
 }
 
+fn circles(f: &MPoly, pairs: &[(usize, usize)]) -> Vec<MPoly> {
+    let square = |i: usize| MPoly::variable(f.variable_count(), i).pow(2);
+    pairs
+        .iter()
+        .map(|&(c, s)| square(c) + &square(s) - &MPoly::constant(f.variable_count(), 1))
+        .collect()
+}
+
 /// The values of `f` at its complex critical points, or only at those of unbounded families.
 #[derive(Serialize, Deserialize)]
 struct Classical {
     f: MPoly,
+    /// The cosine and sine of each angle.
+    circles: Vec<(usize, usize)>,
     unbounded: bool,
 }
 
@@ -84,7 +101,14 @@ impl Work for Classical {
 
     fn run(self, random: &mut Random) -> Result<UPoly, Error> {
         let n = self.f.variable_count();
-        let mut system: Vec<MPoly> = (0..n).map(|i| self.f.derivative(i)).collect();
+        let straight = (0..n).filter(|&i| self.circles.iter().all(|&(c, s)| i != c && i != s));
+        let turning = |&(c, s): &(usize, usize)| {
+            MPoly::variable(n, c) * &self.f.derivative(s)
+                - &(MPoly::variable(n, s) * &self.f.derivative(c))
+        };
+        let mut system = circles(&self.f, &self.circles);
+        system
+            .extend(straight.map(|i| self.f.derivative(i)).chain(self.circles.iter().map(turning)));
         if self.unbounded {
             // A generic hyperplane meets the families, and misses the isolated points.
             let offset = MPoly::constant(n, random.within(1..=1 << 60));

@@ -37,10 +37,24 @@ pub(super) struct Matrix {
 
 impl Matrix {
     pub fn interpolate(context: &mut Context, system: &System, weight: MPoly) -> Flow<Self> {
-        let form = Form {
-            unknowns: system.unknowns,
-            polynomials: [system.equations.clone(), vec![weight]].concat(),
-        };
+        Self::lifted(context, system, weight, false)
+    }
+
+    /// The square-free polynomial that vanishes where the matrix is singular or has a pole, and the
+    /// rank. It is far shorter than the determinant of the numerators, which is never formed.
+    pub fn walls(context: &mut Context, system: &System, weight: MPoly) -> Flow<(MPoly, usize)> {
+        let found = Self::lifted(context, system, weight, true)?;
+        Ok((found.denominator.clone(), found.rank()))
+    }
+
+    fn lifted(
+        context: &mut Context,
+        system: &System,
+        weight: MPoly,
+        is_for_walls: bool,
+    ) -> Flow<Self> {
+        let polynomials = [system.equations.clone(), vec![weight]].concat();
+        let form = Form { unknowns: system.unknowns, polynomials, is_for_walls };
         let shape = context.agreed("survey", || Survey(form.clone()))?;
         let count = |&degree: &usize| Pencil::line_count(form.parameters() + 1, degree);
         let coefficients: f64 = shape.degrees.iter().map(count).sum();
@@ -51,7 +65,7 @@ impl Matrix {
             .into());
         }
         let lines = Pencil::line_count(form.parameters(), shape.highest_degree());
-        let line_cost = shape.points().div_ceil(LANES) * (shape.trace_cost + 30_000);
+        let line_cost = shape.points.div_ceil(LANES) * (shape.trace_cost + 30_000);
         let cost = lines * line_cost as f64 + 2000.0 * coefficients;
         let (mut stream, mut primes) = (Primes::new(context.random("primes")), Vec::new());
         let mut found: Vec<Arc<<Images as Work>::Output>> = Vec::new();
@@ -214,8 +228,10 @@ impl Work for Images {
         let image = |(prime, mut random): (Prime, Random)| {
             let (moduli, pencil) =
                 (Moduli::all(prime), Pencil::random(prime, parameters, &mut random));
-            let (mut evaluator, grid) =
-                (oracle.modulo(&moduli), Grid::new(prime, shape.points(), Some(degree)));
+            let (mut evaluator, grid) = (
+                oracle.modulo(&moduli),
+                Grid::new(prime, shape.points, (!form.is_for_walls).then_some(degree)),
+            );
             let lines = offsets
                 .iter()
                 .map(|offset| evaluator.restrict(&pencil.line(offset), &grid, &mut random));

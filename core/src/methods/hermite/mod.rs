@@ -4,6 +4,7 @@
 //! Input: `exists X: F(X, Y) = 0`, or `classify X: F(X, Y) = 0 and G(X, Y) > 0`.
 //! Output: formulas in `Y` that are right outside a set of measure zero.
 
+pub(crate) mod classify;
 mod determinantal;
 mod matrix;
 mod oracle;
@@ -18,7 +19,6 @@ use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use crate::{
-    Error, Region,
     arith::MPoly,
     cad::open::{Arrangement, Sample},
     problem::{Formula, Var},
@@ -28,8 +28,8 @@ use crate::{
 use determinantal::Write;
 use matrix::Matrix;
 use polar::{Reduce, Reduction};
-use regions::{Classify, Describe, Walls};
-pub(crate) use route::{Eliminated, classification, solve};
+use regions::{Describe, Walls};
+pub(crate) use route::{Eliminated, solve};
 pub(crate) use system::System;
 
 const STAGES: [&str; 4] = ["check", "matrices", "sample_points", "formula"];
@@ -81,31 +81,6 @@ fn eliminate(
     Ok(Written::Short(Formula::clone(&formula)))
 }
 
-/// Algorithm 2, with one matrix for each product of the inequalities and their squares.
-fn classify(
-    context: &mut Context,
-    names: &[String],
-    unknowns: &[Var],
-    formula: &Formula,
-) -> Flow<Vec<Region>> {
-    let system = System::read(unknowns, formula).ok_or_else(|| {
-        Error::refused("classify takes equations and strict inequalities, joined by `and`")
-    })?;
-    context.announce(&STAGES[1..]);
-    let matrices =
-        matrices(context, system.weights()?.into_iter().map(|weight| (&system, weight)))?;
-    let cells = cells(context, &matrices, true)?.expect("the walls were demanded");
-    context.begin("formula");
-    let regions = context.run("classify", || Classify {
-        cells,
-        matrices,
-        system: system.clone(),
-        names: names.to_vec(),
-    })?;
-    context.report(|| json!({ "regions": *regions }));
-    Ok(regions.to_vec())
-}
-
 fn matrices<'a>(
     context: &mut Context,
     wanted: impl Iterator<Item = (&'a System, MPoly)>,
@@ -146,8 +121,8 @@ pub(super) fn runners() -> Vec<Runner> {
         runner::<Reduce>(),
         runner::<Walls>(),
         runner::<Describe>(),
-        runner::<Classify>(),
+        runner::<determinantal::Counts>(),
         runner::<Write>(),
     ];
-    own.into_iter().chain(matrix::runners()).collect()
+    own.into_iter().chain(matrix::runners()).chain(classify::runners()).collect()
 }

@@ -20,6 +20,9 @@ use crate::{
 pub(super) struct Form {
     pub unknowns: usize,
     pub polynomials: Vec<MPoly>,
+    /// Whether, in place of the denominator and the entries, one polynomial is wanted that vanishes
+    /// wherever the matrix is singular or has a pole.
+    pub is_for_walls: bool,
 }
 
 impl Form {
@@ -35,6 +38,8 @@ pub(super) struct Shape {
     pub basis: Vec<Vec<usize>>,
     /// Of the common denominator, and then of the numerators of the lower triangle by rows.
     pub degrees: Vec<usize>,
+    /// On each line.
+    pub points: usize,
     pub trace_cost: usize,
 }
 
@@ -42,16 +47,13 @@ impl Shape {
     pub fn highest_degree(&self) -> usize {
         self.degrees.iter().copied().max().unwrap_or(0)
     }
-
-    pub fn points(&self) -> usize {
-        lift::points_for_fraction(self.highest_degree(), self.degrees[0])
-    }
 }
 
 pub(super) struct Oracle {
     family: Family,
     trace: Trace,
     size: usize,
+    is_for_walls: bool,
     pub basis: Vec<Vec<usize>>,
 }
 
@@ -69,7 +71,13 @@ impl Oracle {
             Error::refused("the equations have infinitely many complex solutions for generic parameters, so they cannot be counted")
         })?;
         let basis = regular_basis(slots.iter().map(|row| quotient.values(row)).collect(), prime);
-        Ok(Self { family, trace: quotient.trace(&slots.concat()), size: slots.len(), basis })
+        Ok(Self {
+            family,
+            trace: quotient.trace(&slots.concat()),
+            size: slots.len(),
+            is_for_walls: form.is_for_walls,
+            basis,
+        })
     }
 
     pub fn modulo<'a>(&'a self, moduli: &'a Moduli) -> Evaluator<'a> {
@@ -90,10 +98,17 @@ impl Oracle {
                 Grid::new(moduli.primes()[0], count, None),
             );
             if let Some(polynomials) = self.modulo(&moduli).restrict(&line, &grid, random) {
-                let degrees = polynomials.iter().map(|p| p.len().saturating_sub(1)).collect();
+                let degrees = Vec::from_iter(polynomials.iter().map(|p| p.len().saturating_sub(1)));
+                let highest = degrees.iter().copied().max().unwrap_or(0);
+                let points = if self.is_for_walls {
+                    count
+                } else {
+                    lift::points_for_fraction(highest, degrees[0])
+                };
                 return Ok(Shape {
                     basis: self.basis.clone(),
                     degrees,
+                    points,
                     trace_cost: self.trace.cost(),
                 });
             }
@@ -121,6 +136,23 @@ fn regular_basis(mut matrix: Vec<Vec<u32>>, prime: Prime) -> Vec<Vec<usize>> {
         }
         basis.push(vector);
     }
+}
+
+/// Of a symmetric matrix, from its lower triangle. `None` if a leading minor vanishes.
+fn determinant(mut triangle: Vec<u32>, size: usize, prime: Prime) -> Option<u32> {
+    let at = |i: usize, j: usize| i * (i + 1) / 2 + j;
+    (0..size).try_fold(1, |product, k| {
+        let pivot = Some(triangle[at(k, k)]).filter(|&pivot| pivot != 0)?;
+        let inverse = prime.inverse(pivot);
+        for i in k + 1..size {
+            let factor = prime.mul(triangle[at(i, k)], inverse);
+            for j in k + 1..=i {
+                triangle[at(i, j)] =
+                    prime.sub(triangle[at(i, j)], prime.mul(factor, triangle[at(j, k)]));
+            }
+        }
+        Some(prime.mul(product, pivot))
+    })
 }
 
 /// The positions that are used on every line.
@@ -187,6 +219,14 @@ impl Evaluator<'_> {
         let mixture: Vec<u32> =
             triangles.iter().map(|entries| prime.dot(entries, &weights)).collect();
         let (_, denominator) = lift::fraction(prime, &grid.positions, &mixture)?;
+        if self.oracle.is_for_walls {
+            let determinants =
+                triangles.into_iter().map(|own| determinant(own, self.oracle.basis.len(), prime));
+            let (singular, _) =
+                lift::fraction(prime, &grid.positions, &determinants.collect::<Option<Vec<_>>>()?)?;
+            return (!singular.is_zero())
+                .then(|| vec![(singular * &denominator).square_free_part().coefficients()]);
+        }
         let scales: Vec<u32> = grid.positions.iter().map(|&t| denominator.at(t)).collect();
         let numerator = |k: usize| {
             let values: Vec<u32> = triangles

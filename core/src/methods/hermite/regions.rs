@@ -5,20 +5,17 @@
 
 use std::collections::BTreeSet;
 
-use num_rational::BigRational;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::{Cells, Matrix, System};
+use super::{Cells, Matrix};
 use crate::{
-    Error, Region,
-    arith::{MPoly, Rat},
+    Error,
+    arith::MPoly,
     cad::open::{Arrangement, Axis, describe},
-    problem::{Formula, Number, Var},
+    problem::{Formula, Var},
     random::Random,
-    syntax,
     task::Work,
-    zerodim,
 };
 
 /// Whether an open decomposition takes about a second at most.
@@ -83,91 +80,5 @@ impl Work for Describe {
             .map(|&sum| (sum > 0) != self.negated)
             .collect();
         describe(&self.cells.walls, &self.cells.samples, &truth, &self.parameters, random)
-    }
-}
-
-#[derive(Serialize, Deserialize)]
-pub(super) struct Classify {
-    pub cells: Cells,
-    /// One for each of the system's weights.
-    pub matrices: Vec<Matrix>,
-    pub system: System,
-    pub names: Vec<String>,
-}
-
-impl Work for Classify {
-    const KIND: &str = "hermite.classify";
-    type Output = Vec<Region>;
-
-    fn run(self, random: &mut Random) -> Result<Vec<Region>, Error> {
-        let (Cells { walls, samples }, parameters) = (&self.cells, &self.system.parameters);
-        let counts: Vec<usize> = self
-            .cells
-            .signature_sums(&self.matrices)
-            .iter()
-            .map(|&sum| sum as usize / self.matrices.len())
-            .collect();
-        let region = |solutions: usize| {
-            let truth: Vec<bool> = counts.iter().map(|&count| count == solutions).collect();
-            let formula = describe(walls, samples, &truth, parameters, random)?;
-            let own =
-                samples.iter().zip(&truth).filter(|(_, is_own)| **is_own).map(|(sample, _)| sample);
-            let simplest = own.min_by_key(|sample| {
-                sample.iter().map(|x| x.numerator().bits() + x.denominator().bits()).sum::<u64>()
-            });
-            let point =
-                self.confirmed(simplest.expect("the count occurs"), solutions, &formula, random)?;
-            let named = parameters
-                .iter()
-                .zip(&point)
-                .filter_map(|(&v, x)| Some((self.names.get(v)?.clone(), Number::from_rational(x))));
-            Ok(Region {
-                solutions,
-                formula: syntax::print(&formula, &self.names),
-                sample: named.collect(),
-                intervals: None,
-            })
-        };
-        counts.iter().copied().collect::<BTreeSet<usize>>().into_iter().map(region).collect()
-    }
-}
-
-impl Classify {
-    /// The sample, or a point near it if it is an exception, at which solving the system gives the count.
-    fn confirmed(
-        &self,
-        sample: &[Rat],
-        count: usize,
-        region: &Formula,
-        random: &mut Random,
-    ) -> Result<Vec<BigRational>, Error> {
-        let System { unknowns: n, parameters, equations, positive } = &self.system;
-        for attempt in 0..16 {
-            let moved = |x: &Rat| {
-                x + &Rat::dyadic(
-                    &random.within(-attempt..=attempt).into(),
-                    -(attempt * attempt + 2),
-                )
-            };
-            let point: Vec<Rat> = sample.iter().map(moved).collect();
-            let exact: Vec<BigRational> = point.iter().map(Into::into).collect();
-            let at_point = |list: &[MPoly]| {
-                list.iter().map(|p| p.specialised(*n, &point).resized(*n)).collect::<Vec<MPoly>>()
-            };
-            let Some(solutions) =
-                zerodim::solve(*n, &at_point(equations), &at_point(positive), random)?
-            else {
-                continue;
-            };
-            let admitted = solutions.real_roots().into_iter().filter_map(|mut root| {
-                (0..positive.len()).all(|i| solutions.sign(n + i, &mut root).is_gt()).then_some(())
-            });
-            if admitted.count() == count && region.holds_at_rationals(parameters, &exact)? {
-                return Ok(exact);
-            }
-        }
-        Err(Error::failed(format!(
-            "no point confirmed the region with {count} solutions, so the answer is withheld"
-        )))
     }
 }

@@ -1,10 +1,9 @@
 //! The problems that the method takes, which are always whole ones.
 
-use super::{System, Written, classify, eliminate};
+use super::{System, Written, eliminate};
 use crate::{
-    Answer, Certainty, Error, Guarantee, Kind, Method, Problem, Request,
-    methods::{Goal, Solution, blank},
-    problem::{Formula, Var},
+    Error, Guarantee,
+    methods::{Goal, Solution},
     task::{Context, Flow},
 };
 
@@ -33,38 +32,4 @@ pub(crate) fn solve(context: &mut Context, goal: &Goal) -> Flow<Eliminated> {
         }
         Written::Determinantal(text) => Eliminated::Determinantal(text),
     })
-}
-
-/// An answer of the method `hermite` with no result in it yet.
-fn blank_answer(request: &Request, problem: &Problem, kind: Kind) -> Answer {
-    let guarantee =
-        if problem.free.is_empty() { Guarantee::Exact } else { Guarantee::AlmostEquivalent };
-    Answer {
-        guarantee,
-        certainty: Certainty::Probabilistic,
-        ..blank(request, problem, kind, Method::Hermite)
-    }
-}
-
-pub(crate) fn classification(
-    context: &mut Context,
-    request: &Request,
-    problem: &Problem,
-    unknowns: &[Var],
-    system: &Formula,
-) -> Flow<Answer> {
-    let refusal = match request.method {
-        _ if request.exact && !problem.free.is_empty() => {
-            "classify gives almost equivalent formulas, not exact ones"
-        }
-        Method::Auto | Method::Hermite => {
-            let regions = classify(context, &problem.names, unknowns, system)?;
-            return Ok(Answer {
-                regions: Some(regions),
-                ..blank_answer(request, problem, Kind::Classify)
-            });
-        }
-        _ => "only the method hermite takes classify",
-    };
-    Err(Error::refused(refusal).into())
 }

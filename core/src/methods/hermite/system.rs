@@ -1,11 +1,10 @@
-//! Parametric systems of equations and strict inequalities.
+//! Parametric systems of equations.
 
 use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Error,
     arith::MPoly,
     methods::witness::Outermost,
     problem::{Formula, Quantifier, Relation, Var},
@@ -18,11 +17,10 @@ pub(crate) struct System {
     /// Never empty: a problem without parameters gets one that does not occur.
     pub(super) parameters: Vec<Var>,
     pub(super) equations: Vec<MPoly>,
-    pub(super) positive: Vec<MPoly>,
 }
 
 impl System {
-    /// A conjunction of equations and strict inequalities.
+    /// A conjunction of equations.
     pub(super) fn read(unknowns: &[Var], formula: &Formula) -> Option<Self> {
         let mut parameters: Vec<Var> =
             formula.free_variables().into_iter().filter(|v| !unknowns.contains(v)).collect();
@@ -30,7 +28,7 @@ impl System {
             parameters.push(Var::MAX);
         }
         let all = [unknowns, &parameters].concat();
-        let (mut equations, mut positive) = (BTreeSet::new(), Vec::new());
+        let mut equations = BTreeSet::new();
         let parts = match formula.nnf() {
             Formula::And(parts) => parts,
             one => vec![one],
@@ -43,19 +41,17 @@ impl System {
                 Formula::Atom(p, Relation::Eq) => {
                     _ = equations.insert(MPoly::from_problem(&p, &all).primitive())
                 }
-                Formula::Atom(p, Relation::Gt) => positive.push(MPoly::from_problem(&p, &all)),
-                Formula::Atom(p, Relation::Lt) => positive.push(-&MPoly::from_problem(&p, &all)),
                 _ => return None,
             }
         }
         let equations = equations.into_iter().filter(|g| !g.is_zero()).collect();
-        Some(Self { unknowns: unknowns.len(), parameters, equations, positive })
+        Some(Self { unknowns: unknowns.len(), parameters, equations })
     }
 
     /// `exists X: equations`, and whether the formula is its negation.
     pub fn of_block(formula: &Formula) -> Option<(Self, bool)> {
         let Outermost { quantifier, variables, goal } = Outermost::of(formula)?;
-        let system = Self::read(&variables, &goal).filter(|system| system.positive.is_empty())?;
+        let system = Self::read(&variables, &goal)?;
         Some((system, quantifier == Quantifier::Forall))
     }
 
@@ -68,17 +64,5 @@ impl System {
 
     pub(super) fn one(&self) -> MPoly {
         MPoly::constant(self.unknowns + self.parameters.len(), 1)
-    }
-
-    /// The product over the inequalities of `sign + sign^2` is 0 unless all hold. These are its terms.
-    pub(super) fn weights(&self) -> Result<Vec<MPoly>, Error> {
-        const MOST: usize = 10;
-        if self.positive.len() > MOST {
-            return Err(Error::refused(format!("classify takes at most {MOST} inequalities")));
-        }
-        let both = |weights: Vec<MPoly>, g: &MPoly| {
-            weights.iter().flat_map(|w| [w * g, w * g * g]).collect()
-        };
-        Ok(self.positive.iter().fold(vec![self.one()], both))
     }
 }

@@ -11,7 +11,7 @@ use crate::{
     zerodim,
 };
 
-fn answer(problem: &str) -> Result<Answer, Error> {
+fn answer(problem: &str) -> Result<Answer, crate::Error> {
     solve(Request { method: Method::Hermite, ..Request::new(problem) })
 }
 

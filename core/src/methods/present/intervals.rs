@@ -40,10 +40,9 @@ impl Presenter<'_> {
         &mut self,
         role: &str,
         formula: &Formula,
-        assumption: &Formula,
         problem: &crate::Problem,
     ) -> Flow<(String, Option<Vec<Interval>>)> {
-        let text = syntax::print(formula, &problem.names);
+        let (text, assumption) = (syntax::print(formula, &problem.names), &problem.assumption);
         let [variable] = problem.free[..] else { return Ok((text, None)) };
         if problem.booleans.contains(&variable) {
             return Ok((text, None));

@@ -21,6 +21,8 @@ pub(super) enum Role {
     Unmarked,
     /// Stands nowhere in the result: the imaginary unit, an angle itself, and so on.
     Interim,
+    /// Bound in place of a root.
+    Radical,
     Other,
 }
 

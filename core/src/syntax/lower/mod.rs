@@ -172,6 +172,7 @@ impl Expander<'_> {
             assumption: parts.assumption.renamed(&rename),
             circles: circles.into_iter().map(|(c, s)| (rename(c), rename(s))).collect(),
             hidden: those(&|v| variables[v].is_hidden),
+            radicals: those(&|v| variables[v].role == Role::Radical),
             booleans: those(&|v| self.tree.booleans.contains(&variables[v].symbol)),
             literal: parts.literal.map(|own| own.renamed(&rename)),
             weakened: parts.weakened.map(|own| own.renamed(&rename)),

@@ -353,7 +353,7 @@ impl Expander<'_> {
                 Formula::Atom(Polynomial::variable(root), Relation::Ge),
                 self.sign_atom(equation, Relation::Eq)?,
             ]);
-            self.helper(self.variables[root].name.clone(), Role::Other);
+            self.helper(self.variables[root].name.clone(), Role::Radical);
         }
         let exists = quantifier == Quantifier::Exists;
         let given =

@@ -10,7 +10,7 @@ use num_rational::BigRational;
 use num_traits::{One, Signed};
 
 use crate::problem::{
-    Command, Count, Formula, Goal, Polynomial, Problem, Quantifier, Relation, Var, total_degree,
+    Command, Count, Formula, Goal, Polynomial, Problem, Quantifier, Var, total_degree,
 };
 
 /// A polynomial with this many terms gets a name if it occurs more than once.

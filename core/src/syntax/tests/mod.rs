@@ -1,3 +1,4 @@
+mod answers;
 mod forms;
 mod fuzz;
 mod language;

@@ -1,0 +1,159 @@
+//! The newer forms of the language through every command, and what their results show.
+
+use super::values;
+use crate::{
+    Answer, Interval, Method, Optimum, Request,
+    testing::{cases, solved},
+};
+
+fn exactly(problem: &str) -> Answer {
+    crate::solve(Request { exact: true, ..Request::new(problem) }).expect(problem)
+}
+
+fn decimal(end: &Optimum) -> f64 {
+    match end {
+        Optimum::Finite(number) => number.decimal.parse().unwrap(),
+        Optimum::NegativeInfinity => f64::NEG_INFINITY,
+        Optimum::PositiveInfinity => f64::INFINITY,
+    }
+}
+
+fn shown(intervals: &Option<Vec<Interval>>) -> String {
+    let text = |own: &Interval| {
+        let (open, close) =
+            (if own.low_closed { '[' } else { '(' }, if own.high_closed { ']' } else { ')' });
+        format!("{open}{:.3}, {:.3}{close}", decimal(&own.low), decimal(&own.high))
+    };
+    Vec::from_iter(intervals.as_ref().unwrap().iter().map(text)).join(" ")
+}
+
+#[test]
+fn one_parameter_gets_intervals() {
+    for (problem, formula, intervals) in [
+        ("4*(u + 1)^2 < (u - 5)^2", "-7 < u < 1", "(-7.000, 1.000)"),
+        ("u^2*(u - 1) >= 0", "u = 0 or u >= 1", "[0.000, 0.000] [1.000, inf)"),
+        ("u^2 > 0", "u != 0", "(-inf, 0.000) (0.000, inf)"),
+        ("u^2 <= 2", "u^2 <= 2", "[-1.414, 1.414]"),
+        ("u^2 < -1", "false", ""),
+        ("assume u > 0; exists x: x^2 + u^2 <= 1", "u <= 1", "(0.000, 1.000]"),
+        ("1 < root(x^2 - u, x, 2)", "u > 1", "(1.000, inf)"),
+    ] {
+        let answer = exactly(problem);
+        assert_eq!(
+            (answer.formula.as_deref(), shown(&answer.intervals).as_str()),
+            (Some(formula), intervals)
+        );
+    }
+    let regions = solved("classify x: x^3 - 3*x = a", Method::Auto).regions.unwrap();
+    assert_eq!(shown(&regions[1].intervals), "(-2.000, 2.000)");
+}
+
+#[test]
+fn an_assumption_shortens_the_answer_and_is_repeated() {
+    let answer = solved(include_str!("../../../../examples/theta-method.vqe"), Method::Auto);
+    assert_eq!(answer.assumption.as_deref(), Some("r > 0 and 0 <= theta <= 1"));
+    assert!(!answer.formula.unwrap().contains(" and "));
+    assert_eq!(
+        solved("assume a = b; exists x: x^2 = a - b", Method::Auto)
+            .evaluate(&values(&[("a", "1"), ("b", "1")])),
+        Ok(true)
+    );
+    let regions = solved("assume a > 2; classify x: x^3 - 3*x = a", Method::Auto).regions.unwrap();
+    assert!(matches!(&regions[..], [only] if (only.solutions, &*only.formula) == (1, "true")));
+    let nowhere = crate::solve(Request::new("assume a^2 < 0; a > 1")).unwrap_err();
+    assert!(nowhere.to_string().contains("holds nowhere"));
+}
+
+#[test]
+fn witnesses_are_in_the_variables_that_the_user_wrote() {
+    let witness = |problem: &str| {
+        let point = solved(problem, Method::Auto).witness.unwrap();
+        Vec::from_iter(point.into_iter().map(|(name, x)| (name, x.decimal.parse::<f64>().unwrap())))
+    };
+    let names =
+        |point: &[(String, f64)]| Vec::from_iter(point.iter().map(|own| own.0.as_str())).join(" ");
+    let root = witness("forall k, complex s: k = 2 and s^2 - 2*s + k = 0 implies re(s) < 0");
+    assert_eq!(
+        (names(&root).as_str(), root[0].1.abs(), root[1].1, root[2].1),
+        ("im(s) k re(s)", 1.0, 2.0, 1.0)
+    );
+    let mode = witness("stable u[n+1, j] = u[n, j] - 2*(u[n, j] - u[n, j-1])");
+    assert!(names(&mode) == "cos(wave_j) sin(wave_j)" && mode[0].1 < 1.0);
+    let radicals = witness("exists x: sqrt(x) + sqrt(x + 5) = 5");
+    assert_eq!(radicals, [("x".to_owned(), 4.0)]);
+    assert_eq!(names(&witness("exists t: sin(t/2) > 1/2")), "cos(t/2) sin(t/2)");
+    assert_eq!(solved("spectral_radius([[1, 1], [1, 1]]) < 2", Method::Auto).witness, None);
+}
+
+#[test]
+fn every_command_takes_angles_quotients_and_radicals() {
+    for (problem, value, attained) in [
+        ("maximize 3*cos(w) + 4*sin(w)", 5.0, true),
+        ("minimize x + 4/x subject to x > 0", 4.0, true),
+        ("minimize 1/(1 + x^2)", 0.0, false),
+        ("minimize max(|x - 3|, sqrt(x - 1))", 1.0, true),
+        ("minimize spectral_radius([[a, 1], [4, a]])", 2.0, true),
+        ("assume x >= 3; minimize x^2", 9.0, true),
+    ] {
+        let answer = solved(problem, Method::Auto);
+        assert_eq!(
+            (decimal(&answer.value.unwrap()), answer.attained),
+            (value, Some(attained)),
+            "{problem}"
+        );
+        assert!(
+            answer.witness.is_none_or(|point| point.keys().eq(&answer.free_variables)),
+            "{problem}"
+        );
+    }
+    assert_eq!(solved("sample sin(2*t) = 0", Method::Auto).points.unwrap().len(), 4);
+    let critical =
+        solved("critical_values 3*cos(w) + 4*sin(w)", Method::Auto).classical_values.unwrap();
+    assert!(critical.iter().map(|x| &x.decimal).eq(["-5", "5"]));
+    for (f, truth) in
+        [("cos(t) + x^2 + 1", false), ("cos(t) + x^2", true), ("(1 + cos(t))*(x^2 + 1)", true)]
+    {
+        assert_eq!(solved(&format!("regular_points {f}"), Method::Auto).truth, Some(truth), "{f}");
+    }
+    let free = solved("exists x: x^2 = sin(a)", Method::Auto);
+    assert_eq!((free.formula.as_deref(), free.assumption), (Some("sin(a) >= 0"), None));
+    for (problem, at, count) in [
+        ("classify t: sin(t) = a", "1/2", 2),
+        ("classify x: |x - 1| = a", "3", 2),
+        ("classify x: |x - 1| = a", "-3", 0),
+        ("classify x: sqrt(x) + sqrt(x + 1) = a", "3", 1),
+        ("classify x: x + 1/x = a and x <= 1", "3", 1),
+        ("classify complex z: z^3 = a and re(z) < 0", "1", 2),
+    ] {
+        assert_eq!(
+            solved(problem, Method::Auto).solutions_at(&values(&[("a", at)])),
+            Ok(Some(count)),
+            "{problem}"
+        );
+    }
+}
+
+#[test]
+fn classify_takes_dozens_of_inequalities() {
+    for mut random in cases("inequalities", 2) {
+        let cuts = Vec::from_iter(
+            (0..24).map(|_| (random.within(1..=3), random.within(-2..=2), random.within(4..=20))),
+        );
+        let text = Vec::from_iter(cuts.iter().map(|(p, q, r)| format!("{p}*x + {q}*a + {r} > 0")))
+            .join(" and ");
+        let answer = solved(
+            &format!("classify x: (x - a)*(x + a)*(x - 2*a - 1) = 0 and {text}"),
+            Method::Auto,
+        );
+        for a in (-200..200).step_by(17).map(|a| a * 7 + 1) {
+            // In units of 1/101, which no wall lies on.
+            let admitted = [a, -a, 2 * a + 101]
+                .into_iter()
+                .filter(|x| cuts.iter().all(|(p, q, r)| p * x + q * a + r * 101 > 0));
+            assert_eq!(
+                answer.solutions_at(&values(&[("a", &format!("{a}/101"))])),
+                Ok(Some(admitted.count()))
+            );
+        }
+    }
+}
