@@ -140,7 +140,7 @@ fn degenerate_systems_are_answered_or_refused_by_name() {
         ("exists x, z: (x^2 + z^2 - a)^2 = 0", "not smooth"),
         ("exists x: x^2 < a", "equations"),
         ("classify x, z: x^2 + z^2 = a", "infinitely many"),
-        ("classify x: x^2 = a and x >= 0", "strict"),
+        ("classify x: x^2 = a and exists y: y > x", "without quantifiers"),
     ] {
         let error = answer(problem).unwrap_err();
         assert!(error.is_refusal() && error.to_string().contains(cause), "{problem}: {error}");
