@@ -27,6 +27,7 @@ mod problem;
 mod random;
 mod request;
 mod respond;
+mod search;
 mod session;
 mod share;
 mod simplify;

@@ -81,6 +81,8 @@ pub enum Method {
     CriticalValues,
     /// Points and optima over a quadratic map with few components.
     Quadratic,
+    /// Clause learning and numerical search, for sentences with one kind of quantifier.
+    Search,
 }
 
 impl Method {
@@ -94,6 +96,7 @@ impl Method {
         Self::Properness,
         Self::CriticalValues,
         Self::Quadratic,
+        Self::Search,
     ];
 
     pub fn name(self) -> &'static str {
@@ -106,6 +109,7 @@ impl Method {
             Self::Properness => "properness",
             Self::CriticalValues => "critical_values",
             Self::Quadratic => "quadratic",
+            Self::Search => "search",
         }
     }
 }

@@ -11,6 +11,7 @@ pub(crate) mod present;
 pub(crate) mod properness;
 pub(crate) mod quadratic;
 pub(crate) mod sample;
+pub(crate) mod search;
 mod solution;
 pub(crate) mod substitute;
 pub(crate) mod vqe;
@@ -68,6 +69,7 @@ pub(crate) fn runners() -> Vec<Runner> {
         critical_values::runners(),
         optimize::runners(),
         quadratic::runners(),
+        vec![runner::<search::Search>()],
         vec![runner::<polar::Reduce>(), runner::<present::Present>(), runner::<present::Spans>()],
     ];
     lists.into_iter().flatten().collect()

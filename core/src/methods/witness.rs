@@ -1,5 +1,7 @@
 //! Witnesses: putting partial ones together.
 
+use std::collections::BTreeMap;
+
 use num_bigint::BigInt;
 use num_rational::BigRational;
 
@@ -105,9 +107,8 @@ impl Witness {
     /// The same values for these variables, and 0 for those that had none.
     pub(crate) fn restricted(&self, variables: &[Var]) -> Self {
         fn chosen<T: Clone + Default>(values: &[T], from: &[Var], to: &[Var]) -> Vec<T> {
-            let value =
-                |v: &Var| from.iter().position(|known| known == v).map(|i| values[i].clone());
-            to.iter().map(|v| value(v).unwrap_or_default()).collect()
+            let known = BTreeMap::from_iter(from.iter().zip(values).rev());
+            to.iter().map(|v| known.get(v).copied().cloned().unwrap_or_default()).collect()
         }
         let mut point = self.point.clone();
         match &mut point {

@@ -1,7 +1,7 @@
 //! The exact truth of a formula at a point, by which every witness is checked again.
 
 use std::cmp::Ordering;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use num_bigint::BigInt;
 use num_rational::BigRational;
@@ -10,7 +10,9 @@ use num_traits::One;
 use super::algebraic::Algebraic;
 use super::polynomial::common_denominator;
 use super::univariate::Univariate;
-use super::{Budget, ExactPoint, Formula, Polynomial, Var, compare_with_root, total_degree};
+use super::{
+    Budget, ExactPoint, Formula, Monomial, Polynomial, Var, compare_with_root, total_degree,
+};
 use crate::Error;
 
 impl Formula {
@@ -22,7 +24,8 @@ impl Formula {
             ExactPoint::Algebraic { .. } => {
                 let mut point = Parametrized::new(point)?;
                 self.check_variables(variables, point.numerators.len())?;
-                self.truth(&mut |atom| Ok(point.compare(atom, variables)))
+                let places = variables.iter().copied().zip(0..variables.len()).rev().collect();
+                self.truth(&mut |atom| Ok(point.compare(atom, &places)))
             }
         }
     }
@@ -34,12 +37,11 @@ impl Formula {
         values: &[BigRational],
     ) -> Result<bool, Error> {
         self.check_variables(variables, values.len())?;
+        let known = BTreeMap::from_iter(variables.iter().copied().zip(values).rev());
         self.truth(&mut |atom| match atom {
-            Comparison::Zero(p) => {
-                Ok(p.evaluate(variables, values).map(|value| value.numer().cmp(&BigInt::ZERO)))
-            }
+            Comparison::Zero(p) => Ok(Some(value_at(p, &known).numer().cmp(&BigInt::ZERO))),
             Comparison::Root { value, polynomial, variable, index } => {
-                let at = |p: &Polynomial| p.evaluate(variables, values).unwrap_or_default();
+                let at = |p: &Polynomial| value_at(p, &known);
                 let fibre: Vec<_> = polynomial.coefficients_in(variable).iter().map(at).collect();
                 let (value, budget) = (at(value), &mut Budget::new(u64::MAX));
                 compare_with_root((value.numer(), value.denom()), cleared(&fibre).1, index, budget)
@@ -49,7 +51,8 @@ impl Formula {
     }
 
     fn check_variables(&self, variables: &[Var], coordinates: usize) -> Result<(), Error> {
-        let covered = self.free_variables().iter().all(|variable| variables.contains(variable));
+        let covered =
+            self.free_variables().is_subset(&BTreeSet::from_iter(variables.iter().copied()));
         if covered && variables.len() == coordinates {
             return Ok(());
         }
@@ -87,10 +90,28 @@ impl Formula {
     }
 }
 
+/// The coordinate of each variable.
+type Places = BTreeMap<Var, usize>;
+
 /// The two sides of an atom.
 enum Comparison<'a> {
     Zero(&'a Polynomial),
     Root { value: &'a Polynomial, polynomial: &'a Polynomial, variable: Var, index: usize },
+}
+
+/// The work does not depend on the variables that the polynomial lacks.
+fn value_at(polynomial: &Polynomial, known: &BTreeMap<Var, &BigRational>) -> BigRational {
+    // One denominator for all terms saves their gcds, but takes a pass for each variable.
+    const MOST_PASSES: usize = 32;
+    let own = Vec::from_iter(polynomial.variables());
+    if own.len() <= MOST_PASSES {
+        let values = Vec::from_iter(own.iter().map(|variable| known[variable].clone()));
+        return polynomial.evaluate(&own, &values).unwrap_or_default();
+    }
+    let term = |(monomial, c): (&Monomial, &BigRational)| {
+        monomial.iter().fold(c.clone(), |product, (v, e)| product * known[v].pow(*e as i32))
+    };
+    polynomial.terms().map(term).sum()
 }
 
 /// The common denominator, and the numerators over it.
@@ -134,7 +155,7 @@ impl Parametrized {
         }
     }
 
-    fn compare(&mut self, atom: Comparison, variables: &[Var]) -> Option<Ordering> {
+    fn compare(&mut self, atom: Comparison, variables: &Places) -> Option<Ordering> {
         match atom {
             Comparison::Zero(polynomial) => {
                 let value = self.compose(&polynomial.primitive(), polynomial.degree(), variables);
@@ -154,7 +175,7 @@ impl Parametrized {
     }
 
     /// `denominator^degree` times an integer polynomial at the point, as a polynomial in the root.
-    fn compose(&self, polynomial: &Polynomial, degree: u32, variables: &[Var]) -> Univariate {
+    fn compose(&self, polynomial: &Polynomial, degree: u32, variables: &Places) -> Univariate {
         let mut forms: Vec<Vec<_>> = vec![Vec::new(); degree as usize + 1];
         for (monomial, coefficient) in polynomial.terms() {
             forms[total_degree(monomial) as usize].push((monomial.as_slice(), coefficient.numer()));
@@ -165,7 +186,7 @@ impl Parametrized {
     }
 
     /// A sum of terms at the numerators. Terms that start with the same variable share its powers.
-    fn horner(&self, terms: Vec<(&[(Var, u32)], &BigInt)>, variables: &[Var]) -> Univariate {
+    fn horner(&self, terms: Vec<(&[(Var, u32)], &BigInt)>, variables: &Places) -> Univariate {
         let mut sum = Univariate::default();
         let mut groups: BTreeMap<Var, BTreeMap<u32, Vec<_>>> = BTreeMap::new();
         for (monomial, coefficient) in terms {
@@ -177,9 +198,10 @@ impl Parametrized {
                 }
             }
         }
-        for (variable, numerator) in variables.iter().zip(&self.numerators) {
+        for (variable, powers) in groups {
+            let numerator = &self.numerators[variables[&variable]];
             let mut power = (0, Univariate::constant(BigInt::one()));
-            for (exponent, rest) in groups.remove(variable).unwrap_or_default() {
+            for (exponent, rest) in powers {
                 power = (exponent, (power.0..exponent).fold(power.1, |p, _| &p * numerator));
                 sum = &sum + &(&power.1 * &self.horner(rest, variables));
             }

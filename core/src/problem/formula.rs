@@ -207,7 +207,7 @@ impl Formula {
                 free
             }
             Self::Quantified(_, bound, body) => {
-                body.free_variables().into_iter().filter(|v| !bound.contains(v)).collect()
+                &body.free_variables() - &BTreeSet::from_iter(bound.iter().copied())
             }
             _ => self.parts().into_iter().flat_map(Self::free_variables).collect(),
         }

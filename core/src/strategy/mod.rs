@@ -2,13 +2,14 @@
 //!
 //! - [`table`] is the strategy itself, written in the [`combinators`].
 //! - [`formulas`] takes a formula apart into blocks of quantifiers, and puts the answers together.
-//! - [`blocks`], [`points`] and [`optima`] fit the methods to the table's rows.
+//! - [`blocks`], [`points`], [`sentences`] and [`optima`] fit the methods to the table's rows.
 
 mod blocks;
 mod combinators;
 mod formulas;
 mod optima;
 mod points;
+mod sentences;
 mod table;
 #[cfg(test)]
 mod tests;

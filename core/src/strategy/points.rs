@@ -165,6 +165,7 @@ pub(super) fn by_forced_strata(context: &mut Context, goal: &Sampled) -> Found {
                 found => return Ok(found),
             }
         }
+        (Method::Search, _) => "decides sentences, and does not reach every component",
         _ => "eliminates quantifiers, and finds no points",
     };
     Err(refusal(goal.forced, reason).into())

@@ -9,14 +9,16 @@ use super::{
     formulas,
     optima::{self, Optimisation, Optimum},
     points::{self, OpenSet, Sampled},
+    sentences,
 };
 use crate::{
-    Method::{self, Auto, Cad, CriticalValues, Hermite, Polar, Properness, Quadratic, Vqe},
+    Method::{self, Auto, Cad, CriticalValues, Hermite, Polar, Properness, Quadratic, Search, Vqe},
     methods::{
         Goal, Solution,
         hermite::Eliminated,
         sample::{Point, Variety},
     },
+    search::Engine::{BoundedCases, Descent, FrequentCases, Learning, Walk},
     zerodim::Locus,
 };
 
@@ -26,7 +28,9 @@ pub(super) fn problem<'a>(forced: Method) -> Strategy<Goal<'a>, Eliminated> {
     match forced {
         Auto => first_of([
             when(formulas::is_system, briefly(500, method(Cad, "the decomposition is small", formulas::by_small_cad))),
+            when(sentences::is_vast, briefly(5000, search())),
             race([
+                (8, when(sentences::is_large, search())),
                 (16, when(formulas::is_system, method(Hermite, "the problem is one block of equations", formulas::by_hermite))),
                 (1, row("the general methods", "", formulas::by_blocks)),
             ]),
@@ -38,7 +42,20 @@ pub(super) fn problem<'a>(forced: Method) -> Strategy<Goal<'a>, Eliminated> {
         Properness => method(Properness, "", |c, goal| formulas::by_points(c, goal, Properness)),
         CriticalValues => method(CriticalValues, "", |c, goal| formulas::by_points(c, goal, CriticalValues)),
         Quadratic => row("quadratic", "", |c, goal| formulas::by_points(c, goal, Quadratic)),
+        Search => method(Search, "", |c, goal| sentences::only(c, goal, &search())),
     }
+}
+
+/// A sentence with one kind of quantifier. Only clause learning is sure to end.
+#[rustfmt::skip]
+fn search<'a, T: From<Solution>>() -> Strategy<Goal<'a>, T> {
+    race([
+        (2, row("numerical search", "the sentence may hold with room to spare", |c, goal| sentences::by(c, goal, Descent))),
+        (3, row("clause learning", "the sentence has one kind of quantifier", |c, goal| sentences::by(c, goal, Learning))),
+        (2, row("cases of bounded variables", "simple values make the sentence linear", |c, goal| sentences::by(c, goal, BoundedCases))),
+        (1, row("cases of frequent variables", "simple values make the sentence linear", |c, goal| sentences::by(c, goal, FrequentCases))),
+        (1, row("local search", "the sentence may hold at simple numbers", |c, goal| sentences::by(c, goal, Walk))),
+    ])
 }
 
 /// One block of quantifiers, `exists X: body`.
@@ -51,6 +68,7 @@ pub(super) fn block<'a>() -> Strategy<Goal<'a>, Solution> {
         row("independent parts", "", blocks::in_parts),
         race([
             (8, when(points::is_bound, row("an optimum", "the sentence bounds a polynomial in many variables", points::decide_bound))),
+            (4, when(sentences::is_searchable, search())),
             (16, method(Vqe, "the quantified variables range over a smooth compact set that no parameter moves", blocks::by_vqe)),
             (4, method(Cad, "no other method was faster", blocks::by_cad)),
             (12, when(points::has_few_strata, row("a search for points", "the sentence has one block of many variables", points::decide))),

@@ -15,7 +15,7 @@ use super::Witness;
 use crate::{
     AlgebraicForm, Answer, Error, Number, Point, Request,
     arith::{Int, MPoly, Rat, UPoly},
-    problem::{Formula, Polynomial, Var},
+    problem::{ExactPoint, Formula, Polynomial, Var},
     random::Random,
     syntax,
     task::{Context, Flow, Work},
@@ -24,6 +24,8 @@ use crate::{
 
 /// A longer polynomial is written once, among the answer's definitions.
 const MOST_INLINE_BYTES: usize = 400;
+
+const MOST_JOINT_COORDINATES: usize = 16;
 
 /// In word operations of num-bigint, about a second. Dearer checks use intervals and primes.
 const MOST_EXACT_CHECK: f64 = 1e9;
@@ -90,7 +92,17 @@ impl Presenter<'_> {
         names: &[String],
         condition: Formula,
     ) -> Flow<Point> {
-        let names = witness.variables.iter().map(|&variable| names[variable].clone()).collect();
+        let names = witness.variables.iter().map(|&variable| names[variable].clone());
+        // A locus has one denominator, which for many coordinates is as long as all of theirs.
+        if let ExactPoint::Rational(values) = &witness.point
+            && values.len() > MOST_JOINT_COORDINATES
+        {
+            return match condition.holds_at_rationals(&witness.variables, values)? {
+                true => Ok(names.zip(values.iter().map(Number::from_rational)).collect()),
+                false => Err(withheld().into()),
+            };
+        }
+        let names = names.collect();
         let locus = Locus::from(&witness.point);
         Ok(self.points("w", &[locus], names, (condition, witness.variables.clone()))?.remove(0))
     }
@@ -173,7 +185,7 @@ impl Present {
             quick.map_or_else(|| formula.holds_at(variables, &point.site.exact()), Ok)
         };
         match points.par_iter().map(holds).collect::<Result<Vec<bool>, Error>>()?.contains(&false) {
-            true => Err(Error::failed("a point failed its check, so the answer is withheld")),
+            true => Err(withheld()),
             false => Ok(()),
         }
     }
@@ -231,6 +243,10 @@ impl Present {
         };
         texts.into_iter().map(named).collect()
     }
+}
+
+fn withheld() -> Error {
+    Error::failed("a point failed its check, so the answer is withheld")
 }
 
 /// The signs of the derivatives at the root, from the first to the one of degree 1.
