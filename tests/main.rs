@@ -9,6 +9,7 @@ mod cluster;
 mod dashboard;
 mod docs;
 mod faults;
+mod formats;
 mod scheduling;
 mod support;
 mod tls;

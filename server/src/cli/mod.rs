@@ -11,6 +11,7 @@ mod plot;
 mod progress;
 mod remote;
 mod serve;
+mod smt;
 mod solve;
 mod submit;
 mod token;
@@ -38,6 +39,8 @@ struct Arguments {
 enum Command {
     /// Solve a problem in this process, with no database
     Solve(solve::Arguments),
+    /// Reply to SMT-LIB commands as an SMT solver does
+    Smt(smt::Arguments),
     /// Say whether a result's formula holds at given values
     Evaluate(evaluate::Arguments),
     /// Draw a saved result, as SVG on standard output
@@ -113,6 +116,7 @@ pub struct Refusal(pub String);
 pub fn run() -> Exit {
     let outcome = match Arguments::parse().command {
         Command::Solve(arguments) => solve::run(arguments),
+        Command::Smt(arguments) => smt::run(arguments),
         Command::Evaluate(arguments) => evaluate::run(arguments),
         Command::Plot(arguments) => plot::run(arguments),
         Command::Expand { file } => expand(&file),
