@@ -82,6 +82,7 @@ fn what_is_not_supported_is_refused_by_name() {
         ("[](a,x) 1 (E x)[x > a].\na [a > 0]", "may be any of"),
         ("Resolve[Exists[x, x^2 == -1]]", "takes `x` as complex"),
         ("Resolve[Exists[x, Abs[x] < 1 && x^2 == -1/4]]", "takes `x` as complex"),
+        ("Abs[x] < 1 and y > 0", "`and` is a word of the problem language"),
         ("Reduce[x^2 == 2, x, Integers]", "only domain"),
         ("Minimize[x^2 + a x, x]", "`a` is not among"),
         ("Resolve[ForAll[x, x^2 > Pi], Reals]", "`Pi` is built in"),

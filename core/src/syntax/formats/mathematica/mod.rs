@@ -1,5 +1,6 @@
 //! Mathematica's input: definitions, and then one question.
 
+mod definitions;
 mod form;
 mod tokens;
 mod translate;

@@ -2,12 +2,13 @@
 
 use std::collections::{HashMap, HashSet};
 
+use super::definitions::{Meaning, is_question};
 use super::form::{Form, RELATIONS, Shape};
 use crate::problem::{Quantifier, Relation};
 use crate::syntax::fault::{Read, fault, quoted};
 use crate::syntax::formats::{Renamer, conjunction, quantify};
-use crate::syntax::limits;
 use crate::syntax::tree::{Function, Gather, Id, Node, Symbol, Tree, check_depth, number};
+use crate::syntax::{lexer, limits};
 
 /// Built-in symbols that are no real algebraic numbers.
 const CONSTANTS: &[&str] = &[
@@ -27,20 +28,12 @@ const CONSTANTS: &[&str] = &[
     "Null",
 ];
 
-#[derive(Clone, Copy)]
-enum Meaning<'a> {
-    Value(Id),
-    Function(usize),
-    /// A list, or a question.
-    Form(&'a Form),
-}
-
 pub(super) struct Translator<'a> {
     pub tree: Tree,
     /// The variables that `Element` has declared real.
     pub real: HashSet<Symbol>,
-    renamer: Renamer,
-    meanings: HashMap<&'a str, Meaning<'a>>,
+    pub renamer: Renamer,
+    pub meanings: HashMap<&'a str, Meaning<'a>>,
     depth: usize,
     /// How many more forms may be read, since a list is read again at each use.
     allowance: u64,
@@ -63,18 +56,6 @@ fn relation(head: &str) -> Option<Relation> {
         .map(|entry| entry.1)
 }
 
-fn is_question(head: &str) -> bool {
-    [
-        "Resolve",
-        "Reduce",
-        "FindInstance",
-        "CylindricalDecomposition",
-        "SemialgebraicComponentInstances",
-    ]
-    .contains(&head)
-        || ["Minimize", "Maximize", "MinValue", "MaxValue", "ArgMin", "ArgMax"].contains(&head)
-}
-
 impl<'a> Translator<'a> {
     pub fn new(forms: &'a [Form]) -> Self {
         let (mut pending, mut names, mut allowance) =
@@ -90,117 +71,6 @@ impl<'a> Translator<'a> {
 
     fn symbol(&mut self, name: &str) -> Symbol {
         self.tree.symbol(&self.renamer.name_like(name, name.strip_prefix("vqe`").unwrap_or(name)))
-    }
-
-    fn resolved(&self, form: &'a Form) -> &'a Form {
-        match form.name().and_then(|name| self.meanings.get(name)) {
-            Some(Meaning::Form(meant)) => meant,
-            _ => form,
-        }
-    }
-
-    /// The items of a list, or else the form alone.
-    pub fn items(&self, form: &'a Form) -> &'a [Form] {
-        match self.resolved(form).call() {
-            Some(("List", items)) => items,
-            _ => std::slice::from_ref(form),
-        }
-    }
-
-    /// What a form comes to, after its definitions and within functions that only tidy or time it.
-    pub fn unwrapped(&mut self, mut form: &'a Form) -> Read<&'a Form> {
-        loop {
-            form = match self.resolved(form).call() {
-                Some((
-                    "Simplify" | "FullSimplify" | "Timing" | "AbsoluteTiming" | "Print",
-                    [inner],
-                )) => inner,
-                Some(("Set", [name, inner]))
-                    if name.name().is_some()
-                        && inner.call().is_some_and(|call| is_question(call.0)) =>
-                {
-                    inner
-                }
-                Some(("Module" | "With" | "Block", [locals, body])) => {
-                    let mut assigned =
-                        self.items(locals).iter().filter(|local| local.name().is_none());
-                    assigned.try_for_each(|local| self.define(local))?;
-                    body
-                }
-                Some(("CompoundExpression", [definitions @ .., last])) => {
-                    definitions.iter().try_for_each(|definition| self.define(definition))?;
-                    last
-                }
-                _ => return Ok(self.resolved(form)),
-            };
-        }
-    }
-
-    /// `name = value`, or `name[x_, y_] := value`.
-    pub fn define(&mut self, form: &'a Form) -> Read<()> {
-        let (target, value) = match form.call() {
-            Some(("Set", [target, value])) => (target, self.resolved(value)),
-            Some(("Clear" | "ClearAll", _)) if self.meanings.is_empty() => return Ok(()),
-            _ => {
-                return fault(
-                    form.at,
-                    "expected a definition: a problem asks one question, at its end",
-                );
-            }
-        };
-        let (name, patterns) = target.call().unwrap_or((target.name().unwrap_or(""), &[]));
-        let parameter = |pattern: &'a Form| match pattern.call() {
-            Some(("Pattern", [name])) => name.name(),
-            _ => None,
-        };
-        let Some(parameters) =
-            patterns.iter().map(parameter).collect::<Option<Vec<_>>>().filter(|_| !name.is_empty())
-        else {
-            return fault(
-                target.at,
-                "expected `name = …` or `name[x_] := …`; an equation is written with `==`",
-            );
-        };
-        let meaning = match value.call() {
-            Some((head, _)) if parameters.is_empty() && (head == "List" || is_question(head)) => {
-                Meaning::Form(value)
-            }
-            _ if parameters.is_empty() => {
-                let (symbol, body) = (self.tree.unique_symbol(name), self.node(value)?);
-                let definition = self.tree.define(symbol, body);
-                Meaning::Value(self.tree.add(Node::Defined(definition), form.at)?)
-            }
-            _ => Meaning::Function(self.function(name, &parameters, value)?),
-        };
-        // Mathematica would put the value into the earlier uses too.
-        let is_used = self
-            .tree
-            .find(&self.renamer.name_like(name, name.strip_prefix("vqe`").unwrap_or(name)))
-            .is_some();
-        if is_used || self.meanings.insert(name, meaning).is_some() {
-            return fault(
-                target.at,
-                format!("{} is used or defined before this definition", quoted(name)),
-            );
-        }
-        Ok(())
-    }
-
-    fn function(&mut self, name: &str, parameters: &[&'a str], body: &'a Form) -> Read<usize> {
-        let (mut symbols, mut shadowed) = (Vec::new(), Vec::new());
-        for &parameter in parameters {
-            let symbol = self.tree.unique_symbol(parameter);
-            let value = Meaning::Value(self.tree.add(Node::Name(symbol), body.at)?);
-            shadowed.push((parameter, self.meanings.insert(parameter, value)));
-            symbols.push(symbol);
-        }
-        let body = self.node(body)?;
-        for (parameter, meaning) in shadowed.into_iter().rev() {
-            self.meanings.remove(parameter);
-            self.meanings.extend(meaning.map(|meaning| (parameter, meaning)));
-        }
-        let name = self.tree.unique_symbol(name);
-        Ok(self.tree.define_function(name, symbols, body))
     }
 
     pub fn variables(&mut self, list: &'a Form) -> Read<Vec<Symbol>> {
@@ -257,6 +127,17 @@ impl<'a> Translator<'a> {
                     at,
                     format!(
                         "{} is built into Mathematica, and is no rational number or variable",
+                        quoted(name)
+                    ),
+                );
+            }
+            // `Abs[x] < 1 and y > 0` would be read as a product.
+            None if lexer::keyword(name).is_some() || lexer::is_function_word(name) => {
+                let advice = "write all of the text in one notation, such as `&&` and `Sqrt[x]`, or `and` and `sqrt(x)`";
+                return fault(
+                    at,
+                    format!(
+                        "{} is a word of the problem language, in Mathematica input: {advice}",
                         quoted(name)
                     ),
                 );
