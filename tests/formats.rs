@@ -12,8 +12,8 @@ use vqe_core::{Answer, Format};
 use crate::support::*;
 
 const NAMES: [&str; 22] = [
-    "xor", "distinct", "ite", "abs", "as", "_", "par", "match", "assert", "lambda", "E", "S", "N", "beta", "α", "x1", "x_1",
-    "α1", "α_1", "é", "ж", "a__b",
+    "xor", "distinct", "ite", "abs", "as", "_", "par", "match", "assert", "lambda", "E", "S", "N",
+    "beta", "α", "x1", "x_1", "α1", "α_1", "é", "ж", "a__b",
 ];
 
 fn rendered(formula: &str, format: Format) -> String {
@@ -26,7 +26,10 @@ fn rendered(formula: &str, format: Format) -> String {
 
 fn tool(name: &str, input: &str) -> String {
     let mut command = Command::new("python3");
-    command.args(["-c", include_str!("tools.py"), name]).stdin(Stdio::piped()).stdout(Stdio::piped());
+    command
+        .args(["-c", include_str!("tools.py"), name])
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped());
     let mut child = command.spawn().unwrap();
     child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
     let output = child.wait_with_output().unwrap();
@@ -49,14 +52,17 @@ fn z3_and_cvc5_read_smtlib_whatever_the_names() {
     let scripts = [format!("{known} and {claim}"), format!("{known} and not ({claim})")];
     let [right, wrong] = scripts.map(|formula| rendered(&formula, Format::Smtlib));
     for solver in ["z3", "cvc5"] {
-        let script = format!("{right}(check-sat)(reset){wrong}(check-sat)(reset){right}(assert p)(check-sat)");
+        let script = format!(
+            "{right}(check-sat)(reset){wrong}(check-sat)(reset){right}(assert p)(check-sat)"
+        );
         assert_eq!(tool(solver, &script), "sat\nunsat\nunsat", "{solver}: {right}");
     }
 }
 
 #[test]
 fn sympy_reads_long_sums_long_numbers_and_any_name() {
-    let sum = Vec::from_iter((0..10_000).map(|k| format!("x^{}*y^{}", k / 100, k % 100))).join(" + ");
+    let sum =
+        Vec::from_iter((0..10_000).map(|k| format!("x^{}*y^{}", k / 100, k % 100))).join(" + ");
     let (long, names) = ("9".repeat(5000), NAMES.join("*"));
     let formula = format!("{sum} - 1/3 = 29999/3 and 0 < {names} < {long} and sin(x/2)^2 < cos(y)");
     assert_eq!(tool("sympy", &rendered(&formula, Format::Sympy)), "True");
@@ -65,13 +71,20 @@ fn sympy_reads_long_sums_long_numbers_and_any_name() {
 #[test]
 fn latex_compiles_with_wide_matrices_long_lines_and_any_name() {
     let (names, long) = (NAMES.join("^2 + "), vec!["x_1*cos(t/2)"; 10_000].join(" - "));
-    let formula = format!("let h = {}; 0 < h <= {names} or y > root({long}, y, 2)", determinant(12));
+    let formula =
+        format!("let h = {}; 0 < h <= {names} or y > root({long}, y, 2)", determinant(12));
     let body = rendered(&formula, Format::Latex);
     let directory = tempfile::tempdir().unwrap();
-    let document = format!("\\documentclass{{article}}\\usepackage{{amsmath}}\\begin{{document}}${body}$\\end{{document}}");
+    let document = format!(
+        "\\documentclass{{article}}\\usepackage{{amsmath}}\\begin{{document}}${body}$\\end{{document}}"
+    );
     fs::write(directory.path().join("a.tex"), document).unwrap();
     let mut command = Command::new("pdflatex");
-    let output = command.args(["-halt-on-error", "-draftmode", "a.tex"]).current_dir(&directory).output().unwrap();
+    let output = command
+        .args(["-halt-on-error", "-draftmode", "a.tex"])
+        .current_dir(&directory)
+        .output()
+        .unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stdout));
 }
 

@@ -49,12 +49,15 @@ fn converse(source: impl BufRead, arguments: &Arguments) -> anyhow::Result<Exit>
     let mut commands = Commands { bytes: source.bytes(), at: Position { line: 1, column: 1 } };
     let (mut session, mut exit) = (SmtSession::default(), Exit::Success);
     while let Some((command, start)) = commands.next()? {
-        let text = vqe_core::decode(&command).unwrap_or_else(|_| String::from_utf8_lossy(&command).into_owned());
-        let reply = session.run(&text, start, |problem, timeout| solve(problem, timeout, arguments));
+        let text = vqe_core::decode(&command)
+            .unwrap_or_else(|_| String::from_utf8_lossy(&command).into_owned());
+        let reply =
+            session.run(&text, start, |problem, timeout| solve(problem, timeout, arguments));
         if reply.is_error {
             exit = Exit::Refused;
         }
-        let end = if reply.text.is_empty() || reply.is_values && arguments.pysmt { "" } else { "\n" };
+        let end =
+            if reply.text.is_empty() || reply.is_values && arguments.pysmt { "" } else { "\n" };
         match write!(io::stdout(), "{}{end}", reply.text).and_then(|()| io::stdout().flush()) {
             Err(error) if error.kind() == io::ErrorKind::BrokenPipe => break,
             written => written?,
@@ -67,11 +70,17 @@ fn converse(source: impl BufRead, arguments: &Arguments) -> anyhow::Result<Exit>
 }
 
 /// Computing cannot be interrupted, so a question with a limit goes to a `vqe solve` of its own.
-fn solve(problem: String, timeout: Option<Duration>, arguments: &Arguments) -> Result<Answer, String> {
+fn solve(
+    problem: String,
+    timeout: Option<Duration>,
+    arguments: &Arguments,
+) -> Result<Answer, String> {
     let time_limit = timeout.into_iter().chain(arguments.time_limit).min();
     if time_limit.is_none() && arguments.memory_limit.is_none() {
         let solved = panic::catch_unwind(|| vqe_core::solve(Request::new(problem)));
-        return solved.map_err(|_| "the solver crashed".to_owned())?.map_err(|error| error.to_string());
+        return solved
+            .map_err(|_| "the solver crashed".to_owned())?
+            .map_err(|error| error.to_string());
     }
     let run = || {
         let mut command = Command::new(env::current_exe()?);
@@ -79,14 +88,18 @@ fn solve(problem: String, timeout: Option<Duration>, arguments: &Arguments) -> R
         command.args(time_limit.map(|limit| format!("--time-limit={}", limit.as_secs_f64())));
         command.args(arguments.memory_limit.map(|limit| format!("--memory-limit={limit}M")));
         command.args(arguments.threads.map(|threads| format!("--threads={threads}")));
-        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()?;
+        let mut child =
+            command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()?;
         child.stdin.take().map_or(Ok(()), |mut stdin| stdin.write_all(problem.as_bytes()))?;
         child.wait_with_output()
     };
     let output = run().map_err(|error| format!("cannot start the solver: {error}"))?;
     serde_json::from_slice(&output.stdout).map_err(|_| {
         let said = String::from_utf8_lossy(&output.stderr);
-        said.lines().find_map(|line| line.strip_prefix("error: ")).unwrap_or("the solver crashed").to_owned()
+        said.lines()
+            .find_map(|line| line.strip_prefix("error: "))
+            .unwrap_or("the solver crashed")
+            .to_owned()
     })
 }
 
@@ -121,7 +134,9 @@ impl<R: BufRead> Commands<R> {
                 (None, b'(') => depth += 1,
                 (None, b')') if depth > 1 => depth -= 1,
                 (None, b')') => break,
-                (None, _) if depth == 0 && byte.is_ascii_whitespace() && !command.is_empty() => break,
+                (None, _) if depth == 0 && byte.is_ascii_whitespace() && !command.is_empty() => {
+                    break;
+                }
                 _ => {}
             }
         }
