@@ -96,8 +96,7 @@ impl Sample {
         let taken: Vec<(Id, Need)> =
             reason.needs.extract_if(.., |&id, _| self.pool.level(id) == level).collect();
         let zeros: Vec<bool> = taken.iter().map(|&(id, _)| self.sign(id).is_eq()).collect();
-        let choice = self.pop();
-        let here = |id: Id| Bound { mark: choice.mark, id };
+        let choice = self.frames[level + 1].choice.expect("there is a coordinate");
         let (mut own, mut through) = (Vec::new(), Vec::new());
         for (&(id, need), is_zero) in taken.iter().zip(zeros) {
             match is_zero.then(|| self.nullifiers(id)) {
@@ -110,27 +109,25 @@ impl Sample {
                 None => {}
             }
             // What does not vanish has the valuation 0, and keeps it with its sign.
-            own.push((id, need == Need::Roots || need == Need::Valuation && is_zero));
+            own.push((id, if need == Need::Valuation && !is_zero { Need::Sign } else { need }));
         }
         // A section is cheaper to project than a sector, unless that has constant bounds.
         let is_constant = own.iter().all(|&(id, _)| self.pool.variables(id).len() == 1);
         through.extend(choice.alone.filter(|_| !is_constant || reason.pinned > level));
         reason.pinned = reason.pinned.min(level);
-        let simplest = through.into_iter().min_by_key(|&id| self.cost_as_bound(id));
-        if let Some(section) = simplest {
-            let is_nullified = self.nullifiers(section).is_some();
-            own.retain(|&(id, _)| id != section);
-            own.iter_mut().for_each(|(_, is_delineable)| *is_delineable |= is_nullified);
-            own.push((section, true));
-            self.roots(section);
-            let bound = Some(here(section));
+        if let Some(id) = through.into_iter().min_by_key(|&id| self.cost_as_bound(id)) {
+            let own = self.on_section(id, own, &mut reason);
+            self.pop();
+            self.roots(id);
+            let bound = Some(Bound { mark: choice.mark, id });
             return Interval { lower: bound, upper: bound, has_ends: [true; 2], own, reason };
         }
+        self.pop();
+        let mut own = Vec::from_iter(own.into_iter().map(|(id, _)| (id, true)));
         own.sort_by_cached_key(|&(id, _)| self.cost_as_bound(id));
         let mut bounds = Vec::new();
-        for (id, is_delineable) in &mut own {
-            *is_delineable = true;
-            bounds.extend(self.roots(*id).marks.iter().map(|&mark| Bound { mark, id: *id }));
+        for &(id, _) in &own {
+            bounds.extend(self.roots(id).marks.iter().map(|&mark| Bound { mark, id }));
         }
         let line = self.line();
         let distance = |bound: &Bound| line.rank(bound.mark).abs_diff(line.rank(choice.mark));
@@ -142,6 +139,38 @@ impl Sample {
         Interval { lower, upper, has_ends: [!reason.is_strict; 2], own, reason }
     }
 
+    /// What meets these needs on a section through the sample, each with whether it has to be
+    /// delineable.
+    fn on_section(&mut self, section: Id, needs: Vec<(Id, Need)>, reason: &mut Reason) -> Vec<(Id, bool)> {
+        let (level, is_nullified) = (self.pool.level(section), self.nullifiers(section).is_some());
+        let mut own = BTreeMap::from([(section, true)]);
+        for (id, need) in needs {
+            // Unless it vanishes on the line, its valuation is the multiplicity of the root, which
+            // the signs of its derivatives fix. Their resultants with a lower degree are smaller
+            // than its discriminant.
+            let by_derivatives = need == Need::Valuation
+                && !is_nullified
+                && !self.is_pinned(level)
+                && self.pool.degree(section) < self.pool.degree(id)
+                && self.nullifiers(id).is_none();
+            *own.entry(id).or_default() |= is_nullified || need > Need::Sign && !by_derivatives;
+            for order in (1..).take_while(|_| by_derivatives) {
+                let factors = self.pool.derivative(id, order);
+                let zero = self.vanishing(&factors);
+                for &factor in if zero.is_some() { zero.as_slice() } else { &factors } {
+                    match self.pool.level(factor) == level {
+                        true => _ = own.entry(factor).or_default(),
+                        false => reason.need(&[factor], Need::Sign),
+                    }
+                }
+                if zero.is_none() {
+                    break;
+                }
+            }
+        }
+        own.into_iter().collect()
+    }
+
     fn cost_as_bound(&mut self, id: Id) -> (bool, usize, u64) {
         (self.nullifiers(id).is_some(), self.pool.degree(id), self.pool.weight(id))
     }
@@ -151,8 +180,8 @@ impl Sample {
     pub fn project(&mut self, intervals: &[&Interval]) -> Reason {
         let mut reason = Reason::default();
         intervals.iter().for_each(|interval| reason.absorb(&interval.reason));
-        if self.is_pinned() {
-            let level = self.dimension();
+        let level = self.dimension();
+        if self.is_pinned(level) {
             let all = intervals.iter().flat_map(|interval| interval.polynomials());
             let variables = all.flat_map(|id| self.pool.variables(id)).filter(|&&v| v < level);
             reason.pinned = variables.map(|v| v + 1).fold(reason.pinned, usize::max);
@@ -195,10 +224,19 @@ impl Sample {
 
     fn delineate(&mut self, id: Id, reason: &mut Reason) {
         let lead = self.pool.leading(id);
-        reason.need(&lead, Need::Valuation);
-        reason.need(&self.pool.discriminant(id), Need::Valuation);
-        if self.vanishing(&lead).is_none() {
+        let (discriminant, zero) = (self.pool.discriminant(id), self.vanishing(&lead));
+        reason.need(&discriminant, Need::Valuation);
+        let Some(zero) = zero else {
+            // If there is no root, one could come from infinity only as a double one.
+            let is_linear = self.pool.degree(id) == 1;
+            if is_linear || self.vanishing(&discriminant).is_some() || !self.roots(id).marks.is_empty() {
+                reason.need(&lead, Need::Sign);
+            }
             return;
+        };
+        match self.pool.degree(id) == 1 && self.nullifiers(id).is_none() {
+            true => reason.need(&[zero], Need::Sign),
+            false => reason.need(&lead, Need::Valuation),
         }
         let mut guards: Vec<_> = (0..self.pool.degree(id))
             .filter_map(|power| self.pool.coefficient(id, power))
@@ -212,10 +250,23 @@ impl Sample {
 
     /// Keeps the roots of two polynomials in their order, by making the product delineable.
     fn order(&mut self, a: Id, b: Id, reason: &mut Reason) {
-        reason.need(&self.pool.resultant(a, b), Need::Valuation);
-        if a != b && (self.nullifiers(a).is_some() || self.nullifiers(b).is_some()) {
+        let resultant = self.pool.resultant(a, b);
+        let Some(zero) = self.vanishing(&resultant) else {
+            return reason.need(&resultant, Need::Sign);
+        };
+        if self.nullifiers(a).is_some() || self.nullifiers(b).is_some() {
             reason.need(&self.pool.trailing(a), Need::Valuation);
             reason.need(&self.pool.trailing(b), Need::Valuation);
+            return reason.need(&resultant, Need::Valuation);
         }
+        // The resultant with a linear polynomial is the value of the other at its root.
+        for id in [a, b] {
+            let lead = self.pool.leading(id);
+            if self.pool.degree(id) == 1 && self.vanishing(&lead).is_none() {
+                reason.need(&lead, Need::Sign);
+                return reason.need(&[zero], Need::Sign);
+            }
+        }
+        reason.need(&resultant, Need::Valuation);
     }
 }

@@ -27,6 +27,7 @@ struct Entry {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Derived {
     Coefficient(Id, usize),
+    Derivative(Id, usize),
     Discriminant(Id),
     Resultant(Id, Id),
 }
@@ -105,6 +106,11 @@ impl Pool {
         (0..=self.degree(id)).find_map(|power| self.coefficient(id, power)).unwrap_or_default()
     }
 
+    /// In the last variable, and at most as often as its degree.
+    pub fn derivative(&mut self, id: Id, order: usize) -> Factors {
+        self.derive(Derived::Derivative(id, order)).unwrap_or_default()
+    }
+
     pub fn discriminant(&mut self, id: Id) -> Factors {
         if self.degree(id) == 1 || self.variables(id).len() == 1 {
             return Factors::default();
@@ -134,7 +140,7 @@ impl Pool {
 
     fn compute(&mut self, what: Derived) -> Option<Vec<MPoly>> {
         let (a, b) = match what {
-            Derived::Coefficient(id, _) | Derived::Discriminant(id) => (id, id),
+            Derived::Coefficient(id, _) | Derived::Derivative(id, _) | Derived::Discriminant(id) => (id, id),
             Derived::Resultant(a, b) => (a, b),
         };
         let mut used = [self.variables(a), self.variables(b)].concat();
@@ -150,6 +156,9 @@ impl Pool {
                     return (!coefficient.is_zero()).then(Vec::new);
                 }
                 Eliminant::Given(coefficient.reordered(&used))
+            }
+            Derived::Derivative(id, order) => {
+                Eliminant::Given((0..order).fold(narrow(id), |p, _| p.derivative(last)))
             }
             Derived::Discriminant(id) => Eliminant::Discriminant(narrow(id)),
             Derived::Resultant(a, b) => Eliminant::Resultant(narrow(a), narrow(b)),

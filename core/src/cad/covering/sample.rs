@@ -109,9 +109,10 @@ impl Sample {
         value
     }
 
-    /// Whether every coordinate is alone, so that nothing has to hold beyond this very point.
-    pub fn is_pinned(&self) -> bool {
-        self.frames.iter().filter_map(|frame| frame.choice).all(|choice| choice.alone.is_some())
+    /// Whether each of the first coordinates is alone, so that nothing has to hold beyond them.
+    pub fn is_pinned(&self, dimension: usize) -> bool {
+        let mut choices = self.frames[..=dimension].iter().filter_map(|frame| frame.choice);
+        choices.all(|choice| choice.alone.is_some())
     }
 
     /// The sign of a polynomial in the point's variables.
@@ -148,9 +149,11 @@ impl Sample {
         self.frames[level].line.roots(id).expect("they were just isolated")
     }
 
-    /// The first of these factors that vanishes.
+    /// The simplest of these factors that vanishes.
     pub fn vanishing(&mut self, factors: &[Id]) -> Option<Id> {
-        factors.iter().copied().find(|&id| self.sign(id).is_eq())
+        let mut factors = factors.to_vec();
+        factors.sort_by_key(|&id| (self.pool.level(id), self.pool.weight(id)));
+        factors.into_iter().find(|&id| self.sign(id).is_eq())
     }
 
     /// If a polynomial in the next variable vanishes on the whole line: a factor of each of its
