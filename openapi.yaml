@@ -307,7 +307,7 @@ components:
         Retry-After: {schema: {type: integer}, description: Where the same request may succeed later.}
       content: {application/problem+json: {schema: {$ref: "#/components/schemas/Problem"}}}
   schemas:
-    Method: {type: string, enum: [auto, vqe, cad, hermite, polar, properness, critical_values, quadratic, search]}
+    Method: {type: string, enum: [auto, vqe, cad, hermite, polar, properness, critical_values, quadratic, search, covering]}
     Format: {type: string, enum: [text, smtlib, latex, sympy, mathematica]}
     Status: {type: string, enum: [queued, running, succeeded, failed, cancelled]}
     Text: {type: string, maxLength: 200, pattern: "^[^\\x00-\\x1f\\x7f-\\x9f]*$"}

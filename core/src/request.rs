@@ -83,6 +83,8 @@ pub enum Method {
     Quadratic,
     /// Clause learning and numerical search, for sentences with one kind of quantifier.
     Search,
+    /// Cylindrical algebraic coverings, which take any formula.
+    Covering,
 }
 
 impl Method {
@@ -97,6 +99,7 @@ impl Method {
         Self::CriticalValues,
         Self::Quadratic,
         Self::Search,
+        Self::Covering,
     ];
 
     pub fn name(self) -> &'static str {
@@ -110,6 +113,7 @@ impl Method {
             Self::CriticalValues => "critical_values",
             Self::Quadratic => "quadratic",
             Self::Search => "search",
+            Self::Covering => "covering",
         }
     }
 }

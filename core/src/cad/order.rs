@@ -61,6 +61,14 @@ impl Shape {
 }
 
 impl Order {
+    pub const ALL: [Self; 5] =
+        [Self::Degrees, Self::Brown, Self::Occurrences, Self::Written, Self::Reversed];
+
+    /// All variables of a formula in negation normal form, as [`Self::levels`] sorts them.
+    pub fn of(self, formula: &Formula) -> Vec<Var> {
+        self.with_bound(formula, &[Vec::from_iter(formula.free_variables())], Quantifier::Exists)
+    }
+
     /// The variables of the blocks, outermost block first, with the one to project last in front.
     /// Each polynomial comes with whether it is an equation that the search can keep to.
     pub fn levels<'a>(
@@ -91,8 +99,18 @@ impl Order {
         blocks: &[Vec<Var>],
         quantifier: Quantifier,
     ) -> Vec<Var> {
-        let (mut polynomials, mut blocks) = (Vec::new(), blocks.to_vec());
-        let (outer, count) = (blocks.len(), blocks.iter().map(Vec::len).sum());
+        let mut levels = self.with_bound(formula, blocks, quantifier);
+        levels.truncate(blocks.iter().map(Vec::len).sum());
+        levels
+    }
+
+    fn with_bound(
+        self,
+        formula: &Formula,
+        blocks: &[Vec<Var>],
+        quantifier: Quantifier,
+    ) -> Vec<Var> {
+        let (mut polynomials, outer, mut blocks) = (Vec::new(), blocks.len(), blocks.to_vec());
         let mut pending = vec![(formula, quantifier, outer)];
         while let Some((formula, quantifier, depth)) = pending.pop() {
             match formula {
@@ -113,9 +131,7 @@ impl Order {
                 _ => pending.extend(formula.parts().into_iter().map(|p| (p, quantifier, depth))),
             }
         }
-        let mut levels = self.levels(polynomials, &blocks);
-        levels.truncate(count);
-        levels
+        self.levels(polynomials, &blocks)
     }
 
     /// The same for those variables of one block that occur.

@@ -3,51 +3,65 @@
 //! A chain of nested quantifiers is one decomposition. Quantifiers that stand side by side would
 //! add their dimensions in a prenex form, so each is eliminated on its own first.
 
-use super::{Solution, Witness, witness::Outermost};
+use super::{Goal, Solution, Witness, witness::Outermost};
 use crate::{
     Guarantee,
-    cad::full::{self, Effort, Found, Question},
+    cad::{
+        full::{self, Effort, Found, Question},
+        order::Order,
+    },
     problem::{Formula, Quantifier, Var},
     task::{Context, Flow},
 };
 
 /// With `exact` the formula is right on boundaries too.
 pub(crate) fn solve(context: &mut Context, formula: &Formula, exact: bool) -> Flow<Solution> {
-    let formula = formula.nnf();
+    answer(context, &Goal::new(&[], formula, exact), Order::default())
+}
+
+/// The goal's formula may be any.
+pub(crate) fn answer(context: &mut Context, goal: &Goal, order: Order) -> Flow<Solution> {
+    let (formula, exact) = (goal.formula.nnf(), goal.exact);
     let (mut prefix, mut count) = (Vec::new(), 0);
     let matrix = prenex(&formula, &mut prefix, &mut |part, prefix| {
         // A set of measure zero matters to a quantifier over one of its variables.
         let free = part.free_variables();
         let exact = exact || prefix.iter().any(|(_, variable)| free.contains(variable));
         count += 1;
-        let solution =
-            context.scoped(&format!("part{count}"), |context| solve(context, part, exact));
+        let part = Goal { formula: part, exact, ..*goal };
+        let solution = context.scoped(&format!("part{count}"), |c| answer(c, &part, order));
         solution.map(|solution| solution.formula)
     })?;
     let shown = shown(&formula);
-    let found = full::solve(context, &Question::new(prefix, &matrix, exact, &shown))?;
+    let question = Question::new(prefix, &matrix, exact, &shown).assuming(goal.assumption);
+    let found = full::solve(context, &question.ordered(order))?;
     Ok(solution(found, &formula, shown, exact))
 }
 
-/// As [`solve`], unless that takes more than this effort or more than one decomposition.
+/// As [`answer`], unless that takes more than this effort or more than one decomposition.
 pub(crate) fn attempt(
     context: &mut Context,
-    formula: &Formula,
-    exact: bool,
+    goal: &Goal,
     effort: Effort,
 ) -> Flow<Option<Solution>> {
-    let (formula, mut prefix) = (formula.nnf(), Vec::new());
+    let (formula, exact, mut prefix) = (goal.formula.nnf(), goal.exact, Vec::new());
     let Ok(matrix) = prenex(&formula, &mut prefix, &mut |_, _| Err(())) else { return Ok(None) };
     let shown = shown(&formula);
-    let found = full::attempt(context, &Question::new(prefix, &matrix, exact, &shown), effort)?;
+    let question = Question::new(prefix, &matrix, exact, &shown).assuming(goal.assumption);
+    let found = full::attempt(context, &question, effort)?;
     Ok(found.map(|found| solution(found, &formula, shown, exact)))
 }
 
-fn shown(formula: &Formula) -> Vec<Var> {
+pub(super) fn shown(formula: &Formula) -> Vec<Var> {
     Outermost::of(formula).map(|outermost| outermost.variables).unwrap_or_default()
 }
 
-fn solution(mut found: Found, formula: &Formula, shown: Vec<Var>, exact: bool) -> Solution {
+pub(super) fn solution(
+    mut found: Found,
+    formula: &Formula,
+    shown: Vec<Var>,
+    exact: bool,
+) -> Solution {
     let is_sentence = formula.free_variables().is_empty();
     let point = found.points.pop().filter(|_| is_sentence);
     Solution {

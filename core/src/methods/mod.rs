@@ -1,6 +1,7 @@
 //! The methods. Each is an algorithm and what it needs; which one runs is for `strategy` to say.
 
 pub(crate) mod cad;
+pub(crate) mod covering;
 pub(crate) mod critical_values;
 pub(crate) mod extreme;
 mod goal;
@@ -69,7 +70,7 @@ pub(crate) fn runners() -> Vec<Runner> {
         critical_values::runners(),
         optimize::runners(),
         quadratic::runners(),
-        vec![runner::<search::Search>()],
+        vec![runner::<search::Search>(), runner::<covering::Shorten>()],
         vec![runner::<polar::Reduce>(), runner::<present::Present>(), runner::<present::Spans>()],
     ];
     lists.into_iter().flatten().collect()

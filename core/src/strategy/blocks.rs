@@ -2,7 +2,7 @@
 
 use super::formulas::{exists, in_blocks, solve};
 use crate::{
-    cad::full::Effort,
+    cad::{full::Effort, order::Order},
     methods::{Goal, Solution, Witness, cad, substitute::Substitute, vqe, witness},
     problem::{Formula, Quantifier},
     simplify::{self, Cases},
@@ -39,16 +39,22 @@ pub(super) fn without_linear_equations(context: &mut Context, goal: &Goal) -> Fo
 
 pub(super) fn by_slight_cad(context: &mut Context, goal: &Goal) -> Found {
     context.begin("decomposition");
-    goal.as_posed(goal.formula, |f| cad::attempt(context, f, goal.exact, Effort::SLIGHT))
+    goal.as_posed(goal.formula, |formula| {
+        cad::attempt(context, &Goal { formula, ..*goal }, Effort::SLIGHT)
+    })
 }
 
 pub(super) fn by_moderate_cad(context: &mut Context, goal: &Goal) -> Found {
     context.begin("decomposition");
-    goal.as_posed(goal.formula, |f| cad::attempt(context, f, goal.exact, Effort::MODERATE))
+    goal.as_posed(goal.formula, |formula| {
+        cad::attempt(context, &Goal { formula, ..*goal }, Effort::MODERATE)
+    })
 }
 
 pub(super) fn by_cad(context: &mut Context, goal: &Goal) -> Found {
-    goal.as_posed(goal.formula, |f| cad::solve(context, f, goal.exact).map(Some))
+    goal.as_posed(goal.formula, |formula| {
+        cad::answer(context, &Goal { formula, ..*goal }, Order::default()).map(Some)
+    })
 }
 
 /// The one quantified part among independent ones whose others speak of the parameters alone.

@@ -37,6 +37,11 @@ pub(super) fn method<G, T>(
     Strategy::Row { name: method.name(), method: Some(method), because, step }
 }
 
+/// One of several ways to run a method.
+pub(super) fn named<G, T>(method: Method, name: &'static str, step: Step<G, T>) -> Strategy<G, T> {
+    Strategy::Row { name, method: Some(method), because: "no other method was faster", step }
+}
+
 pub(super) fn when<G, T>(applies: fn(&G) -> bool, strategy: Strategy<G, T>) -> Strategy<G, T> {
     Strategy::When(applies, Box::new(strategy))
 }

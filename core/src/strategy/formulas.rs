@@ -3,7 +3,7 @@
 use super::{points, table};
 use crate::{
     Error, Method,
-    cad::full::Effort,
+    cad::{full::Effort, order::Order},
     methods::{
         Goal, Solution, cad,
         hermite::{self, Eliminated, System},
@@ -128,11 +128,19 @@ pub(super) fn is_system(goal: &Goal) -> bool {
 
 pub(super) fn by_small_cad(context: &mut Context, goal: &Goal) -> Flow<Option<Eliminated>> {
     context.begin("decomposition");
-    Ok(cad::attempt(context, goal.formula, goal.exact, Effort::MODERATE)?.map(Eliminated::Short))
+    Ok(cad::attempt(context, goal, Effort::MODERATE)?.map(Eliminated::Short))
 }
 
 pub(super) fn by_cad(context: &mut Context, goal: &Goal) -> Flow<Option<Eliminated>> {
-    Ok(Some(Eliminated::Short(cad::solve(context, goal.formula, goal.exact)?)))
+    Ok(Some(Eliminated::Short(cad::answer(context, goal, Order::default())?)))
+}
+
+pub(super) fn by_coverings(context: &mut Context, goal: &Goal) -> Flow<Option<Eliminated>> {
+    Ok(table::coverings().run(context, goal)?.map(Eliminated::Short))
+}
+
+pub(super) fn is_long(goal: &Goal) -> bool {
+    goal.formula.atoms().len() > READABLE_ATOMS
 }
 
 pub(super) fn by_vqe(context: &mut Context, goal: &Goal) -> Flow<Option<Eliminated>> {

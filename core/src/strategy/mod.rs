@@ -8,6 +8,7 @@ mod blocks;
 mod combinators;
 mod formulas;
 mod optima;
+mod orders;
 mod points;
 mod sentences;
 mod table;

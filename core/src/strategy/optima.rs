@@ -1,7 +1,7 @@
 //! The rows for `minimize` and `maximize`.
 
 use super::{
-    formulas::solve,
+    formulas::{no_method, solve},
     points::{ANY, chosen, set_of},
     table,
 };
@@ -64,11 +64,12 @@ pub(super) fn by_forced_critical_values(context: &mut Context, goal: &Optimisati
     Ok(Some(by_critical_values(context, goal)?.ok_or(refusal)?))
 }
 
-/// Eliminates the variables from "the objective is below `z`", by `cad` or by any method.
+/// Eliminates the variables from "the objective is below `z`", by a general method or by any.
 pub(super) fn by_range(context: &mut Context, goal: &Optimisation, forced: Method) -> Found {
     let objective = objective(goal.problem, |formula| set_of(context, goal.problem, formula))?;
     let eliminate = |context: &mut Context, goal: &Goal| match forced {
         Method::Cad => cad::solve(context, goal.formula, goal.exact),
+        Method::Covering => Ok(table::coverings().run(context, goal)?.ok_or_else(no_method)?),
         _ => solve(context, goal),
     };
     let infimum = optimize::by_range(context, &goal.problem.names, &objective, &eliminate)?;

@@ -5,16 +5,21 @@
 
 use super::{
     blocks,
-    combinators::{Strategy, briefly, first_of, method, race, row, when},
+    combinators::{Strategy, briefly, first_of, method, named, race, row, when},
     formulas,
     optima::{self, Optimisation, Optimum},
+    orders,
     points::{self, OpenSet, Sampled},
     sentences,
 };
 use crate::{
-    Method::{self, Auto, Cad, CriticalValues, Hermite, Polar, Properness, Quadratic, Search, Vqe},
+    Method::{
+        self, Auto, Cad, Covering, CriticalValues, Hermite, Polar, Properness, Quadratic, Search,
+        Vqe,
+    },
+    cad::order::Order,
     methods::{
-        Goal, Solution,
+        Goal, Solution, covering,
         hermite::Eliminated,
         sample::{Point, Variety},
     },
@@ -36,6 +41,7 @@ pub(super) fn problem<'a>(forced: Method) -> Strategy<Goal<'a>, Eliminated> {
             ]),
         ]),
         Cad => method(Cad, "", formulas::by_cad),
+        Covering => method(Covering, "", formulas::by_coverings),
         Vqe => method(Vqe, "", formulas::by_vqe),
         Hermite => method(Hermite, "", formulas::by_hermite),
         Polar => method(Polar, "", |c, goal| formulas::by_points(c, goal, Polar)),
@@ -70,18 +76,45 @@ pub(super) fn block<'a>() -> Strategy<Goal<'a>, Solution> {
             (8, when(points::is_bound, row("an optimum", "the sentence bounds a polynomial in many variables", points::decide_bound))),
             (4, when(sentences::is_searchable, search())),
             (16, method(Vqe, "the quantified variables range over a smooth compact set that no parameter moves", blocks::by_vqe)),
-            (4, method(Cad, "no other method was faster", blocks::by_cad)),
+            (3, method(Cad, "no other method was faster", blocks::by_cad)),
+            (3, method(Covering, "no other method was faster", |c, goal| orders::by_covering(c, goal, Order::Degrees))),
             (12, when(points::has_few_strata, row("a search for points", "the sentence has one block of many variables", points::decide))),
             (2, row("virtual substitution", "the degrees of the variables are low", blocks::by_substitution)),
             (2, row("elimination from the inside", "the inner quantifiers are easier alone", blocks::inside_out)),
+            (2, row("another order of the variables", "", |c, goal| other_orders().run(c, goal))),
         ]),
+    ])
+}
+
+#[rustfmt::skip]
+fn other_orders<'a>() -> Strategy<Goal<'a>, Solution> {
+    race([
+        (1, named(Covering, "covering in Brown's order", |c, goal| orders::by_covering(c, goal, Order::Brown))),
+        (1, named(Cad, "cad in Brown's order", |c, goal| orders::by_cad(c, goal, Order::Brown))),
+        (1, named(Covering, "covering by occurrences", |c, goal| orders::by_covering(c, goal, Order::Occurrences))),
+        (1, named(Covering, "covering in the written order", |c, goal| orders::by_covering(c, goal, Order::Written))),
+    ])
+}
+
+/// Any formula, by coverings alone.
+#[rustfmt::skip]
+pub(super) fn coverings<'a>() -> Strategy<Goal<'a>, Solution> {
+    race([
+        (8, row("covering by degrees", "", |c, goal| orders::by_covering(c, goal, Order::Degrees))),
+        (2, row("covering in Brown's order", "", |c, goal| orders::by_covering(c, goal, Order::Brown))),
+        (2, row("covering by occurrences", "", |c, goal| orders::by_covering(c, goal, Order::Occurrences))),
+        (1, row("covering in the written order", "", |c, goal| orders::by_covering(c, goal, Order::Written))),
+        (1, row("covering in the reverse order", "", |c, goal| orders::by_covering(c, goal, Order::Reversed))),
     ])
 }
 
 /// A shorter form of an answer that was put together from pieces. The goal is that answer.
 #[rustfmt::skip]
 pub(super) fn shortening<'a>() -> Strategy<Goal<'a>, Solution> {
-    briefly(400, row("cad", "", blocks::by_moderate_cad))
+    first_of([
+        briefly(400, row("cad", "", blocks::by_moderate_cad)),
+        when(formulas::is_long, row("counterexamples", "", covering::shorten)),
+    ])
 }
 
 /// The last try at a problem whose answer is still too long to read.
@@ -153,6 +186,7 @@ pub(super) fn optimum<'a>(forced: Method) -> Strategy<Optimisation<'a>, Optimum>
         Quadratic => first_of([method(Quadratic, "", optima::by_quadratic), general()]),
         CriticalValues => method(CriticalValues, "", optima::by_forced_critical_values),
         Cad => method(Cad, "", |c, goal| optima::by_range(c, goal, Cad)),
+        Covering => method(Covering, "", |c, goal| optima::by_range(c, goal, Covering)),
         _ => first_of([]),
     }
 }

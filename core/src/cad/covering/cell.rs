@@ -141,7 +141,12 @@ impl Sample {
 
     /// What meets these needs on a section through the sample, each with whether it has to be
     /// delineable.
-    fn on_section(&mut self, section: Id, needs: Vec<(Id, Need)>, reason: &mut Reason) -> Vec<(Id, bool)> {
+    fn on_section(
+        &mut self,
+        section: Id,
+        needs: Vec<(Id, Need)>,
+        reason: &mut Reason,
+    ) -> Vec<(Id, bool)> {
         let (level, is_nullified) = (self.pool.level(section), self.nullifiers(section).is_some());
         let mut own = BTreeMap::from([(section, true)]);
         for (id, need) in needs {
@@ -229,7 +234,10 @@ impl Sample {
         let Some(zero) = zero else {
             // If there is no root, one could come from infinity only as a double one.
             let is_linear = self.pool.degree(id) == 1;
-            if is_linear || self.vanishing(&discriminant).is_some() || !self.roots(id).marks.is_empty() {
+            if is_linear
+                || self.vanishing(&discriminant).is_some()
+                || !self.roots(id).marks.is_empty()
+            {
                 reason.need(&lead, Need::Sign);
             }
             return;

@@ -148,13 +148,8 @@ impl Describe {
             || Learner::new(formula, assumption, levels, *exact).learn(2 * length(formula) + 8);
         Some(effort::within(effort, learn).ok()??.formula)
     }
-}
 
-impl Work for Describe {
-    const KIND: &str = "covering.describe";
-    type Output = Formula;
-
-    fn run(self, random: &mut Random) -> Result<Formula, Error> {
+    fn best(self, random: &mut Random) -> Result<Formula, Error> {
         if matches!(self.formula, Formula::Const(_) | Formula::Atom(..)) {
             return Ok(self.formula);
         }
@@ -173,6 +168,15 @@ impl Work for Describe {
             || Context::inline(random, |c| full::attempt(c, &question, full::Effort::MODERATE));
         let other = effort::within(SHORTENING / 2, attempt).unwrap_or(Ok(None))?;
         Ok(other.map(|found| found.formula).filter(|f| length(f) < length(&best)).unwrap_or(best))
+    }
+}
+
+impl Work for Describe {
+    const KIND: &str = "covering.describe";
+    type Output = Formula;
+
+    fn run(self, random: &mut Random) -> Result<Formula, Error> {
+        effort::alone(|| self.best(random))
     }
 }
 

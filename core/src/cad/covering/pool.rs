@@ -140,7 +140,9 @@ impl Pool {
 
     fn compute(&mut self, what: Derived) -> Option<Vec<MPoly>> {
         let (a, b) = match what {
-            Derived::Coefficient(id, _) | Derived::Derivative(id, _) | Derived::Discriminant(id) => (id, id),
+            Derived::Coefficient(id, _)
+            | Derived::Derivative(id, _)
+            | Derived::Discriminant(id) => (id, id),
             Derived::Resultant(a, b) => (a, b),
         };
         let mut used = [self.variables(a), self.variables(b)].concat();

@@ -143,7 +143,7 @@ impl Work for Sweep {
     type Output = Swept;
 
     fn run(self, _: &mut Random) -> Result<Swept, Error> {
-        effort::within(u64::MAX, || self.sweep())
+        effort::alone(|| effort::within(u64::MAX, || self.sweep()))
             .map_err(|_| Error::failed("the covering needs too much memory"))
     }
 }

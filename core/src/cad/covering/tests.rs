@@ -6,8 +6,7 @@ use crate::{
     testing::{cases, random_formula, small_point, specialised},
 };
 
-const ORDERS: [Order; 5] =
-    [Order::Degrees, Order::Brown, Order::Occurrences, Order::Written, Order::Reversed];
+const ORDERS: [Order; 5] = Order::ALL;
 
 fn inline<T>(body: impl FnOnce(&mut Context) -> Flow<T>) -> T {
     Context::inline(&mut Random::new(0, "covering"), body).unwrap()

@@ -18,6 +18,7 @@ pub(super) use root::Root;
 
 use crate::{
     arith::{Ball, Int, MPoly, Rat},
+    cad::resultant::Minor,
     effort,
 };
 
@@ -210,9 +211,26 @@ impl Point {
 
     /// The gcd, over the earlier coordinates, of trimmed polynomials of positive degree.
     fn gcd(&mut self, a: &MPoly, b: &MPoly, variable: usize) -> MPoly {
+        if chains::is_long(a, b, variable) {
+            return self.gcd_by_minors(a, b, variable);
+        }
         let chain = chains::subresultants(a, b, variable);
         let common = chain.iter().rev().find(|s| !self.vanishes(&s.leading_coefficient(variable)));
         self.lightened(common.expect("the chain starts with a trimmed polynomial"), variable)
+    }
+
+    /// The same from the foot of the chain, since a gcd mostly has a low degree.
+    fn gcd_by_minors(&mut self, a: &MPoly, b: &MPoly, variable: usize) -> MPoly {
+        let lower = if a.degree(variable) < b.degree(variable) { a } else { b };
+        let minor = |index, power| chains::minor(a, b, variable, Minor { index, power });
+        let Some(index) = (0..lower.degree(variable)).find(|&j| !self.vanishes(&minor(j, j)))
+        else {
+            return self.lightened(lower, variable);
+        };
+        let (x, zero) =
+            (MPoly::variable(a.variable_count(), variable), MPoly::constant(a.variable_count(), 0));
+        let common = (0..=index).rev().fold(zero, |sum, power| sum * &x + &minor(index, power));
+        self.lightened(&common, variable)
     }
 
     /// Whether the signs differ at two values of `variable` that are not roots.

@@ -1,5 +1,6 @@
 //! The resultant modulo sixteen primes at once, from its values on a grid.
 
+use super::Minor;
 use crate::{
     arith::{
         MPoly, Prime,
@@ -47,21 +48,23 @@ impl Grid {
         Self { axes: sizes.iter().map(axis).collect() }
     }
 
-    /// The dense resultant in the last variable, modulo each prime at which no leading coefficient
+    /// The dense minor for the last variable, modulo each prime at which no leading coefficient
     /// happened to vanish.
     pub fn resultant_images(
         &self,
+        minor: Minor,
         a: &Dense,
         b: &Dense,
         moduli: &Moduli,
     ) -> Vec<(Prime, Vec<u32>)> {
-        let (coefficients, lucky) = moduli.run(Resultant { grid: self, a, b });
+        let (coefficients, lucky) = moduli.run(Resultant { grid: self, minor, a, b });
         moduli.split(&coefficients, lucky)
     }
 }
 
 struct Resultant<'a> {
     grid: &'a Grid,
+    minor: Minor,
     a: &'a Dense,
     b: &'a Dense,
 }
@@ -81,7 +84,7 @@ impl Kernel for Resultant<'_> {
                 substitute(field, &mut a[axis..], axes[axis][position[axis]]);
                 substitute(field, &mut b[axis..], axes[axis][position[axis]]);
             }
-            let (numerator, denominator) = euclid(field, &mut a[depth], &mut b[depth]);
+            let (numerator, denominator) = euclid(field, self.minor, &mut a[depth], &mut b[depth]);
             lucky &= !denominator.zeros();
             values.push(numerator);
             denominators.push(denominator);
@@ -115,31 +118,32 @@ fn substitute<S: Simd>(field: &Field<S>, partial: &mut [Vec<Lanes>], x: Lanes) {
     }
 }
 
-/// The resultant as a fraction, by pseudo-remainders. Degrees are the highest over the lanes; in a
-/// lane where a divisor has a lower one the denominator is zero.
+/// The minor as a fraction, by pseudo-remainders. Degrees are the highest over the lanes; in a lane
+/// where a divisor has a lower one the denominator is zero.
 #[inline(always)]
 fn euclid<'a, S: Simd>(
     field: &Field<S>,
+    Minor { index, power }: Minor,
     mut a: &'a mut [Lanes],
     mut b: &'a mut [Lanes],
 ) -> (Lanes, Lanes) {
-    // A step that multiplies the dividend by c multiplies the resultant by c^(degree of divisor).
+    // A step that multiplies the dividend by c multiplies the minor by c^(degree of divisor - index).
     // `scale` is the product of every c so far, and enters once for each degree that is lost.
     let (mut numerator, mut denominator, mut scale) = (field.one(), field.one(), field.one());
-    while b.len() > 1 {
+    while b.len() > index + 1 {
         let (m, n, lead) = (a.len() - 1, b.len() - 1, b[b.len() - 1]);
         scale = field.mul(scale, pseudo_divide(field, a, b));
-        let Some(degree) = a[..n.min(m + 1)].iter().rposition(|&c| c != Lanes::default()) else {
-            return (Lanes::default(), field.mul(denominator, scale));
-        };
+        let degree = a[..n.min(m + 1)].iter().rposition(|&c| c != Lanes::default());
+        let degree = degree.unwrap_or(0).max(index);
         numerator = field.mul(numerator, field.pow(lead, (m - degree) as u32));
         denominator = field.mul(denominator, field.pow(scale, (n - degree) as u32));
-        if m * n % 2 == 1 {
+        if (m - index) * (n - index) % 2 == 1 {
             numerator = field.neg(numerator);
         }
         (a, b) = (b, &mut a[..=degree]);
     }
-    (field.mul(numerator, field.pow(b[0], a.len() as u32 - 1)), denominator)
+    let last = field.mul(b[power], field.pow(b[index], (a.len() - index - 2) as u32));
+    (field.mul(numerator, last), denominator)
 }
 
 /// Leaves the remainder of `c * a` by `b` in the low entries of `a`, and returns the power `c` of

@@ -20,7 +20,7 @@ fn modular_resultants_equal_subresultants() {
             }
             _ => {}
         }
-        if a.degree(1) > 0 && b.degree(1) > 0 && !axes(&a, &b, 1).is_empty() {
+        if a.degree(1) > 0 && b.degree(1) > 0 && !Minor::RESULTANT.axes(&a, &b, 1).is_empty() {
             let shares = Share::of(random.within(1..=4) as f64, 1.0);
             let found: Vec<Image> =
                 shares.flat_map(|share| images(&a, &b, 1, share, &mut random)).collect();
@@ -48,4 +48,29 @@ fn bezout_determinants_equal_subresultants() {
             assert_eq!(up_to_sign(bezout::discriminant(&a, 1)), up_to_sign(expected));
         }
     }
+}
+
+#[test]
+fn minors_are_the_coefficients_of_the_subresultants() {
+    let mut gaps = 0;
+    for mut random in cases("minors", 60) {
+        let [a, b] = [7, 6].map(|degree| random_polynomial(&mut random, 2, degree, 5, 4));
+        if a.degree(0) == 0 || a.degree(1).min(b.degree(1)) == 0 {
+            continue;
+        }
+        let chain = a.subresultants(&b, 1);
+        for index in 0..chain[0].degree(1) {
+            let mut minor = |power| Minor { index, power }.of(&a, &b, 1, &mut random);
+            let Some(whole) = chain.iter().find(|member| member.degree(1) == index) else {
+                assert!(minor(index).is_zero());
+                gaps += 1;
+                continue;
+            };
+            let x = MPoly::variable(2, 1);
+            let found =
+                (0..=index).rev().fold(MPoly::constant(2, 0), |sum, i| sum * &x + &minor(i));
+            assert!(found == *whole || found == -whole, "{a:?}, {b:?}, {index}");
+        }
+    }
+    assert!(gaps > 0);
 }

@@ -7,7 +7,7 @@ use super::{definite::Definite, map::Map};
 use crate::{
     arith::MPoly,
     cad::full::Effort,
-    methods::{cad, sample::Clause},
+    methods::{Goal, cad, sample::Clause},
     problem::{Formula, Polynomial, Quantifier, Relation},
     task::{Context, Flow},
 };
@@ -55,7 +55,8 @@ pub(super) fn is_bounded(
         vec![k],
         quantified(Quantifier::Forall, vec![k + 1], reaches),
     );
-    let decided =
-        context.scoped("escapes", |c| cad::attempt(c, &escapes, true, Effort::MODERATE))?;
+    let decided = context.scoped("escapes", |c| {
+        cad::attempt(c, &Goal::new(&[], &escapes, true), Effort::MODERATE)
+    })?;
     Ok(decided.is_some_and(|solution| solution.formula == Formula::Const(false)))
 }

@@ -1,0 +1,36 @@
+//! The rows for the two general methods, in each order of the variables.
+
+use crate::{
+    cad::order::Order,
+    methods::{Goal, Solution, cad, covering},
+    task::{Context, Flow},
+};
+
+type Found = Flow<Option<Solution>>;
+
+/// Whether no order before it in the list sorts the variables alike.
+fn is_new(context: &mut Context, goal: &Goal, order: Order, list: &[Order]) -> bool {
+    *context.remember("order", || {
+        let formula = goal.formula.nnf();
+        let own = order.of(&formula);
+        list.iter().take_while(|&&other| other != order).all(|other| other.of(&formula) != own)
+    })
+}
+
+pub(super) fn by_cad(context: &mut Context, goal: &Goal, order: Order) -> Found {
+    if !is_new(context, goal, order, &[Order::Degrees, Order::Brown]) {
+        return Ok(None);
+    }
+    goal.as_posed(goal.formula, |formula| {
+        cad::answer(context, &Goal { formula, ..*goal }, order).map(Some)
+    })
+}
+
+pub(super) fn by_covering(context: &mut Context, goal: &Goal, order: Order) -> Found {
+    if !is_new(context, goal, order, &Order::ALL) {
+        return Ok(None);
+    }
+    goal.as_posed(goal.formula, |formula| {
+        covering::solve(context, &Goal { formula, ..*goal }, order).map(Some)
+    })
+}
