@@ -18,6 +18,8 @@ pub(crate) struct Goal<'a> {
     pub exact: bool,
     /// Whether it was posed as a `forall`.
     pub negated: bool,
+    /// Whether it is what a rewriting left, so that another would find nothing to do.
+    pub is_rewritten: bool,
     /// Quantifier-free, in the problem's parameters, which the formula need not all have. The answer
     /// may be anything where it fails, so a method is free to ignore it.
     pub assumption: &'a Formula,
@@ -26,7 +28,14 @@ pub(crate) struct Goal<'a> {
 impl<'a> Goal<'a> {
     /// With no assumption.
     pub fn new(names: &'a [String], formula: &'a Formula, exact: bool) -> Self {
-        Self { names, formula, exact, negated: false, assumption: &Formula::Const(true) }
+        Self {
+            names,
+            formula,
+            exact,
+            negated: false,
+            is_rewritten: false,
+            assumption: &Formula::Const(true),
+        }
     }
 
     /// The variables and the body of a block.

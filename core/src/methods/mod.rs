@@ -11,10 +11,11 @@ pub(crate) mod polar;
 pub(crate) mod present;
 pub(crate) mod properness;
 pub(crate) mod quadratic;
+pub(crate) mod range;
+pub(crate) mod rewriting;
 pub(crate) mod sample;
 pub(crate) mod search;
 mod solution;
-pub(crate) mod substitute;
 pub(crate) mod vqe;
 pub(crate) mod witness;
 
@@ -62,7 +63,9 @@ pub(crate) fn runners() -> Vec<Runner> {
         crate::cad::open::runners(),
         crate::cad::full::runners(),
         crate::cad::covering::runners(),
-        vec![runner::<substitute::Substitute>(), runner::<extreme::Nearby>()],
+        range::runners(),
+        rewriting::runners(),
+        vec![runner::<extreme::Nearby>()],
         vqe::runners(),
         hermite::runners(),
         sample::runners(),

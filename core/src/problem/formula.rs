@@ -179,6 +179,15 @@ impl Formula {
         }
     }
 
+    /// With weak inequalities for strict ones, in negation normal form.
+    pub fn closure(&self) -> Self {
+        match self {
+            Self::Atom(p, Relation::Lt) => Self::Atom(p.clone(), Relation::Le),
+            Self::Atom(p, Relation::Gt) => Self::Atom(p.clone(), Relation::Ge),
+            other => other.map_parts(Self::closure),
+        }
+    }
+
     /// The parts of a conjunction, or else the formula alone.
     pub fn conjuncts(&self) -> &[Self] {
         if let Self::And(parts) = self { parts } else { std::slice::from_ref(self) }

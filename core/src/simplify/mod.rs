@@ -3,9 +3,10 @@
 //! Formulas come and go in negation normal form.
 
 mod context;
+mod factored;
+mod reduction;
 mod split;
-mod substitution;
 
 pub(crate) use context::pruned;
-pub(crate) use split::{independent, linear_equation};
-pub(crate) use substitution::Cases;
+pub(crate) use reduction::{Case, Oracle, Step, Style, cases, reduced};
+pub(crate) use split::{independent, linear_equations};

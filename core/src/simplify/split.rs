@@ -1,68 +1,160 @@
-//! Ways to make `exists X: body` smaller that never make it harder.
+//! Ways to make `exists X: body` smaller that never make it harder, in time about in proportion
+//! to the text.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::pruned;
 use crate::problem::{Formula, Polynomial, Quantifier, Relation, Var};
 
-/// A variable that an equation gives as a polynomial of degree at most 1 in the others, that
-/// equation, and the body with the value put in.
-pub(crate) fn linear_equation(
+/// Substitutions may add this many terms in all, beyond as many as there are.
+const MOST_FILL: usize = 100_000;
+
+/// Solves equations that give a variable as a polynomial in the others. Returns each variable with
+/// its equation, in which later ones may occur, and the body with the values put in.
+pub(crate) fn linear_equations(
     variables: &[Var],
     body: &Formula,
-) -> Option<(Var, Formula, Formula)> {
-    // A root atom binds a variable, which the value could mention.
-    if body.atoms().iter().any(|atom| matches!(atom, Formula::Root { .. })) {
-        return None;
+) -> (Vec<(Var, Formula)>, Formula) {
+    // Each pass may uncover equations within disjunctions. A chain of those is not followed far.
+    const MOST_PASSES: usize = 20;
+    let (mut solved, mut body) = (Vec::new(), body.clone());
+    let bound: BTreeSet<Var> = variables.iter().copied().collect();
+    for _ in 0..MOST_PASSES {
+        let Some(mut system) = System::of(&body) else { break };
+        let found = system.solve(&bound);
+        if found.is_empty() {
+            break;
+        }
+        solved.extend(found);
+        body = pruned(&with_polynomials(&body, &mut system.polynomials.into_iter()));
     }
-    let solutions = body.conjuncts().iter().flat_map(|equation| {
-        variables.iter().filter_map(move |&variable| {
-            let Formula::Atom(p, Relation::Eq) = equation else { return None };
-            let [constant, slope] = &p.coefficients_in(variable)[..] else { return None };
-            Some((variable, equation, constant.scaled(&-slope.as_constant()?.recip())))
-        })
-    });
-    // A value of higher degree is put in only where the variable is linear, so degrees do not multiply.
-    let is_tame = |(variable, _, value): &(Var, &Formula, Polynomial)| {
-        let is_linear =
-            |atom: &&Formula| matches!(atom, Formula::Atom(p, _) if p.degree_in(*variable) <= 1);
-        value.degree() <= 1 || body.atoms().iter().all(is_linear)
-    };
-    let (variable, equation, value) = solutions
-        .filter(is_tame)
-        .min_by_key(|(_, _, value)| (value.degree(), value.terms().len()))?;
-    Some((variable, equation.clone(), pruned(&substituted(body, variable, &value))))
+    (solved, body)
 }
 
-fn substituted(formula: &Formula, variable: Var, value: &Polynomial) -> Formula {
-    let Formula::Atom(polynomial, relation) = formula else {
-        return formula.map_parts(|part| substituted(part, variable, value));
+/// The polynomials of a body's atoms, from left to right.
+struct System {
+    polynomials: Vec<Polynomial>,
+    /// Those that are equations of the outermost conjunction.
+    equations: BTreeSet<usize>,
+    /// The polynomials in which each variable may occur.
+    uses: BTreeMap<Var, BTreeSet<usize>>,
+}
+
+impl System {
+    /// `None` if there is a root atom: it binds a variable, which a value could mention.
+    fn of(body: &Formula) -> Option<Self> {
+        let (polynomials, equations, uses) = Default::default();
+        let mut system = Self { polynomials, equations, uses };
+        for conjunct in body.conjuncts() {
+            if matches!(conjunct, Formula::Atom(_, Relation::Eq)) {
+                system.equations.insert(system.polynomials.len());
+            }
+            for atom in conjunct.atoms() {
+                let Formula::Atom(p, _) = atom else { return None };
+                for variable in p.variables() {
+                    system.uses.entry(variable).or_default().insert(system.polynomials.len());
+                }
+                system.polynomials.push(p.clone());
+            }
+        }
+        Some(system)
+    }
+
+    fn size(&self, index: usize) -> (u32, usize) {
+        (self.polynomials[index].degree(), self.polynomials[index].terms().len())
+    }
+
+    /// Takes the simplest equation first.
+    fn solve(&mut self, bound: &BTreeSet<Var>) -> Vec<(Var, Formula)> {
+        let mut pending: BTreeSet<_> = self.equations.iter().map(|&i| (self.size(i), i)).collect();
+        let mut room = MOST_FILL + self.polynomials.iter().map(|p| p.terms().len()).sum::<usize>();
+        let mut solved = Vec::new();
+        while let Some((size, index)) = pending.pop_first() {
+            let Some(variable) = self.unknown(index, bound).filter(|_| size == self.size(index))
+            else {
+                continue;
+            };
+            let fill = (self.uses[&variable].len() - 1) * size.1.saturating_sub(2);
+            let Some(rest) = room.checked_sub(fill) else { continue };
+            room = rest;
+            let equation = std::mem::take(&mut self.polynomials[index]);
+            let [constant, slope] = &equation.coefficients_in(variable)[..] else {
+                unreachable!("the unknown is linear")
+            };
+            let value = constant.scaled(&-slope.as_constant().expect("so is its slope").recip());
+            let mut users = self.uses.remove(&variable).unwrap_or_default();
+            users.remove(&index);
+            for other in value.variables() {
+                let uses = self.uses.entry(other).or_default();
+                uses.remove(&index);
+                uses.extend(&users);
+            }
+            for user in users {
+                self.polynomials[user] = self.polynomials[user].substitute(variable, &value);
+                pending.extend(self.equations.contains(&user).then(|| (self.size(user), user)));
+            }
+            solved.push((variable, Formula::Atom(equation, Relation::Eq)));
+        }
+        solved
+    }
+
+    /// The least used variable with a constant slope. A value of degree over 1 is put in only where
+    /// the variable is linear, so degrees do not multiply.
+    fn unknown(&self, index: usize, bound: &BTreeSet<Var>) -> Option<Var> {
+        let p = &self.polynomials[index];
+        let (mut alone, mut curved) = (Vec::new(), BTreeSet::new());
+        for (monomial, _) in p.terms() {
+            match monomial[..] {
+                [(variable, 1)] => alone.push(variable),
+                _ => curved.extend(monomial.iter().map(|power| power.0)),
+            }
+        }
+        alone.retain(|variable| bound.contains(variable) && !curved.contains(variable));
+        alone.sort_by_key(|variable| self.uses[variable].len());
+        let is_linear =
+            |v: &Var| self.uses[v].iter().all(|&i| self.polynomials[i].degree_in(*v) <= 1);
+        alone.into_iter().find(|variable| curved.is_empty() || is_linear(variable))
+    }
+}
+
+fn with_polynomials(
+    formula: &Formula,
+    polynomials: &mut impl Iterator<Item = Polynomial>,
+) -> Formula {
+    let Formula::Atom(_, relation) = formula else {
+        return formula.map_parts(|part| with_polynomials(part, polynomials));
     };
-    Formula::Atom(polynomial.substitute(variable, value), *relation)
+    Formula::Atom(polynomials.next().expect("there is one for each atom"), *relation)
 }
 
 /// Formulas that the connective of the body joins to the same effect: one for each disjunct, or one
 /// for each group of conjuncts that shares no quantified variable with the others.
 pub(crate) fn independent(variables: &[Var], body: &Formula) -> Option<Vec<Formula>> {
-    let bound = |part: &Formula| -> BTreeSet<Var> {
-        part.free_variables().into_iter().filter(|v| variables.contains(v)).collect()
-    };
-    let mut groups: Vec<Formula> = Vec::new();
-    match body {
-        Formula::Or(parts) => groups.clone_from(parts),
-        Formula::And(parts) => {
-            for part in parts {
-                let own = bound(part);
-                let linked: Vec<Formula> =
-                    groups.extract_if(.., |g| !bound(g).is_disjoint(&own)).collect();
-                groups.push(Formula::all(linked.into_iter().chain([part.clone()])));
+    let (Formula::And(parts) | Formula::Or(parts)) = body else { return None };
+    let variables: BTreeSet<Var> = variables.iter().copied().collect();
+    let bound = |part: &Formula| part.free_variables().intersection(&variables).copied().collect();
+    let bound: Vec<BTreeSet<Var>> = parts.iter().map(bound).collect();
+    let mut users: BTreeMap<Var, Vec<usize>> = BTreeMap::new();
+    for (i, own) in bound.iter().enumerate().filter(|_| matches!(body, Formula::And(_))) {
+        own.iter().for_each(|&variable| users.entry(variable).or_default().push(i));
+    }
+    let (mut groups, mut is_taken) = (Vec::new(), vec![false; parts.len()]);
+    for first in 0..parts.len() {
+        let (mut group, mut pending) = (BTreeSet::new(), vec![first]);
+        while let Some(i) = pending.pop() {
+            if !std::mem::replace(&mut is_taken[i], true) {
+                group.insert(i);
+                pending.extend(bound[i].iter().filter_map(|v| users.remove(v)).flatten());
             }
         }
-        _ => {}
+        groups.extend((!group.is_empty()).then_some(group));
     }
-    let quantified = |group: Formula| match Vec::from_iter(bound(&group)) {
-        own if own.is_empty() => group,
-        own => Formula::Quantified(Quantifier::Exists, own, Box::new(group)),
+    let quantified = |group: &BTreeSet<usize>| {
+        let body = Formula::all(group.iter().map(|&i| parts[i].clone()));
+        match BTreeSet::from_iter(group.iter().flat_map(|&i| &bound[i]).copied()) {
+            own if own.is_empty() => body,
+            own => Formula::Quantified(Quantifier::Exists, Vec::from_iter(own), Box::new(body)),
+        }
     };
-    (groups.len() > 1).then(|| groups.into_iter().map(quantified).collect())
+    (groups.len() > 1).then(|| groups.iter().map(quantified).collect())
 }

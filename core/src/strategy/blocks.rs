@@ -3,9 +3,9 @@
 use super::formulas::{exists, in_blocks, solve};
 use crate::{
     cad::{full::Effort, order::Order},
-    methods::{Goal, Solution, Witness, cad, substitute::Substitute, vqe, witness},
+    methods::{Goal, Solution, Witness, cad, vqe, witness},
     problem::{Formula, Quantifier},
-    simplify::{self, Cases},
+    simplify,
     task::{Contender, Context, Flow},
 };
 
@@ -16,14 +16,8 @@ type Found = Flow<Option<Solution>>;
 
 pub(super) fn without_linear_equations(context: &mut Context, goal: &Goal) -> Found {
     let (variables, body) = goal.block();
-    let substituted = context.remember("substituted", || {
-        let (mut solved, mut body) = (Vec::new(), body.clone());
-        while let Some((variable, equation, rest)) = simplify::linear_equation(variables, &body) {
-            solved.push((variable, equation));
-            body = rest;
-        }
-        (solved, body)
-    });
+    let substituted =
+        context.remember("substituted", || simplify::linear_equations(variables, body));
     let (solved, rest) = &*substituted;
     if solved.is_empty() {
         return Ok(None);
@@ -126,16 +120,6 @@ pub(super) fn by_vqe(context: &mut Context, goal: &Goal) -> Found {
         let all = Vec::from_iter(conditions.map(Solution::exactly).chain([solution]));
         Solution::joined(matches!(body, Formula::And(_)), &all)
     }))
-}
-
-pub(super) fn by_substitution(context: &mut Context, goal: &Goal) -> Found {
-    let (variables, body) = goal.block();
-    if !body.is_quantifier_free() || variables.iter().all(|&v| Cases::new(v, body).is_none()) {
-        return Ok(None);
-    }
-    context.begin("substitution");
-    let task = || Substitute { variables: variables.to_vec(), body: body.clone() };
-    Ok(Option::clone(&*context.run("substitute", task)?))
 }
 
 /// Eliminates the quantifiers within the body first, exactly.

@@ -3,13 +3,16 @@
 //! - [`table`] is the strategy itself, written in the [`combinators`].
 //! - [`formulas`] takes a formula apart into blocks of quantifiers, and puts the answers together.
 //! - [`blocks`], [`points`], [`sentences`] and [`optima`] fit the methods to the table's rows.
+//! - [`rewritings`] and [`instances`] are rows that make smaller goals of a block.
 
 mod blocks;
 mod combinators;
 mod formulas;
+mod instances;
 mod optima;
 mod orders;
 mod points;
+mod rewritings;
 mod sentences;
 mod table;
 #[cfg(test)]

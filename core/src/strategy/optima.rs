@@ -75,3 +75,20 @@ pub(super) fn by_range(context: &mut Context, goal: &Optimisation, forced: Metho
     let infimum = optimize::by_range(context, &goal.problem.names, &objective, &eliminate)?;
     Ok(Some((objective, infimum)))
 }
+
+pub(super) fn has_quantifiers(goal: &Optimisation) -> bool {
+    let Command::Optimize { constraint, .. } = &goal.problem.command else { return false };
+    !constraint.is_quantifier_free()
+}
+
+/// As [`by_range`], with the constraint's quantifiers left in. The set that is returned, against
+/// which a point is checked again, has only the constraints without them.
+pub(super) fn by_whole_range(context: &mut Context, goal: &Optimisation) -> Found {
+    let Problem { names, free, .. } = goal.problem;
+    let whole = |formula: &Formula| Ok(Set { formula: formula.clone(), variables: free.clone() });
+    let mut objective = objective(goal.problem, whole)?;
+    let infimum = optimize::by_range(context, names, &objective, &solve)?;
+    let plain = objective.set.formula.conjuncts().iter().filter(|part| part.is_quantifier_free());
+    objective.set.formula = Formula::all(plain.cloned());
+    Ok(Some((objective, infimum)))
+}

@@ -6,10 +6,11 @@
 use super::{
     blocks,
     combinators::{Strategy, briefly, first_of, method, named, race, row, when},
-    formulas,
+    formulas, instances,
     optima::{self, Optimisation, Optimum},
     orders,
     points::{self, OpenSet, Sampled},
+    rewritings::{self, is_as_posed, is_nested},
     sentences,
 };
 use crate::{
@@ -21,6 +22,7 @@ use crate::{
     methods::{
         Goal, Solution, covering,
         hermite::Eliminated,
+        range,
         sample::{Point, Variety},
     },
     search::Engine::{BoundedCases, Descent, FrequentCases, Learning, Walk},
@@ -67,6 +69,7 @@ fn search<'a, T: From<Solution>>() -> Strategy<Goal<'a>, T> {
 /// One block of quantifiers, `exists X: body`.
 #[rustfmt::skip]
 pub(super) fn block<'a>() -> Strategy<Goal<'a>, Solution> {
+    let thorough = || row("substitution", "equations, symmetries or low degrees eliminate the variables", rewritings::thoroughly);
     first_of([
         row("linear equations", "", blocks::without_linear_equations),
         // It is proved, and its formulas are the shortest.
@@ -79,7 +82,14 @@ pub(super) fn block<'a>() -> Strategy<Goal<'a>, Solution> {
             (3, method(Cad, "no other method was faster", blocks::by_cad)),
             (3, method(Covering, "no other method was faster", |c, goal| orders::by_covering(c, goal, Order::Degrees))),
             (12, when(points::has_few_strata, row("a search for points", "the sentence has one block of many variables", points::decide))),
-            (2, row("virtual substitution", "the degrees of the variables are low", blocks::by_substitution)),
+            // Where thorough rewriting finishes at all, it mostly does so at once.
+            (16, when(is_as_posed, briefly(200, thorough()))),
+            (1, when(is_as_posed, thorough())),
+            (4, when(is_as_posed, row("simplification", "equations or symmetries leave a smaller problem", rewritings::gently))),
+            (2, when(is_as_posed, when(is_nested, row("substitution from the inside", "the inner variables have low degrees", rewritings::inside_out)))),
+            (8, when(is_as_posed, when(instances::applies, row("instantiation", "a few instances of the inner `forall` suffice", instances::solve)))),
+            (1, when(is_as_posed, row("a search for any solution", "no values of the parameters have one", rewritings::if_never_true))),
+            (4, when(range::applies, method(CriticalValues, "the answer is the range of one coordinate", rewritings::by_range))),
             (2, row("elimination from the inside", "the inner quantifiers are easier alone", blocks::inside_out)),
             (2, row("another order of the variables", "", |c, goal| other_orders().run(c, goal))),
         ]),
@@ -177,6 +187,7 @@ pub(super) fn optimum<'a>(forced: Method) -> Strategy<Optimisation<'a>, Optimum>
     let general = || race([
         (12, method(CriticalValues, "the constraints are smooth almost everywhere, or bound the search", optima::by_critical_values)),
         (2, row("elimination", "the optimum is an end of the objective's range", |c, goal| optima::by_range(c, goal, Auto))),
+        (16, when(optima::has_quantifiers, row("elimination at once", "the constraint's quantifiers are easier with the objective", optima::by_whole_range))),
     ]);
     match forced {
         Auto => first_of([

@@ -1,12 +1,12 @@
-use super::points;
+use super::{instances, points, rewritings};
 use crate::{
     Method, Problem, Request, Verdict,
-    methods::{Goal, cad, substitute::Substitute, vqe, witness::Outermost},
+    methods::{Goal, cad, vqe, witness::Outermost},
     problem::{Command, Formula, Quantifier, Var},
     random::Random,
     respond, simplify, syntax,
-    task::{Context, Flow, Work},
-    testing::{cases, random_formula, small_point, solved, specialised},
+    task::{Context, Flow},
+    testing::{cases, random_formula, small_point, solved},
 };
 
 fn inline<T>(body: impl FnOnce(&mut Context) -> Flow<T>) -> T {
@@ -18,35 +18,41 @@ fn exists(variables: &[Var], body: &Formula) -> Formula {
 }
 
 #[test]
-fn virtual_substitution_agrees_with_decompositions_and_gives_witnesses() {
-    let mut outcomes = [0; 2];
-    for mut random in cases("substitute", 120) {
-        let body = random_formula(&mut random, 4, 2, 3);
-        let substitute = |body: &Formula| {
-            let task = Substitute { variables: vec![2, 3], body: simplify::pruned(body) };
-            task.run(&mut Random::new(0, "task")).unwrap()
+fn rewriting_decides_sentences_as_decompositions_do_and_gives_witnesses() {
+    let (names, variables, mut outcomes) = (["x", "y", "z"].map(String::from), [0, 1, 2], [0; 2]);
+    for mut random in cases("rewriting", 150) {
+        let body = random_formula(&mut random, 3, 2, 4);
+        let formula = exists(&variables, &body);
+        let row = [rewritings::gently, rewritings::thoroughly][random.below(2) as usize];
+        let Some(solution) = inline(|c| row(c, &Goal::new(&names, &formula, true))) else {
+            continue;
         };
-        let general = substitute(&body);
-        for _ in 0..4 {
-            let point = small_point(&mut random, 2);
-            let body = specialised(&body, &point);
-            let truth = inline(|c| cad::solve(c, &exists(&[2, 3], &body), true)).formula
-                == Formula::Const(true);
-            if let Some(general) = &general {
-                assert_eq!(
-                    general.formula.holds_at_rationals(&[0, 1], &point).unwrap(),
-                    truth,
-                    "{body:?}"
-                );
-                outcomes[usize::from(truth)] += 1;
-            }
-            let decided = substitute(&body).unwrap();
-            assert_eq!(decided.formula, Formula::Const(truth));
-            let witness = decided.witness.map(|witness| witness.restricted(&[2, 3]).point);
-            assert_eq!(witness.is_some_and(|point| body.holds_at(&[2, 3], &point).unwrap()), truth);
-        }
+        assert_eq!(solution.formula, inline(|c| cad::solve(c, &formula, true)).formula, "{body:?}");
+        let truth = solution.formula == Formula::Const(true);
+        let witness = solution.witness.map(|witness| witness.restricted(&variables).point);
+        assert_eq!(witness.is_some_and(|point| body.holds_at(&variables, &point).unwrap()), truth);
+        outcomes[usize::from(truth)] += 1;
     }
-    assert!(outcomes.iter().all(|&count| count > 20), "{outcomes:?}");
+    assert!(outcomes.iter().all(|&count| count > 5), "{outcomes:?}");
+}
+
+#[test]
+fn instances_give_the_answers_of_decompositions() {
+    let (names, mut answered) = (["a", "x", "s"].map(String::from), 0);
+    for mut random in cases("instances", 25) {
+        let inner = exists(&[2], &random_formula(&mut random, 3, 2, 2)).negated();
+        let formula = exists(&[1], &Formula::all([random_formula(&mut random, 2, 1, 1), inner]));
+        let goal = Goal::new(&names, &formula, true);
+        let attempt = |c: &mut Context| instances::solve(c, &goal);
+        let Some(found) = inline(|c| c.attempt("", Some(20_000_000), &attempt)) else { continue };
+        let expected = inline(|c| cad::solve(c, &formula, true)).formula;
+        for point in (0..12).map(|_| small_point(&mut random, 1)) {
+            let holds = |formula: &Formula| formula.holds_at_rationals(&[0], &point).unwrap();
+            assert_eq!(holds(&found.formula), holds(&expected), "{formula:?}");
+        }
+        answered += 1;
+    }
+    assert!(answered > 10, "{answered}");
 }
 
 #[test]
@@ -97,12 +103,11 @@ fn a_failed_hypothesis_is_reported_and_another_method_answers() {
 
 #[test]
 fn many_variables_of_low_degree_need_no_decomposition() {
-    let names: Vec<String> = (0..12).map(|i| format!("x{i}")).collect();
+    let names: Vec<String> = (0..140).map(|i| format!("x{i}")).collect();
     let chain: Vec<String> =
         names.windows(2).map(|w| format!("{} + 1 <= {}", w[0], w[1])).collect();
-    let sum = names.join(" + ");
     let problem = format!(
-        "exists {}: a <= x0 and {} and {sum} <= b; expect 12*a + 66 <= b",
+        "exists {}: a <= x0 and {} and x139 <= b; expect a + 139 <= b",
         names.join(", "),
         chain.join(" and ")
     );

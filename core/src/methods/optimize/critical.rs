@@ -27,6 +27,22 @@ pub(crate) struct CriticalPoints {
     pub feasible: Vec<Locus>,
     /// The equations of the infinite sets, unless the objective is plainly coercive on them.
     escapes: Vec<Vec<MPoly>>,
+    /// Whether every set is smooth at all but finitely many points.
+    pub is_regular: bool,
+}
+
+impl CriticalPoints {
+    /// Square-free, and zero at every value that the objective approaches at infinity.
+    pub fn asymptotic(&self, context: &mut Context, objective: &Objective) -> Flow<UPoly> {
+        let (Objective { f, set, .. }, escapes) = (objective, &self.escapes);
+        context.begin("critical_values");
+        let asymptotic = |i: usize| {
+            let variables = escapes[i].first().map_or(set.variables.len(), MPoly::variable_count);
+            Asymptotic { equations: escapes[i].clone(), f: f.resized(variables) }
+        };
+        let values = context.run_each("asymptotic", 0..escapes.len(), asymptotic)?;
+        Ok(values.iter().fold(UPoly::new([Int::from(1)]), |all, p| all * &**p).square_free_part())
+    }
 }
 
 /// `None` if the constraints are too many, or singular along a curve and not plainly coercive.
@@ -63,7 +79,8 @@ pub(crate) fn critical_points(
         None => singular::critical_points(c, &strata[i], f, sampler),
     };
     let points = context.each("critical", &Vec::from_iter(0..strata.len()), critical)?.concat();
-    Ok(Some(CriticalPoints { feasible: set.within(context, points)?, escapes }))
+    let is_regular = examined.iter().all(|own| own.is_some());
+    Ok(Some(CriticalPoints { feasible: set.within(context, points)?, escapes, is_regular }))
 }
 
 /// `None` where there are no [`critical_points`].
@@ -73,22 +90,12 @@ pub(crate) fn infimum(
     sampler: &dyn Sampler,
 ) -> Flow<Option<Infimum>> {
     let Objective { f, set, .. } = objective;
-    let Some(CriticalPoints { feasible, escapes }) = critical_points(context, objective, sampler)?
-    else {
-        return Ok(None);
-    };
-    let best = least(context, f, feasible)?;
-    if escapes.is_empty() {
+    let Some(mut critical) = critical_points(context, objective, sampler)? else { return Ok(None) };
+    let best = least(context, f, std::mem::take(&mut critical.feasible))?;
+    if critical.escapes.is_empty() {
         return Ok(Some(best.map_or(Infimum::Infeasible, Infimum::Attained)));
     }
-    context.begin("critical_values");
-    let asymptotic = |i: usize| {
-        let variables = escapes[i].first().map_or(set.variables.len(), MPoly::variable_count);
-        Asymptotic { equations: escapes[i].clone(), f: f.resized(variables) }
-    };
-    let values = context.run_each("asymptotic", 0..escapes.len(), asymptotic)?;
-    let product = values.iter().fold(UPoly::new([Int::from(1)]), |all, p| all * &**p);
-    let mut walls = RealRoot::all(&product.square_free_part());
+    let mut walls = RealRoot::all(&critical.asymptotic(context, objective)?);
     if let Some(Least { value, .. }) = &best {
         walls.retain_mut(|wall| wall.compare(&mut value.clone()).is_lt());
     }

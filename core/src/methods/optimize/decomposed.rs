@@ -4,7 +4,7 @@ use super::{Infimum, Least, Objective};
 use crate::{
     arith::{Int, MPoly, Rat, RealRoot, UPoly},
     cad::{full, open::between},
-    methods::{self, Goal, Solution},
+    methods::{Goal, Solution, Witness},
     problem::{Formula, Polynomial, Quantifier, Relation},
     task::{Context, Flow},
     zerodim::Locus,
@@ -67,17 +67,20 @@ pub(crate) fn infimum(
             let attained = Formula::all([with(Relation::Eq)].into_iter().chain(pins));
             context.begin("decomposition");
             let variables = [&set.variables[..], &[z]].concat();
-            let found = context.scoped("attained", |c| full::satisfy(c, &attained, &variables))?;
-            return Ok(
-                match found
-                    .map(|point| methods::Witness { variables, point }.restricted(&set.variables))
-                {
-                    Some(witness) => {
-                        Infimum::Attained(Least { value, point: Locus::from(&witness.point) })
-                    }
-                    None => Infimum::Approached(value),
-                },
-            );
+            let found = context.scoped("attained", |c| {
+                if attained.is_quantifier_free() {
+                    let point = full::satisfy(c, &attained, &variables)?;
+                    return Ok(point.map(|point| Witness { variables, point }));
+                }
+                let sentence =
+                    Formula::Quantified(Quantifier::Exists, variables, Box::new(attained));
+                let solution = eliminate(c, &Goal::new(&names, &sentence, true))?;
+                let is_true = solution.formula == Formula::Const(true);
+                Flow::Ok(is_true.then(|| solution.witness.unwrap_or_else(Witness::empty)))
+            })?;
+            let Some(witness) = found else { return Ok(Infimum::Approached(value)) };
+            let point = Locus::from(&witness.restricted(&set.variables).point);
+            return Ok(Infimum::Attained(Least { value, point }));
         }
     }
     Ok(Infimum::Infeasible)

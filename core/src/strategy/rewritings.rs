@@ -1,0 +1,94 @@
+//! The rows that rewrite a block, and hand what is left of it back to the table.
+
+use super::{
+    formulas::{exists, in_blocks},
+    points::ANY,
+};
+use crate::{
+    Guarantee,
+    methods::{
+        Goal, Solution, Witness, range,
+        rewriting::{self, Cases, Reduce},
+    },
+    problem::Formula,
+    simplify::Style,
+    task::{Context, Flow},
+};
+
+type Found = Flow<Option<Solution>>;
+
+pub(super) fn is_as_posed(goal: &Goal) -> bool {
+    !goal.is_rewritten
+}
+
+pub(super) fn is_nested(goal: &Goal) -> bool {
+    !goal.block().1.is_quantifier_free()
+}
+
+pub(super) fn thoroughly(context: &mut Context, goal: &Goal) -> Found {
+    rewritten(context, goal, Style::THOROUGH)
+}
+
+pub(super) fn gently(context: &mut Context, goal: &Goal) -> Found {
+    rewritten(context, goal, Style::GENTLE)
+}
+
+pub(super) fn inside_out(context: &mut Context, goal: &Goal) -> Found {
+    rewritten(context, goal, Style::INSIDE_OUT)
+}
+
+fn rewritten(context: &mut Context, goal: &Goal, style: Style) -> Found {
+    context.begin("substitution");
+    let rest = Goal { is_rewritten: true, ..*goal };
+    if goal.is_sentence() {
+        return by_cases(context, &rest, style);
+    }
+    // An assumption may hold on a set of measure zero only.
+    let exact = goal.exact || *goal.assumption != Formula::Const(true);
+    let reduced =
+        context.run("reduce", || Reduce { formula: goal.formula.clone(), exact, style })?;
+    let Some(formula) = &*reduced else { return Ok(None) };
+    let solution = context.scoped("rest", |c| in_blocks(c, &Goal { formula, ..rest }))?;
+    let guarantee = if exact { solution.guarantee } else { Guarantee::AlmostEquivalent };
+    Ok(Some(Solution { guarantee, witness: None, ..solution }))
+}
+
+fn by_cases(context: &mut Context, goal: &Goal, style: Style) -> Found {
+    let cases = context.run("cases", || Cases { sentence: goal.formula.clone(), style })?;
+    let Some(cases) = &*cases else { return Ok(None) };
+    let mut refuted = Vec::new();
+    for (i, case) in cases.iter().enumerate() {
+        let solve = |c: &mut Context| exists(c, goal, &case.variables, case.body.clone());
+        let mut solution = context.scoped(&format!("case{i}"), solve)?;
+        if solution.formula == Formula::Const(true) {
+            let point = solution.witness.unwrap_or_else(Witness::empty).restricted(&case.variables);
+            solution.witness = Some(rewriting::extended(context, point, &case.steps)?);
+            return Ok(Some(solution));
+        }
+        refuted.push(solution);
+    }
+    Ok(Some(Solution::any(refuted)))
+}
+
+pub(super) fn by_range(context: &mut Context, goal: &Goal) -> Found {
+    let decide = |context: &mut Context, formula: Formula| {
+        let variables = Vec::from_iter(formula.free_variables());
+        let solution =
+            exists(context, &Goal::new(goal.names, goal.formula, true), &variables, formula)?;
+        context.relies_on(solution.certainty);
+        Ok(solution.formula == Formula::Const(true))
+    };
+    range::solve(context, goal, &ANY, &decide)
+}
+
+/// False, if the block holds for no values of its parameters. With those quantified too, equations
+/// can be solved for them.
+pub(super) fn if_never_true(context: &mut Context, goal: &Goal) -> Found {
+    let ((variables, body), parameters) = (goal.block(), goal.formula.free_variables());
+    if parameters.is_empty() {
+        return Ok(None);
+    }
+    let all = Vec::from_iter(parameters.iter().chain(variables).copied());
+    let solution = exists(context, &Goal::new(goal.names, goal.formula, true), &all, body.clone())?;
+    Ok((solution.formula == Formula::Const(false)).then_some(solution))
+}
