@@ -143,6 +143,8 @@ pub enum Guarantee {
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Certainty {
+    /// A conjecture, which agrees with exact decisions at a thousand points or more.
+    Tested,
     /// Random primes or generic coordinates stand behind the answer.
     Probabilistic,
     Proved,

@@ -23,6 +23,7 @@ mod lift;
 mod methods;
 mod plan;
 mod plot;
+mod preview;
 mod problem;
 mod random;
 mod request;
@@ -43,10 +44,11 @@ pub use answer::{
     Answer, Certainty, Guarantee, Interval, Kind, Number, Optimum, Point, Region, Verdict,
 };
 pub use error::{Error, Position};
-pub use plan::{Executor, Next, Plan, Step, solve};
+pub use plan::{Executor, Next, Plan, Previewer, Step, solve};
 pub use plot::Plot;
+pub use preview::{DecidedPoint, Preview};
 pub use problem::{AlgebraicForm, Problem};
-pub use request::{Method, Request};
+pub use request::{Accept, Method, Request};
 pub use session::{SmtReply, SmtSession};
 pub use syntax::{Format, decode, evaluate};
 pub use task::{Output, Report, Task};

@@ -26,6 +26,35 @@ pub struct Request {
     /// Give the Thom encoding of each algebraic number's root.
     #[serde(default)]
     pub thom: bool,
+    /// The least that may end the work.
+    #[serde(default, skip_serializing_if = "Accept::is_complete")]
+    pub accept: Accept,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Accept {
+    /// An answer that a complete method stands behind.
+    #[default]
+    Complete,
+    /// Also a conjecture of the certainty [`Tested`](crate::Certainty::Tested). That is never exact.
+    Tested,
+}
+
+impl FromStr for Accept {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        serde_json::from_value(name.into())
+            .map_err(|_| Error::refused(format!("accept is complete or tested, and not {name:?}")))
+    }
+}
+
+impl Accept {
+    fn is_complete(&self) -> bool {
+        *self == Self::Complete
+    }
 }
 
 fn least_precision() -> u32 {
@@ -45,6 +74,7 @@ impl Request {
             seed: 0,
             precision: least_precision(),
             thom: false,
+            accept: Accept::Complete,
         }
     }
 

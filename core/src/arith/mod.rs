@@ -15,6 +15,7 @@ mod prime;
 mod qpoly;
 mod rat;
 mod real_root;
+mod relation;
 #[cfg(test)]
 mod tests;
 mod upoly;

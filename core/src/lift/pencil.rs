@@ -68,6 +68,11 @@ impl Pencil {
         Self { prime, starts: origin, slopes: direction }
     }
 
+    /// The lines along coordinate 0 whose other coordinates are their offsets.
+    pub fn upright(prime: Prime, dimension: usize) -> Self {
+        Self { prime, starts: vec![0; dimension - 1], slopes: vec![0; dimension - 1] }
+    }
+
     /// The offsets of the lines that fix a polynomial of this total degree. The list for a lower
     /// degree is a prefix.
     pub fn offsets(dimension: usize, degree: usize) -> Vec<Vec<u32>> {

@@ -1,10 +1,12 @@
 //! Ties a request to the strategy, and its tasks to the methods that run them.
 
 mod driver;
+mod preview;
 
 use serde::{Deserialize, Serialize};
 
 pub use driver::{Executor, solve};
+pub use preview::Previewer;
 
 use crate::{
     Answer, Error, Output, Problem, Report, Request, Task, methods,

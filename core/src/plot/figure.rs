@@ -23,7 +23,17 @@ pub(super) const UP: usize = 1;
 /// The number of the first formula that holds, if any does.
 pub(super) type Label = Option<usize>;
 
+/// The label of all that lies outside the assumption.
+pub(super) const UNASSUMED: usize = usize::MAX;
+
+/// Whether the answer says that a formula holds.
+pub(super) fn is_held(label: Label) -> bool {
+    label.is_some_and(|label| label != UNASSUMED)
+}
+
 pub(super) struct Figure {
+    /// The first formula is then the assumption.
+    is_assumed: bool,
     formulas: Vec<Formula>,
     /// Those of all the formulas in turn, each with the number of the wall on which it is equal.
     atoms: Vec<(Atom, usize)>,
@@ -63,12 +73,14 @@ impl Figure {
     /// A single axis is the vertical one.
     pub fn new(
         texts: &[&str],
+        assumption: Option<&str>,
         axes: &[String],
         values: &BTreeMap<String, BigRational>,
     ) -> Result<Self, Error> {
-        let mut figure = Self { formulas: Vec::new(), atoms: Vec::new(), walls: Vec::new() };
+        let (formulas, atoms, walls) = Default::default();
+        let mut figure = Self { is_assumed: assumption.is_some(), formulas, atoms, walls };
         let too_large = || Error::refused("the formula is too large to plot");
-        for text in texts {
+        for text in assumption.iter().chain(texts) {
             // Determinants shrink if the values go in before they are expanded.
             let early = values.iter().filter(|_| text.contains("det("));
             let lets: String =
@@ -196,7 +208,11 @@ impl Figure {
 
     fn label(&self, orders: &[Option<Ordering>]) -> Label {
         let mut orders = orders.iter().copied();
-        self.formulas.iter().position(|formula| holds(formula, &mut orders))
+        let mut truths = self.formulas.iter().map(|formula| holds(formula, &mut orders));
+        match self.is_assumed && truths.next() == Some(false) {
+            true => Some(UNASSUMED),
+            false => truths.position(|holds| holds),
+        }
     }
 }
 

@@ -3,7 +3,9 @@
 //! A vertical line meets the boundary at roots that are isolated exactly, and the formula is decided
 //! exactly between them. Lines are added until the curves between them are straight to the eye.
 
+pub(crate) mod cloud;
 mod figure;
+mod raster;
 mod svg;
 mod sweep;
 #[cfg(test)]
@@ -13,9 +15,11 @@ mod window;
 use std::collections::BTreeMap;
 
 use num_rational::BigRational;
+use num_traits::ToPrimitive;
 
-use crate::{Answer, Error, syntax};
+use crate::{Answer, Certainty, DecidedPoint, Error, Guarantee, Preview, syntax};
 use figure::Figure;
+use raster::Raster;
 use window::Range;
 
 /// What to draw. The default is the first two parameters without a value, in a window that fits the
@@ -42,33 +46,103 @@ impl Answer {
             }
             _ => return Err(Error::refused("only a formula or regions can be plotted")),
         };
-        let (axes, values) = plot.resolved(&self.free_variables)?;
-        let formulas: Vec<&str> = layers.iter().map(|&(_, formula)| formula).collect();
-        let figure = Figure::new(&formulas, &axes, &values)?;
+        let (axes, values) = plot.resolved(&self.free_variables, &BTreeMap::new())?;
+        let is_tested = self.certainty == Certainty::Tested;
         let frame = svg::Frame {
+            subject: if is_tested { "A conjecture" } else { "The answer" },
             axes: &axes,
             legend: layers.iter().map(|(name, _)| name.as_str()).collect(),
-            slice: values.iter().map(|(name, value)| format!("{name} = {value}")).collect(),
-            is_exact: self.guarantee == crate::Guarantee::Exact,
+            slice: slice(&values),
+            is_exact: self.guarantee == Guarantee::Exact,
+            is_assumed: self.assumption.is_some(),
+            caveats: Vec::from_iter(is_tested.then(|| CONJECTURE.to_owned())),
+            marks: Vec::new(),
         };
-        let given = plot.ranges(axes.len())?;
-        if axes.len() == 1 {
-            let range = given.map_or_else(|| window::fit_line(&figure), |ranges| ranges[0]);
-            return Ok(svg::line(&frame, range, &sweep::line(&figure, range)));
-        }
-        let landmarks = window::Landmarks::of(&figure)?;
-        let ranges = match given {
-            Some(ranges) => [ranges[0], ranges[1]],
-            None => {
-                let turned = Figure::new(&formulas, &[axes[1].clone(), axes[0].clone()], &values)?;
-                window::squared([
-                    landmarks.fit(&figure),
-                    window::Landmarks::of(&turned)?.fit(&turned),
-                ])
-            }
-        };
-        Ok(svg::plane(&frame, ranges, &sweep::plane(&figure, ranges, &landmarks.columns())))
+        let formulas: Vec<&str> = layers.iter().map(|&(_, formula)| formula).collect();
+        draw(frame, &formulas, self.assumption.as_deref(), &values, plot.ranges(axes.len())?)
     }
+}
+
+const CONJECTURE: &str = "The region is a conjecture: tested, not proved.";
+
+impl Preview {
+    /// An SVG image of the points and any formula, marked as a preview. Parameters without a value
+    /// take those of the latest point.
+    pub fn plot(&self, plot: &Plot) -> Result<String, Error> {
+        let Some(latest) = self.points.last() else {
+            return Err(Error::refused("the preview has no points yet"));
+        };
+        let (axes, values) = plot.resolved(&self.free_variables, &latest.at)?;
+        let number =
+            |point: &DecidedPoint, name: &String| point.at.get(name)?.parse::<BigRational>().ok();
+        let is_in_slice = |point: &&DecidedPoint| {
+            values.iter().all(|(name, value)| number(point, name).as_ref() == Some(value))
+        };
+        let mark = |point: &DecidedPoint| {
+            let place = |i: usize| axes.get(i).and_then(|name| number(point, name)?.to_f64());
+            ([0, 1].map(|i| place(i).unwrap_or_default()), point.truth)
+        };
+        let marks = Vec::from_iter(self.points.iter().filter(is_in_slice).map(mark));
+        let around =
+            || cloud::window(&marks[..marks.len().min(cloud::SETTLED)])[..axes.len()].to_vec();
+        let ranges = plot.ranges(axes.len())?.or_else(|| self.formula.is_none().then(around));
+        let points =
+            format!("Preview: {} decided points. Dots are true, crosses false.", marks.len());
+        let frame = svg::Frame {
+            subject: "A preview",
+            axes: &axes,
+            legend: Vec::from_iter(self.formula.as_ref().map(|_| "seems to hold")),
+            slice: slice(&values),
+            is_exact: false,
+            is_assumed: self.assumption.is_some(),
+            caveats: [points]
+                .into_iter()
+                .chain(self.formula.as_ref().map(|_| CONJECTURE.into()))
+                .collect(),
+            marks,
+        };
+        draw(frame, self.formula.as_deref().as_slice(), self.assumption.as_deref(), &values, ranges)
+    }
+}
+
+fn slice(values: &BTreeMap<String, BigRational>) -> Vec<String> {
+    values.iter().map(|(name, value)| format!("{name} = {value}")).collect()
+}
+
+fn draw(
+    mut frame: svg::Frame,
+    formulas: &[&str],
+    assumption: Option<&str>,
+    values: &BTreeMap<String, BigRational>,
+    given: Option<Vec<Range>>,
+) -> Result<String, Error> {
+    let axes = frame.axes;
+    let figure = match Figure::new(formulas, assumption, axes, values) {
+        Ok(figure) => figure,
+        Err(too_large) => {
+            let raster = Raster::new(formulas, assumption, axes, values).ok_or(too_large)?;
+            frame.is_exact = false;
+            frame.caveats.push("Drawn from points, between which small parts may hide.".to_owned());
+            return Ok(match given.unwrap_or_else(|| raster.fit()[..axes.len()].to_vec())[..] {
+                [across, up] => svg::plane(&frame, [across, up], &raster.plane([across, up])),
+                ref ranges => svg::line(&frame, ranges[0], &raster.line(ranges[0])),
+            });
+        }
+    };
+    if axes.len() == 1 {
+        let range = given.map_or_else(|| window::fit_line(&figure), |ranges| ranges[0]);
+        return Ok(svg::line(&frame, range, &sweep::line(&figure, range)));
+    }
+    let landmarks = window::Landmarks::of(&figure)?;
+    let ranges = match given {
+        Some(ranges) => [ranges[0], ranges[1]],
+        None => {
+            let turned =
+                Figure::new(formulas, assumption, &[axes[1].clone(), axes[0].clone()], values)?;
+            window::squared([landmarks.fit(&figure), window::Landmarks::of(&turned)?.fit(&turned)])
+        }
+    };
+    Ok(svg::plane(&frame, ranges, &sweep::plane(&figure, ranges, &landmarks.columns())))
 }
 
 impl Plot {
@@ -76,6 +150,7 @@ impl Plot {
     fn resolved(
         &self,
         parameters: &[String],
+        usual: &BTreeMap<String, String>,
     ) -> Result<(Vec<String>, BTreeMap<String, BigRational>), Error> {
         let refuse = |message: String| Err(Error::refused(message));
         if let Some(unknown) =
@@ -100,7 +175,13 @@ impl Plot {
             );
         }
         let value = |name: &String| {
-            Ok((name.clone(), syntax::rational(name, self.values.get(name).map_or("1/2", |v| v))?))
+            Ok((
+                name.clone(),
+                syntax::rational(
+                    name,
+                    self.values.get(name).or(usual.get(name)).map_or("1/2", |v| v),
+                )?,
+            ))
         };
         let values = parameters
             .iter()

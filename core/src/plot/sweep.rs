@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::{
-    figure::{Column, Figure, Label, Labels},
+    figure::{Column, Figure, Label, Labels, is_held},
     window::Range,
 };
 use crate::arith::Rat;
@@ -140,7 +140,7 @@ impl Drawing {
         }
         for (root, (own, sides)) in on.iter().zip(between.windows(2)).enumerate() {
             if sides != [*own; 2] {
-                self.curves.push((own.is_some(), foot(root + 1).collect()));
+                self.curves.push((is_held(*own), foot(root + 1).collect()));
             }
         }
     }
@@ -157,7 +157,7 @@ impl Drawing {
                     .partition_point(|&height| height < (ends[0] + ends[1]) / 2.0)]
             };
             if label(0) != label(1) {
-                let holds = (0..2).any(|i| is_line[i] && label(i).is_some());
+                let holds = (0..2).any(|i| is_line[i] && is_held(label(i)));
                 self.curves.push((
                     holds,
                     ends.iter().map(|&height| [columns[0].across, height]).collect(),

@@ -5,7 +5,7 @@ use crate::{
 };
 
 fn figure(formula: &str) -> Figure {
-    Figure::new(&[formula], &["a".into(), "b".into()], &BTreeMap::new()).unwrap()
+    Figure::new(&[formula], None, &["a".into(), "b".into()], &BTreeMap::new()).unwrap()
 }
 
 fn window(svg: &str) -> Vec<f64> {
@@ -106,4 +106,55 @@ fn options_that_make_no_picture_are_refused() {
         assert!(answer.plot(&plot).unwrap_err().to_string().contains(cause), "{plot:?}");
     }
     assert!(solved("exists x: x > 0", Method::Auto).plot(&Plot::default()).is_err());
+}
+
+#[test]
+fn determinants_drawn_from_points_agree_with_their_expansion() {
+    let formula = "let p = a^2 - 1/3; let q = a*b + 1/2; let r = b - 2*a; let m = det([[p]]); \
+        let n = det([[p, q], [q, r]]); let o = det([[p, q, 1], [a, r, b], [2, b, p]]); \
+        m*n < 0 or not o > 0 and a < 1";
+    let (axes, range) = (["a", "b"].map(String::from), Range::new(-3.0, 3.0).unwrap());
+    let drawing = Raster::new(&[formula], None, &axes, &BTreeMap::new()).unwrap().plane([range; 2]);
+    let is_wrong = |mut random: crate::random::Random| {
+        let point = [(); 2].map(|()| random.within(1..=10_006));
+        let values =
+            axes.iter().cloned().zip(point.map(|i| format!("{}/10007", 6 * i - 3 * 10_007)));
+        let shares = point.map(|i| i as f64 / 10_007.0);
+        let is_shaded = drawing.areas.iter().any(|(_, path)| is_inside(path, shares));
+        Ok(is_shaded) != crate::evaluate(formula, &values.collect())
+    };
+    assert!(
+        cases("raster", 300).map(is_wrong).filter(|&wrong| wrong).count() * 50
+            <= cases("", 300).count()
+    );
+}
+
+#[test]
+fn a_determinant_too_large_to_expand_is_drawn_all_the_same() {
+    // A matrix of rank one, plus the identity: the determinant is 1 + 40*e.
+    let entry = |i: usize, j: usize| if i == j { "d" } else { "e" };
+    let row = |i: usize| Vec::from_iter((0..40).map(|j| entry(i, j))).join(", ");
+    let rows = Vec::from_iter((0..40).map(row)).join("], [");
+    let formula = format!(
+        "let e = (a^2 + b^2 - 2)*(1 + a^30*b^30/10^9)/40; let d = e + 1; det([[{rows}]]) < 0"
+    );
+    let answer = Answer { formula: Some(formula), ..solved("a < b", Method::Auto) };
+    let picture = answer.plot(&Plot::default()).unwrap();
+    assert!(picture.contains("Drawn from points"));
+    assert!(
+        window(&picture).iter().all(|end| (0.7..3.0).contains(&end.abs())),
+        "{:?}",
+        window(&picture)
+    );
+}
+
+#[test]
+fn what_the_assumption_leaves_out_is_grey() {
+    let answer = solved("assume a > 0; exists x: x^2 + a = b", Method::Auto);
+    assert!(answer.plot(&Plot::default()).unwrap().contains("not assumed"));
+    let axes = ["a", "b"].map(String::from);
+    let figure = Figure::new(&["a <= b"], Some("a > 0"), &axes, &BTreeMap::new()).unwrap();
+    let between = |a: i64| figure.labels(&figure.column(a.into())).between;
+    assert_eq!(between(1), [None, Some(0)]);
+    assert_eq!(between(-1), [Some(figure::UNASSUMED); 2]);
 }

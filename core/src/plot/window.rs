@@ -22,7 +22,7 @@ const MOST_PROJECTION_COST: f64 = 1e7;
 
 /// An interval that floating point can divide into pixels.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Range {
+pub(crate) struct Range {
     pub low: f64,
     pub high: f64,
 }
@@ -38,7 +38,7 @@ impl Range {
     }
 
     /// Around the values, with this share of their spread on each side.
-    fn around(values: impl IntoIterator<Item = f64>, margin: f64) -> Self {
+    pub(super) fn around(values: impl IntoIterator<Item = f64>, margin: f64) -> Self {
         let ends = |(low, high): (f64, f64), x: f64| (low.min(x), high.max(x));
         let (low, high) = values.into_iter().fold((f64::INFINITY, f64::NEG_INFINITY), ends);
         let padded = |pad: f64| Self::new(low - pad, high + pad);

@@ -23,11 +23,11 @@ pub(super) fn answer(
 ) -> Flow<Answer> {
     let (is_decision, names) = (problem.free.is_empty(), &problem.names);
     let claim = Claim::of(context, problem, request.exact || problem.exact)?;
-    let can_be_exact = ![Method::Vqe, Method::Hermite].contains(&request.method);
+    let can_be_exact = request.method != Method::Hermite;
     let is_wanted_exact = problem.exact || claim.as_ref().is_some_and(|claim| claim.exact);
     let exact = request.exact || is_decision || is_wanted_exact && can_be_exact;
     let goal = Goal { assumption: &problem.assumption, ..Goal::new(names, formula, exact) };
-    let found = strategy::eliminate(context, &goal, request.method)?;
+    let found = super::tested::eliminate(context, request, &goal)?;
     let kind = if is_decision { Kind::Decide } else { Kind::Eliminate };
     let mut answer = blank(request, problem, kind, context.method());
     let is_exact = matches!(&found, Eliminated::Short(own) if own.guarantee == Guarantee::Exact);

@@ -144,11 +144,8 @@ pub(super) fn is_long(goal: &Goal) -> bool {
 }
 
 pub(super) fn by_vqe(context: &mut Context, goal: &Goal) -> Flow<Option<Eliminated>> {
-    if !goal.allows_almost() {
-        let message = "the method vqe gives almost equivalent formulas, not exact ones";
-        return Err(Error::refused(message).into());
-    }
-    Ok(Some(Eliminated::Short(vqe::solve(context, goal.names, goal.formula)?)))
+    let wanted = vqe::Wanted { exact: goal.exact, assumption: goal.assumption };
+    Ok(Some(Eliminated::Short(vqe::solve(context, goal.names, goal.formula, wanted)?)))
 }
 
 pub(super) fn by_hermite(context: &mut Context, goal: &Goal) -> Flow<Option<Eliminated>> {

@@ -4,6 +4,7 @@
 //! [`Problem`], evaluated at a point, or written in another format.
 
 mod call;
+mod circuit;
 mod decode;
 mod expression;
 mod fault;
@@ -21,6 +22,7 @@ mod tree;
 
 use std::fmt;
 
+pub(crate) use circuit::{Circuit, Gate};
 pub use decode::decode;
 pub use lower::evaluate;
 pub(crate) use lower::rational;

@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
-use super::Instance;
+use super::{Instance, germ::without_content};
 use crate::{
     Error,
     arith::{Int, MPoly},
@@ -124,12 +124,7 @@ impl Frame {
             form.substituted(&Vec::from_iter(0..d), &self.coordinates, &MPoly::constant(d, 1));
         let polynomials =
             self.boundary.polynomials.iter().map(|p| changed(p).primitive()).collect();
-        let f = changed(&self.instance.f);
-        let f = if f.coefficients().first().is_some_and(|c| c.sign().is_lt()) {
-            -&f.primitive()
-        } else {
-            f.primitive()
-        };
+        let f = without_content(&changed(&self.instance.f));
         Self {
             instance: Instance { f, ..self.instance.clone() },
             boundary: Arrangement { axes: self.boundary.axes.clone(), polynomials },

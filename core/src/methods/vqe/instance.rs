@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     Error,
-    arith::MPoly,
+    arith::{MPoly, Rat},
     methods::Witness,
     problem::{ExactPoint, Formula, Polynomial, Quantifier, Relation, Var},
 };
@@ -128,12 +128,52 @@ impl Instance {
         self.equations.iter().map(|g| g.resized(self.f.variable_count())).collect()
     }
 
-    /// Parameter `i` of the result is parameter `order[i]` of this.
+    /// Parameter `i` of the result is parameter `order[i]` of this. All that occur must be listed.
     pub(super) fn reordered(self, order: &[usize]) -> Self {
         let n = self.dimension();
         let variables: Vec<usize> = (0..n).chain(order.iter().map(|i| n + i)).collect();
         let parameters = order.iter().map(|&i| self.parameters[i]).collect();
         Self { f: self.f.reordered(&variables), parameters, ..self }
+    }
+
+    /// With these parameters, which include its own.
+    pub(super) fn over(self, parameters: &[Var]) -> Self {
+        let n = self.dimension();
+        let place = |v: &Var| n + parameters.iter().position(|own| own == v).expect("it is listed");
+        let places = Vec::from_iter((0..n).chain(self.parameters.iter().map(place)));
+        let f = self.f.placed(n + parameters.len(), &places);
+        Self { f, parameters: parameters.to_vec(), ..self }
+    }
+
+    /// The claim as a formula, with unknowns that are numbered after the parameters.
+    pub(super) fn claim(&self) -> Formula {
+        let first = self.parameters.iter().max().map_or(0, |last| last + 1);
+        let unknowns = Vec::from_iter(first..first + self.dimension());
+        let f = self.f.to_problem(&[&unknowns[..], &self.parameters].concat());
+        let off =
+            self.equations.iter().map(|g| Formula::Atom(g.to_problem(&unknowns), Relation::Ne));
+        let bound = Formula::Atom(f, if self.strict { Relation::Lt } else { Relation::Le });
+        let body = Formula::any(off.chain([bound]));
+        Formula::Quantified(Quantifier::Forall, unknowns, Box::new(body))
+    }
+
+    /// A positive multiple of `f` at a point of the variety, in the parameters alone.
+    pub(super) fn f_above(&self, point: &[Rat]) -> MPoly {
+        let parameters = Vec::from_iter(self.dimension()..self.f.variable_count());
+        self.f.specialised(0, point).reordered(&parameters)
+    }
+
+    /// The claim where a polynomial of degree 1 in one parameter vanishes and its slope does not.
+    /// That parameter is lost.
+    pub(super) fn on_graph(&self, graph: &MPoly, lost: usize) -> Self {
+        let (n, all) = (self.dimension(), self.f.variable_count());
+        let graph = graph.placed(all, &Vec::from_iter(n..all));
+        let [rest, slope] = [0, 1].map(|power| graph.coefficient(n + lost, power));
+        // An even power of the denominator keeps the sign of f.
+        let f = self.f.substituted(&[n + lost], &[-&rest], &slope)
+            * &slope.pow(self.f.degree(n + lost) % 2);
+        let kept = Vec::from_iter((0..self.parameters.len()).filter(|&i| i != lost));
+        Self { f, ..self.clone() }.reordered(&kept)
     }
 
     pub(super) fn witness(&self, point: ExactPoint) -> Option<Witness> {

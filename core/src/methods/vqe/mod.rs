@@ -1,14 +1,22 @@
 //! Variant quantifier elimination (Hong and Safey El Din 2009, section 3).
 //!
 //! Input: `forall X: G(X) = 0 implies f(X, Y) <= 0`, or `< 0`, with `G` smooth and compact.
-//! Output: a formula in `Y` that is equivalent to it outside a set of measure zero.
+//! Output: a formula in `Y` that is equivalent to it outside a set of measure zero, as in the
+//! paper, or everywhere.
 
 mod boundary;
 mod check;
+pub(crate) mod conjecture;
 mod decision;
+mod exact;
+mod fence;
 mod frame;
+mod germ;
+mod inside;
 mod instance;
+mod outer;
 mod report;
+mod scatter;
 pub(crate) mod shape;
 mod symmetry;
 #[cfg(test)]
@@ -19,92 +27,173 @@ use serde::{Deserialize, Serialize};
 use super::Solution;
 use crate::{
     Certainty, Error, Guarantee,
+    arith::{MPoly, Rat},
     cad::open::{self, Arrangement, Sample},
-    problem::{Formula, Var},
+    effort,
+    problem::{ExactPoint, Formula, Relation, Var},
     random::Random,
     task::{Context, Flow, Runner, Work, runner},
 };
 use check::{Check, Variety};
+use exact::Almost;
+use fence::Fence;
 use frame::Straighten;
 pub(crate) use instance::Instance;
+use outer::Outer;
+pub(crate) use scatter::scattered;
 
 const STAGES: [&str; 6] =
     ["check", "groebner", "projection", "sample_points", "decision", "formula"];
 
-/// Refuses a formula of another shape, or whose equations are not smooth and compact.
-pub(crate) fn solve(context: &mut Context, names: &[String], formula: &Formula) -> Flow<Solution> {
-    let instance = Instance::recognise(names, formula)?;
-    context.announce(&STAGES);
-
-    context.begin("check");
-    let variety = context.run("hypotheses", || Check::new(&instance))?;
-    context.report(|| report::check(&variety));
-
-    // Steps 1 to 7: hypersurfaces outside which the answer is locally constant.
-    context.begin("groebner");
-    let shape = boundary::shape(context, &instance, &variety)?;
-    context.report(|| report::groebner(shape.as_deref(), &instance, names));
-    context.begin("projection");
-    let boundary = boundary::interpolate(context, &instance, shape.as_deref())?;
-    context.report(|| report::projection(&boundary, &instance, names));
-
-    if Straighten::is_promising(&boundary)
-        && let Some(frame) =
-            &*context.run("straighten", || Straighten(instance.clone(), boundary.clone()))?
-    {
-        let straight = |c: &mut Context| {
-            between(c, &frame.names(names), &frame.instance, &variety, &frame.boundary)
-        };
-        let solution = context.scoped("straight", straight)?;
-        if let Some(formula) = frame.restored(&solution.formula) {
-            return Ok(Solution { formula, ..solution });
-        }
-    }
-    between(context, names, &instance, &variety, &boundary)
+/// What is asked of an answer.
+#[derive(Clone, Copy)]
+pub(crate) struct Wanted<'a> {
+    /// Whether it must be exact. It is anyway, where that costs little.
+    pub exact: bool,
+    /// It may be anything where this fails.
+    pub assumption: &'a Formula,
 }
 
-/// The answer, which is constant on each component between the boundary's hypersurfaces.
-fn between(
+/// Refuses a formula of another shape, or whose equations are not smooth and compact.
+pub(crate) fn solve(
     context: &mut Context,
     names: &[String],
-    instance: &Instance,
-    variety: &Variety,
-    boundary: &Arrangement,
+    formula: &Formula,
+    wanted: Wanted,
 ) -> Flow<Solution> {
-    let order = boundary.best_order();
-    let (boundary, instance) = (boundary.reordered(&order), instance.clone().reordered(&order));
-
-    // Step 8: a point in each component.
-    context.begin("sample_points");
-    let samples = boundary.samples(context)?;
-    context.report(|| report::sample_points(&samples, &boundary, &instance, names));
-
-    // Step 9: the answer at each of those points.
-    context.begin("decision");
-    let verdicts = decision::decide(context, &instance, variety, &boundary, &samples)?;
-    context.report(|| report::decision(&samples, &verdicts, &instance, names));
-
-    context.begin("formula");
-    let truth: Vec<bool> =
-        verdicts.iter().map(|verdict| verdict.holds != instance.negated).collect();
-    let variables = instance.parameters.clone();
-    let formula = context.run("describe", || Describe { boundary, samples, truth, variables })?;
-    context.report(|| report::formula(&formula, names));
-
-    let is_decision = instance.parameters.is_empty();
-    let point = verdicts.into_iter().next().and_then(|verdict| verdict.point);
+    let instance = Instance::recognise(names, formula)?;
+    let assumption = instance.usable(wanted.assumption, wanted.exact);
+    let (almost, point) = almost(context, Some(names), instance, assumption)?;
+    let exact = match (almost.instance.parameters.is_empty(), wanted.exact) {
+        (true, _) => Some(almost.formula.clone()),
+        (_, true) => {
+            context.begin("boundaries");
+            Some(almost.sharpened(context)?)
+        }
+        (_, false) => almost.sharpened_cheaply(context)?,
+    };
     Ok(Solution {
-        formula: Formula::clone(&formula),
-        witness: point.and_then(|point| instance.witness(point)),
-        guarantee: if is_decision { Guarantee::Exact } else { Guarantee::AlmostEquivalent },
+        witness: point.and_then(|point| almost.instance.witness(point)),
+        guarantee: if exact.is_some() { Guarantee::Exact } else { Guarantee::AlmostEquivalent },
+        formula: exact.unwrap_or(almost.formula),
         certainty: Certainty::Probabilistic,
         is_short: true,
     })
 }
 
+/// Where a claim holds, exactly and within one task.
+fn exactly(instance: &Instance, random: &mut Random) -> Result<Formula, Error> {
+    let claim = Instance { negated: false, ..instance.clone() };
+    Context::inline(random, |context| {
+        let (almost, _) = almost(context, None, claim, Formula::Const(true))?;
+        match instance.parameters.is_empty() {
+            true => Ok(almost.formula),
+            false => almost.sharpened(context),
+        }
+    })
+}
+
+/// The paper's algorithm. A sentence comes with any point at which its claim fails. Stages report
+/// only if there are names.
+fn almost(
+    context: &mut Context,
+    names: Option<&[String]>,
+    instance: Instance,
+    assumption: Formula,
+) -> Flow<(Almost, Option<ExactPoint>)> {
+    context.announce(&STAGES);
+
+    context.begin("check");
+    let variety = Variety::clone(&*context.run("hypotheses", || Check::new(&instance))?);
+    report::publish(context, names, |_| report::check(&variety));
+
+    // Steps 1 to 7: hypersurfaces outside which the answer is locally constant.
+    context.begin("groebner");
+    let shape = boundary::shape(context, &instance, &variety)?;
+    report::publish(context, names, |names| report::groebner(shape.as_deref(), &instance, names));
+    context.begin("projection");
+    let boundary = boundary::interpolate(context, &instance, shape.as_deref())?;
+    let walls = &boundary.arrangement;
+    report::publish(context, names, |names| report::projection(walls, &instance, names));
+
+    let mut found = inside::solve(context, names, &instance, &variety, walls, &assumption)?;
+    if found.is_none()
+        && Straighten::is_promising(walls)
+        && let Some(frame) =
+            &*context.run("straighten", || Straighten(instance.clone(), walls.clone()))?
+    {
+        let (names, anywhere) = (names.map(|names| frame.names(names)), Formula::Const(true));
+        let straight = |c: &mut Context| {
+            between(c, names.as_deref(), &frame.instance, &variety, &frame.boundary, &anywhere)
+        };
+        found = frame.restored(&context.scoped("straight", straight)?.0);
+    }
+    let (formula, point) = match found {
+        Some(formula) => (formula, None),
+        None => between(context, names, &instance, &variety, walls, &assumption)?,
+    };
+    Ok((Almost { instance, variety, boundary, assumption, formula }, point))
+}
+
+/// The answer, which is constant on each component between the boundary's hypersurfaces.
+fn between(
+    context: &mut Context,
+    names: Option<&[String]>,
+    instance: &Instance,
+    variety: &Variety,
+    boundary: &Arrangement,
+    assumption: &Formula,
+) -> Flow<(Formula, Option<ExactPoint>)> {
+    let order = boundary.best_order();
+    let (boundary, instance) = (boundary.reordered(&order), instance.clone().reordered(&order));
+    let fence = Fence::new(assumption, &instance.parameters, &boundary.axes);
+    let boundary = boundary.with(&fence.walls);
+
+    // Step 8: a point in each component.
+    context.begin("sample_points");
+    let mut samples = boundary.samples(context)?;
+    samples.retain(|sample| fence.contains(sample));
+    report::publish(context, names, |n| report::sample_points(&samples, &boundary, &instance, n));
+
+    // Step 9: the answer at each of those points.
+    context.begin("decision");
+    let verdicts = decision::decide(context, &instance, variety, &boundary, &samples)?;
+    report::publish(context, names, |n| report::decision(&samples, &verdicts, &instance, n));
+
+    context.begin("formula");
+    let truth: Vec<bool> =
+        verdicts.iter().map(|verdict| verdict.holds != instance.negated).collect();
+    let (variables, fences) = (instance.parameters.clone(), fence.walls);
+    let formula =
+        context.run("describe", || Describe { boundary, fences, samples, truth, variables })?;
+    report::publish(context, names, |names| report::formula(&formula, names));
+    Ok((Formula::clone(&formula), verdicts.into_iter().next().and_then(|verdict| verdict.point)))
+}
+
+/// A sample of a reordered arrangement, in the first order.
+fn restored(sample: &[Rat], order: &[usize]) -> Sample {
+    let mut restored = sample.to_vec();
+    order.iter().zip(sample).for_each(|(&i, x)| restored[i] = x.clone());
+    restored
+}
+
+/// `polynomial REL 0`, in the parameters.
+fn compared(polynomial: &MPoly, relation: Relation, parameters: &[Var]) -> Formula {
+    match polynomial.is_constant() {
+        true => Formula::Const(relation.holds(polynomial.sign_at(&[]))),
+        false => Formula::Atom(polynomial.to_problem(parameters).primitive(), relation),
+    }
+}
+
+/// The result of `body`, unless it fails or needs more than this effort.
+fn bounded<T: Send>(units: u64, body: impl FnOnce() -> Result<T, Error> + Send) -> Option<T> {
+    effort::alone(|| effort::within(units, body)).ok()?.ok()
+}
+
 #[derive(Serialize, Deserialize)]
 struct Describe {
     boundary: Arrangement,
+    fences: Vec<MPoly>,
     samples: Vec<Sample>,
     truth: Vec<bool>,
     variables: Vec<Var>,
@@ -115,11 +204,19 @@ impl Work for Describe {
     type Output = Formula;
 
     fn run(self, random: &mut Random) -> Result<Formula, Error> {
-        open::describe(&self.boundary, &self.samples, &self.truth, &self.variables, random)
+        let Self { boundary, fences, samples, truth, variables } = self;
+        open::describe_within(&boundary, &fences, &samples, &truth, &variables, random)
     }
 }
 
 pub(crate) fn runners() -> Vec<Runner> {
-    let own = [runner::<Check>(), runner::<Straighten>(), runner::<Describe>()];
-    own.into_iter().chain(boundary::runners()).chain(decision::runners()).collect()
+    let own = [runner::<Check>(), runner::<Straighten>(), runner::<Describe>(), runner::<Outer>()];
+    let parts = [
+        boundary::runners(),
+        decision::runners(),
+        exact::runners(),
+        inside::runners(),
+        conjecture::runners(),
+    ];
+    own.into_iter().chain(parts.into_iter().flatten()).collect()
 }

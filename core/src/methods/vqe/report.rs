@@ -7,10 +7,22 @@ use crate::{
     cad::open::{Arrangement, Axis, Sample},
     problem::{Formula, Var},
     syntax,
+    task::Context,
 };
 
 /// Longer lists are cut, and say how much they leave out.
 const MOST_POINTS: usize = 20_000;
+
+/// A claim that only serves another has no names, and shows nothing.
+pub(super) fn publish(
+    context: &mut Context,
+    names: Option<&[String]>,
+    output: impl FnOnce(&[String]) -> Value,
+) {
+    if let Some(names) = names {
+        context.report(|| output(names));
+    }
+}
 
 pub(super) fn check(variety: &Variety) -> Value {
     json!({

@@ -14,34 +14,27 @@ use crate::{
 };
 
 pub(crate) fn solve(context: &mut Context, goal: &Goal) -> Flow<Option<Solution>> {
-    let Some(shape) = Shape::of(goal.formula).filter(|_| goal.allows_almost()) else {
-        return Ok(None);
-    };
-    let slack = goal.names.len()..goal.names.len() + shape.bounds.len();
-    let names: Vec<String> =
-        goal.names.iter().cloned().chain((1..=slack.len()).map(|i| format!("slack{i}"))).collect();
-    let surfaces =
-        shape.bounds.iter().zip(slack.clone()).map(|(h, s)| h - &Polynomial::variable(s).pow(2));
-    let equations: Vec<Formula> = shape
-        .equations
-        .iter()
-        .cloned()
-        .chain(surfaces)
-        .map(|g| Formula::Atom(g, Relation::Eq))
-        .collect();
-    let unknowns: Vec<Var> = shape.unknowns.iter().copied().chain(slack).collect();
-    let solve = |(i, claim): (usize, &Formula)| {
-        let body = Formula::all(equations.iter().chain([claim]).cloned());
-        let formula = Formula::Quantified(Quantifier::Exists, unknowns.clone(), Box::new(body));
-        goal.as_posed(&formula, |f| {
-            context.scoped(&i.to_string(), |context| vqe::solve(context, &names, f).map(Some))
+    let Some(shape) = Shape::of(goal.formula) else { return Ok(None) };
+    let (names, formulas) = shape.formulas(goal.names);
+    let wanted = vqe::Wanted { exact: goal.exact, assumption: goal.assumption };
+    let solve = |(i, formula): (usize, &Formula)| {
+        goal.as_posed(formula, |f| {
+            context.scoped(&i.to_string(), |c| vqe::solve(c, &names, f, wanted).map(Some))
         })
     };
-    let parts: Vec<Flow<Option<Solution>>> = shape.claims.iter().enumerate().map(solve).collect();
+    let parts: Vec<Flow<Option<Solution>>> = formulas.iter().enumerate().map(solve).collect();
     let mut solution =
         Solution::any(parts.into_iter().filter_map(Flow::transpose).collect::<Flow<_>>()?);
     solution.witness = solution.witness.map(|found| found.restricted(&shape.unknowns));
     Ok(Some(solution))
+}
+
+/// Instances whose disjunction is an `exists`, or whose conjunction is a `forall`.
+pub(super) fn instances(names: &[String], formula: &Formula) -> Option<Vec<vqe::Instance>> {
+    let is_universal = matches!(formula, Formula::Quantified(Quantifier::Forall, ..));
+    let posed = |formula: &Formula| if is_universal { formula.negated() } else { formula.nnf() };
+    let (names, formulas) = Shape::of(&posed(formula))?.formulas(names);
+    formulas.iter().map(|formula| vqe::Instance::recognise(&names, &posed(formula)).ok()).collect()
 }
 
 /// `exists unknowns: equations = 0 and bounds >= 0 and (one of the claims)`.
@@ -53,6 +46,22 @@ struct Shape {
 }
 
 impl Shape {
+    /// The names with those of the new variables, and an `exists` for each claim.
+    fn formulas(&self, names: &[String]) -> (Vec<String>, Vec<Formula>) {
+        let slack = names.len()..names.len() + self.bounds.len();
+        let added = (1..=slack.len()).map(|i| format!("slack{i}"));
+        let surfaces =
+            self.bounds.iter().zip(slack.clone()).map(|(h, s)| h - &Polynomial::variable(s).pow(2));
+        let equations = self.equations.iter().cloned().chain(surfaces);
+        let equations = Vec::from_iter(equations.map(|g| Formula::Atom(g, Relation::Eq)));
+        let unknowns: Vec<Var> = self.unknowns.iter().copied().chain(slack).collect();
+        let formula = |claim: &Formula| {
+            let body = Formula::all(equations.iter().chain([claim]).cloned());
+            Formula::Quantified(Quantifier::Exists, unknowns.clone(), Box::new(body))
+        };
+        (names.iter().cloned().chain(added).collect(), self.claims.iter().map(formula).collect())
+    }
+
     fn of(formula: &Formula) -> Option<Self> {
         let witness::Outermost { variables: unknowns, goal, .. } = witness::Outermost::of(formula)?;
         let Formula::And(parts) = goal else { return None };

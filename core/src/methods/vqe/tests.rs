@@ -81,7 +81,7 @@ fn random_problems_agree_with_direct_decisions_at_random_parameters() {
 
 #[test]
 fn the_papers_example_and_its_dual_have_one_atom() {
-    assert_eq!(formula("forall x, z: x^2 + z^2 = 1 implies x^2*y - (z - 1)^2 <= 0"), "y < 0");
+    assert_eq!(formula("forall x, z: x^2 + z^2 = 1 implies x^2*y - (z - 1)^2 <= 0"), "y <= 0");
     assert_eq!(formula("exists x, z: x^2 + z^2 = 1 and x^2*y > (z - 1)^2"), "y > 0");
 }
 
@@ -89,7 +89,7 @@ fn the_papers_example_and_its_dual_have_one_atom() {
 fn a_factor_that_cancels_against_the_denominator_is_kept() {
     let problem =
         "let r = x^2 + z^2; forall x, z: r^2 = 1 implies y*(1 + r) + (1 - r)*(y*x^2 + x) <= 0";
-    assert_eq!(formula(problem), "y < 0");
+    assert_eq!(formula(problem), "y <= 0");
 }
 
 #[test]
@@ -196,4 +196,22 @@ fn mixed_and_shifted_parameters_give_the_same_region() {
         };
         assert_eq!(at(&mixed), at(&format!("{change}{plain}")));
     }
+}
+
+#[test]
+fn four_parameters_are_completed_within_the_outer_bound() {
+    let found = answer(
+        "forall s, t: abs2(1 - I*(c*sin(s) + e*sin(t)) - 2*a*(1 - cos(s)) - 2*b*(1 - cos(t))) <= 1",
+    )
+    .unwrap();
+    let known = "a > 0 and b > 0 and a + b < 1/2 and c^2*b + e^2*a < 2*a*b";
+    let mut outcomes = [0; 2];
+    for mut random in cases("diffusion", 400) {
+        let value = |name: &str| (name.to_owned(), format!("{}/1009", random.within(-100..=400)));
+        let point = ["a", "b", "c", "e"].map(value).into();
+        let truth = crate::evaluate(known, &point).unwrap();
+        assert_eq!(found.evaluate(&point), Ok(truth), "{point:?}");
+        outcomes[usize::from(truth)] += 1;
+    }
+    assert!(outcomes.iter().all(|&count| count > 40), "{outcomes:?}");
 }

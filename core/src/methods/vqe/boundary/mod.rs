@@ -35,6 +35,14 @@ const MOST_LINES: f64 = 5e6;
 /// Thirty thousand bits for each coefficient.
 const MOST_PRIMES: usize = 1024;
 
+/// The factors of ψ(Y, 0).
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Boundary {
+    pub arrangement: Arrangement,
+    /// Those of its polynomials that divide ψ(Y, 0) more than once.
+    pub repeated: Vec<MPoly>,
+}
+
 /// `None` where no boundary is needed.
 pub(super) fn shape(
     context: &mut Context,
@@ -51,22 +59,24 @@ pub(super) fn interpolate(
     context: &mut Context,
     instance: &Instance,
     shape: Option<&Shape>,
-) -> Flow<Arrangement> {
+) -> Flow<Boundary> {
     let axis = |i: usize| match shape.is_some_and(|shape| shape.squared[i]) {
         false => Axis::Plain,
         true if instance.is_symmetric_in(i) => Axis::Symmetric,
         true => Axis::Even,
     };
     let axes = (0..instance.parameters.len()).map(axis).collect();
-    let polynomials = match shape {
+    let factors = match shape {
         Some(shape) if !shape.line.degrees.is_empty() => factors(context, instance, shape)?,
         _ => Vec::new(),
     };
-    Ok(Arrangement { axes, polynomials })
+    let repeated = factors.iter().filter(|(_, count)| *count > 1).map(|(p, _)| p.clone()).collect();
+    let polynomials = factors.into_iter().map(|(p, _)| p).collect();
+    Ok(Boundary { arrangement: Arrangement { axes, polynomials }, repeated })
 }
 
 /// Adds primes until the images lift to polynomials that a fresh prime confirms.
-fn factors(context: &mut Context, instance: &Instance, shape: &Shape) -> Flow<Vec<MPoly>> {
+fn factors(context: &mut Context, instance: &Instance, shape: &Shape) -> Flow<Vec<(MPoly, usize)>> {
     let dimension = instance.parameters.len();
     let lines = Pencil::line_count(dimension, shape.highest_degree());
     if lines > MOST_LINES {
@@ -179,8 +189,8 @@ struct Lift {
 
 impl Work for Lift {
     const KIND: &str = "vqe.lift";
-    /// `None` if more primes are needed.
-    type Output = Option<Vec<MPoly>>;
+    /// The factors with their multiplicities, or `None` if more primes are needed.
+    type Output = Option<Vec<(MPoly, usize)>>;
 
     fn run(self, random: &mut Random) -> Result<Self::Output, Error> {
         let part = |i: usize| {
@@ -200,9 +210,12 @@ impl Work for Lift {
         if self.shape.restrict(&mut oracle.evaluator(), &line, random) != Some(claimed) {
             return Ok(None);
         }
-        let jobs = Vec::from_iter(parts.iter().map(|part| (part, random.fork())));
-        let split = |(part, mut random): (&MPoly, Random)| factor::irreducible(part, &mut random);
-        let mut factors: Vec<MPoly> = jobs.into_par_iter().flat_map_iter(split).collect();
+        let counted = parts.iter().zip(&self.shape.line.degrees);
+        let jobs = Vec::from_iter(counted.map(|(part, &(count, _))| (part, count, random.fork())));
+        let split = |(part, count, mut random): (&MPoly, usize, Random)| {
+            factor::irreducible(part, &mut random).into_iter().map(move |factor| (factor, count))
+        };
+        let mut factors: Vec<(MPoly, usize)> = jobs.into_par_iter().flat_map_iter(split).collect();
         factors.sort();
         Ok(Some(factors))
     }

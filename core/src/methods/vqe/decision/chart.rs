@@ -13,7 +13,7 @@ use crate::{
     task::Context,
 };
 
-pub(super) struct Chart {
+pub(in crate::methods::vqe) struct Chart {
     unknowns: usize,
     factors: Vec<Factor>,
 }

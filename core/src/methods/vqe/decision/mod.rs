@@ -12,7 +12,7 @@ mod refute;
 
 use serde::{Deserialize, Serialize};
 
-pub(super) use numeric::landmarks;
+pub(super) use numeric::{Approximation, Surface, landmarks};
 
 use super::{Instance, check::Variety};
 use crate::{
@@ -24,7 +24,7 @@ use crate::{
     task::{Context, Flow, Runner, Work, runner},
     zerodim::Parametrisation,
 };
-use chart::Chart;
+pub(super) use chart::Chart;
 use refute::Refuter;
 
 /// Enough to share among machines, and few enough that resending the problem stays cheap.
@@ -52,13 +52,59 @@ enum Violation {
 
 /// The claim, with what is needed to decide it at any sample.
 #[derive(Clone, Serialize, Deserialize)]
-struct Question {
+pub(super) struct Question {
     variety: Variety,
     f: MPoly,
     strict: bool,
 }
 
 impl Question {
+    pub fn new(instance: &Instance, variety: &Variety) -> Self {
+        Self { variety: variety.clone(), f: instance.f.clone(), strict: instance.strict }
+    }
+
+    /// Whether the claim holds at each sample, decided on the spot.
+    pub fn holds(&self, samples: &[Sample], random: &mut Random) -> Result<Vec<bool>, Error> {
+        let (mut refuter, chart) = (Refuter::new(self), self.decomposable_chart());
+        let decide = |sample: &Sample| {
+            let f = self.f_at(sample);
+            Ok(self.variety.is_empty
+                || refuter.refute(&f, random)?.is_none()
+                    && self.violation(chart.as_ref(), &f, random)?.is_none())
+        };
+        samples.iter().map(decide).collect()
+    }
+
+    /// A rational point of the variety at which the claim fails, if a numerical search finds one.
+    pub fn counterexample(
+        &self,
+        sample: &[Rat],
+        random: &mut Random,
+    ) -> Result<Option<Vec<Rat>>, Error> {
+        Ok(match Refuter::new(self).refute(&self.f_at(sample), random)? {
+            Some(Violation::At(point)) => Some(point),
+            _ => None,
+        })
+    }
+
+    /// A decomposition of the chart is doubly exponential in its dimension, and sees only open sets.
+    fn decomposable_chart(&self) -> Option<Chart> {
+        const MOST_DIMENSION: usize = 2;
+        Chart::new(&self.variety).filter(|c| !self.strict && c.dimension() <= MOST_DIMENSION)
+    }
+
+    fn violation(
+        &self,
+        chart: Option<&Chart>,
+        f: &MPoly,
+        random: &mut Random,
+    ) -> Result<Option<Violation>, Error> {
+        match chart {
+            Some(chart) => Ok(chart.positive_point(f, random)?.map(Violation::At)),
+            None => critical::violation(self, f, random),
+        }
+    }
+
     /// A positive multiple of f at a sample, in the unknowns alone.
     fn f_at(&self, sample: &[Rat]) -> MPoly {
         self.f.specialised(self.variety.dimension, sample).resized(self.variety.dimension)
@@ -94,8 +140,7 @@ pub(super) fn decide(
     boundary: &Arrangement,
     samples: &[Sample],
 ) -> Flow<Vec<Verdict>> {
-    let question =
-        Question { variety: variety.clone(), f: instance.f.clone(), strict: instance.strict };
+    let question = Question::new(instance, variety);
     if variety.is_empty {
         return Ok(vec![question.verdict(None); samples.len()]);
     }
@@ -171,18 +216,13 @@ impl Work for Decide {
     type Output = Vec<Verdict>;
 
     fn run(self, random: &mut Random) -> Result<Vec<Verdict>, Error> {
-        // A decomposition of the chart is doubly exponential in its dimension, and sees only open sets.
-        const MOST_CHART_DIMENSION: usize = 2;
-        let question = &self.question;
-        let chart = Chart::new(&question.variety)
-            .filter(|c| !question.strict && c.dimension() <= MOST_CHART_DIMENSION);
+        let (question, chart) = (&self.question, self.question.decomposable_chart());
         let decide = |sample: &Sample| {
-            let f = question.f_at(sample);
-            let violation = match &chart {
-                Some(chart) => chart.positive_point(&f, random)?.map(Violation::At),
-                None => critical::violation(question, &f, random)?,
-            };
-            Ok(question.verdict(violation))
+            Ok(question.verdict(question.violation(
+                chart.as_ref(),
+                &question.f_at(sample),
+                random,
+            )?))
         };
         self.samples.iter().map(decide).collect()
     }

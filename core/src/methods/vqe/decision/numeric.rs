@@ -8,7 +8,7 @@ use crate::{
 };
 
 /// A polynomial scaled so that its largest coefficient is about 1.
-pub(super) struct Approximation {
+pub(in crate::methods::vqe) struct Approximation {
     /// Each term lists a variable as often as it occurs.
     terms: Vec<(Vec<usize>, f64)>,
 }
@@ -22,6 +22,20 @@ impl Approximation {
             (factors.collect(), c.to_f64_scaled(shift))
         };
         Self { terms: polynomial.terms().map(term).collect() }
+    }
+
+    /// The polynomial in the first variables that remains when the last take these values.
+    pub fn specialised(&self, first: usize, values: &[f64]) -> Self {
+        let mut terms: Vec<(Vec<usize>, f64)> = Vec::new();
+        for (factors, c) in &self.terms {
+            let (kept, given) = factors.split_at(factors.partition_point(|&i| i < first));
+            let c = given.iter().fold(*c, |product, &i| product * values[i - first]);
+            match terms.last_mut() {
+                Some((last, sum)) if last == kept => *sum += c,
+                _ => terms.push((kept.to_vec(), c)),
+            }
+        }
+        Self { terms }
     }
 
     fn term_values<'a>(&'a self, x: &'a [f64]) -> impl Iterator<Item = f64> + 'a {
@@ -51,7 +65,7 @@ impl Approximation {
     }
 }
 
-pub(super) struct Surface {
+pub(in crate::methods::vqe) struct Surface {
     equations: Vec<Approximation>,
 }
 
@@ -103,6 +117,7 @@ impl Surface {
     /// Goes uphill from `x`, until `f` is clearly positive or stops rising.
     pub fn climb(&self, f: &Approximation, mut x: Vec<f64>) -> Vec<f64> {
         const MOST_STEPS: usize = 60;
+        crate::effort::spend(2000 * f.terms.len() as u64 + 100_000);
         let size = dot(&x, &x).sqrt().max(1e-9);
         let (mut height, mut stride) = (f.value(&x), size / 8.0);
         for _ in 0..MOST_STEPS {

@@ -1,0 +1,189 @@
+//! Steps 8 and 9 within a proved outer bound, with no decomposition of the long factors.
+//!
+//! In three parameters or more a decomposition of the whole boundary is out of reach long before
+//! the boundary is. But the claim is false outside the set of [`Outer`], whose walls are few and
+//! short. If that set is bounded, critical points find every component within it.
+
+mod components;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Instance, Outer, bounded, check::Variety, decision, fence::Fence, report, restored};
+use crate::{
+    Error,
+    arith::{MPoly, Rat},
+    cad::open::{self, Arrangement, Sample},
+    effort,
+    problem::{Formula, Var},
+    random::Random,
+    task::{Context, Flow, Runner, Work, runner},
+};
+use components::Components;
+
+/// Each projection squares the degree. Below this on the base line, a decomposition takes seconds.
+const LEAST_BASE_DEGREE: f64 = 2e4;
+
+/// A region that reaches further is taken to be unbounded.
+const REACH: i64 = 1 << 12;
+
+/// For the decompositions of the outer bound alone.
+const EFFORT: u64 = 5000 * effort::MILLISECOND;
+
+/// The answer, unless the whole boundary is to be decomposed after all.
+pub(super) fn solve(
+    context: &mut Context,
+    names: Option<&[String]>,
+    instance: &Instance,
+    variety: &Variety,
+    boundary: &Arrangement,
+    assumption: &Formula,
+) -> Flow<Option<Formula>> {
+    let d = boundary.axes.len();
+    let degree = boundary.polynomials.iter().map(MPoly::total_degree).max().unwrap_or(0);
+    if d < 3 || (1..d).fold(degree as f64, |base, _| base * base) < LEAST_BASE_DEGREE {
+        return Ok(None);
+    }
+    context.begin("sample_points");
+    let enclosed = context.run("enclose", || Enclose {
+        outer: Outer { instance: instance.clone(), variety: variety.clone() },
+        boundary: boundary.clone(),
+        assumption: assumption.clone(),
+    })?;
+    let Some(Enclosure { formula, walls }) = &*enclosed else { return Ok(None) };
+    let found = context.run("components", || Components {
+        walls: walls.clone(),
+        region: Formula::all([formula.clone(), assumption.clone()]),
+        parameters: instance.parameters.clone(),
+        avoided: boundary.polynomials.clone(),
+    })?;
+    let Some(samples) = &*found else { return Ok(None) };
+    let all = boundary.with(&walls.polynomials);
+    context.scoped("inside", |context| {
+        report::publish(context, names, |n| report::sample_points(samples, &all, instance, n));
+
+        context.begin("decision");
+        let verdicts = decision::decide(context, instance, variety, &all, samples)?;
+        report::publish(context, names, |n| report::decision(samples, &verdicts, instance, n));
+
+        context.begin("formula");
+        let signs = context.run("signs", || Signs {
+            walls: walls.clone(),
+            samples: samples.clone(),
+            truth: verdicts.iter().map(|verdict| verdict.holds).collect(),
+            parameters: instance.parameters.clone(),
+        })?;
+        let Some(signs) = &*signs else { return Ok(None) };
+        let claim = Formula::all([formula.clone(), signs.clone()]);
+        let answer = if instance.negated { claim.negated() } else { claim };
+        report::publish(context, names, |names| report::formula(&answer, names));
+        Ok(Some(answer))
+    })
+}
+
+#[derive(Serialize, Deserialize)]
+struct Enclose {
+    outer: Outer,
+    boundary: Arrangement,
+    assumption: Formula,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Enclosure {
+    /// A short form of the outer bound's interior, which is bounded under the assumption.
+    formula: Formula,
+    /// Its walls and the assumption's, and the factors of the boundary that may cut it.
+    walls: Arrangement,
+}
+
+impl Work for Enclose {
+    const KIND: &str = "vqe.enclose";
+    type Output = Option<Enclosure>;
+
+    fn run(self, random: &mut Random) -> Result<Option<Enclosure>, Error> {
+        Ok(bounded(EFFORT, || self.enclosure(random)).flatten())
+    }
+}
+
+impl Enclose {
+    fn enclosure(self, random: &mut Random) -> Result<Option<Enclosure>, Error> {
+        let Self { outer, boundary, assumption } = self;
+        let (axes, parameters) = (&boundary.axes, outer.instance.parameters.clone());
+        let (d, bound) = (axes.len(), outer.run(random)?);
+        let is_plain = |f: &Formula| f.atoms().iter().all(|atom| matches!(atom, Formula::Atom(..)));
+        if !is_plain(&bound) {
+            return Ok(None);
+        }
+        let [bound, assumed] = [&bound, &assumption].map(|f| Fence::new(f, &parameters, axes));
+        let nothing = Arrangement { axes: axes.clone(), polynomials: Vec::new() };
+        let cut = nothing.with(&bound.walls).with(&assumed.walls);
+        let order = cut.best_order();
+        let mut ordered = Context::inline(random, |c| cut.reordered(&order).samples(c))?;
+        ordered.retain(|sample| assumed.contains(&restored(sample, &order)));
+        let truth = Vec::from_iter(ordered.iter().map(|y| bound.contains(&restored(y, &order))));
+        let formula = open::describe_within(
+            &cut.reordered(&order),
+            &nothing.with(&assumed.walls).reordered(&order).polynomials,
+            &ordered,
+            &truth,
+            &Vec::from_iter(order.iter().map(|&i| parameters[i])),
+            random,
+        )?;
+        if !is_plain(&formula) {
+            return Ok(None);
+        }
+
+        let region = Fence::new(&Formula::all([formula.clone(), assumption]), &parameters, axes);
+        let walls = nothing.with(&region.walls);
+        // Whether a polynomial has one sign on the region. Its zeros there then separate nothing.
+        let mut misses = |p: &MPoly| {
+            let cut = walls.with(std::slice::from_ref(p)).reordered(&order);
+            let samples = Context::inline(random, |context| cut.samples(context))?;
+            let inside = samples.iter().map(|y| restored(y, &order)).filter(|y| region.contains(y));
+            let mut signs =
+                Vec::from_iter(inside.map(|y| p.sign_at(&Arrangement::variables_at(axes, &y))));
+            signs.dedup();
+            Ok::<_, Error>(signs.len() <= 1)
+        };
+        for (i, end) in (0..d).flat_map(|i| [(i, REACH), (i, -REACH)]) {
+            if !misses(&(MPoly::variable(d, i) - &MPoly::constant(d, end)))? {
+                return Ok(None);
+            }
+        }
+        let is_near = |y: &Sample| {
+            Arrangement::variables_at(axes, y).iter().all(|x| x.abs() < Rat::from(REACH))
+        };
+        let inside = ordered.iter().zip(truth).filter(|(_, truth)| *truth);
+        if !inside.map(|(y, _)| restored(y, &order)).all(|y| is_near(&y)) {
+            return Ok(None);
+        }
+        let mut cutting = Vec::new();
+        for p in &boundary.polynomials {
+            if p.total_degree() > 2 || !misses(p)? {
+                cutting.push(p.clone());
+            }
+        }
+        Ok(Some(Enclosure { formula, walls: walls.with(&cutting) }))
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+struct Signs {
+    walls: Arrangement,
+    samples: Vec<Sample>,
+    truth: Vec<bool>,
+    parameters: Vec<Var>,
+}
+
+impl Work for Signs {
+    const KIND: &str = "vqe.signs";
+    /// `None` if a true and a false component have the same signs.
+    type Output = Option<Formula>;
+
+    fn run(self, _: &mut Random) -> Result<Option<Formula>, Error> {
+        Ok(open::describe_by_signs(&self.walls, &self.samples, &self.truth, &self.parameters))
+    }
+}
+
+pub(super) fn runners() -> Vec<Runner> {
+    vec![runner::<Enclose>(), runner::<Components>(), runner::<Signs>()]
+}
