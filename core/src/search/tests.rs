@@ -3,7 +3,8 @@ use num_rational::BigRational;
 use num_traits::Zero;
 
 use super::{
-    Engine, decide, fraction::Fraction, interval::Interval, propagate::narrow, sentence::Sentence,
+    Engine, decide, fraction::Fraction, interval::Interval, lemmas, propagate::narrow,
+    relaxation::Relaxation, sentence::Sentence,
 };
 use crate::{
     Method, Problem, Request,
@@ -116,6 +117,42 @@ fn what_intervals_blame_has_no_solution() {
         refuted += 1;
     }
     assert!(refuted > 20);
+}
+
+#[test]
+fn lemmas_exclude_the_wrong_values_and_no_point() {
+    let problem = Problem::parse("x^2 + y^2 + x*y + y*z + x*z + x^2*z != 99/7").unwrap();
+    let Command::Formula(matrix) = &problem.command else { panic!("not a formula") };
+    let sentence = Sentence::new(&problem.free, matrix);
+    for mut random in cases("lemmas", 60) {
+        let mut relaxation = Relaxation::new(&sentence, None);
+        let products = relaxation.products.clone();
+        let mut numbers = || {
+            Vec::from_iter(small_point(&mut random, 3 + products.len()).iter().map(Fraction::from))
+        };
+        let admits = |relaxation: &mut Relaxation, values: &[Fraction]| {
+            let pins = values.iter().enumerate().map(|(i, x)| relaxation.bound(i, Relation::Eq, x));
+            let pins = Vec::from_iter(pins);
+            relaxation.solve(&pins).is_ok()
+        };
+        lemmas::squares(&mut relaxation);
+        for has_right_signs in [false, true, true] {
+            let mut wrong = numbers();
+            for p in products.iter().filter(|_| has_right_signs) {
+                let factor = &wrong[p.value].abs() + &Fraction::power_of_two(-3);
+                wrong[p.value] = &(&wrong[p.left] * &wrong[p.right]) * &factor;
+            }
+            lemmas::refine(&mut relaxation, &products, &wrong);
+            let is_right =
+                products.iter().all(|p| wrong[p.value] == &wrong[p.left] * &wrong[p.right]);
+            assert_eq!(admits(&mut relaxation, &wrong), is_right, "{wrong:?}");
+        }
+        for _ in 0..10 {
+            let mut right = numbers();
+            products.iter().for_each(|p| right[p.value] = &right[p.left] * &right[p.right]);
+            assert!(admits(&mut relaxation, &right), "{right:?}");
+        }
+    }
 }
 
 #[test]
