@@ -3,7 +3,11 @@
 //! Only the operations that IEEE 754 rounds correctly are used, so every machine takes one path.
 
 use super::{fraction::Fraction, interval::Interval, sentence::Sentence, sparse::Sparse};
-use crate::{effort, problem::Var, random::Random};
+use crate::{
+    effort,
+    problem::{Var, total_degree},
+    random::Random,
+};
 
 /// A multiple of a polynomial by a power of two, whose largest coefficient is near 1.
 pub(super) struct Approximate {
@@ -24,13 +28,15 @@ impl Approximate {
         let scale = Fraction::power_of_two(-largest.unwrap_or(0));
         let (mut terms, mut factors, variables) = (Vec::new(), Vec::new(), polynomial.variables());
         for (monomial, c) in polynomial.terms() {
+            let degree = u64::from(total_degree(monomial));
+            effort::spend(100 + 50 * degree);
+            effort::hold(16 + 8 * degree);
             for &(variable, exponent) in monomial {
                 let place = variables.partition_point(|&other| other < variable) as u32;
                 factors.extend(std::iter::repeat_n(place, exponent as usize));
             }
             terms.push(((c * &scale).to_f64(), factors.len()));
         }
-        effort::spend(200 + 50 * factors.len() as u64);
         Self { terms, factors, variables }
     }
 

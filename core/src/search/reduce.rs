@@ -14,6 +14,9 @@ use crate::{
 /// what it has.
 const MOST_TERMS: usize = 100;
 
+/// Nor is it replaced by a product if a degree could pass this. A chain of squares doubles it each time.
+const MOST_DEGREE: u64 = 64;
+
 pub(super) struct Reduced {
     pub constraints: Vec<Constraint>,
     /// For each of those, the original constraints that it follows from.
@@ -56,6 +59,11 @@ impl Reduced {
             let users = users.filter(|(_, row)| row.0.polynomial.variables().contains(&variable));
             let changed = users.map(|(user, (old, own))| {
                 let most = MOST_TERMS.max(2 * old.polynomial.terms().len());
+                if value.degree() > 1
+                    && u64::from(old.polynomial.degree()) * u64::from(value.degree()) > MOST_DEGREE
+                {
+                    return None;
+                }
                 let new = old.polynomial.substituted(variable, &value, most)?;
                 Some((user, Constraint::new(new, old.relation), union([own, origin])))
             });

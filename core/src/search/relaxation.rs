@@ -114,7 +114,8 @@ impl Relaxation {
         if let Some(&known) = self.monomials.get(monomial) {
             return known;
         }
-        effort::spend(500);
+        effort::spend(500 + 20 * monomial.len() as u64);
+        effort::hold(32 * monomial.len() as u64);
         // A square is kept as one, since more is known about it.
         let single = match cover {
             Some(cover) => monomial.iter().find(|factor| cover[factor.0]),

@@ -4,7 +4,7 @@ use num_traits::Zero;
 
 use super::{
     Engine, decide, fraction::Fraction, interval::Interval, lemmas, propagate::narrow,
-    relaxation::Relaxation, sentence::Sentence,
+    reduce::Reduced, relaxation::Relaxation, sentence::Sentence,
 };
 use crate::{
     Method, Problem, Request,
@@ -267,6 +267,17 @@ fn descent_finds_the_hexagon_which_has_no_room() {
 fn defined_variables_follow_irrational_ones() {
     let text = "x^2 = 2 and 3*y = x^3 + w and z = x*y + 1/2 and w^2 = 3 and u = 5 and z > 0";
     assert!(matches!(verdict_on(Engine::Learning, text), Some(ExactPoint::Algebraic { .. })));
+}
+
+#[test]
+fn a_chain_of_squares_keeps_its_degrees_low() {
+    let problem = Problem::parse(&joined(40, " and ", |i| format!("x{} = x{i}^2", i + 1))).unwrap();
+    let Command::Formula(matrix) = &problem.command else { panic!("not a formula") };
+    let positive = Formula::Atom(Polynomial::variable(problem.free[40]), Relation::Gt);
+    let sentence = Sentence::new(&problem.free, &Formula::all([matrix.clone(), positive]));
+    let reduced = Reduced::new(41, &Vec::from_iter(&sentence.atoms)).expect("it has solutions");
+    assert!(!reduced.definitions.is_empty());
+    assert!(reduced.constraints.iter().all(|c| (1..=64).contains(&c.polynomial.degree())));
 }
 
 #[test]

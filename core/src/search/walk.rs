@@ -65,6 +65,7 @@ impl<'a> Walk<'a> {
             for (c, factors) in polynomial.terms() {
                 for run in factors.chunk_by(|a, b| a == b) {
                     effort::spend(20 + 5 * factors.len() as u64);
+                    effort::hold(16 + 8 * factors.len() as u64);
                     let occurrence = &mut own[run[0] as usize];
                     let others = factors.iter().filter(|&&place| place != run[0]);
                     occurrence
@@ -235,7 +236,7 @@ impl<'a> Walk<'a> {
 impl Occurrence {
     /// Appends the coefficients, from the constant up. The variable is at `now`.
     fn restrict(&self, now: f64, state: &State, lines: &mut Vec<f64>) {
-        effort::spend((15 + 3 * self.terms.len() + self.others.len()) as u64);
+        effort::spend((15 + 3 * (self.terms.len() + self.degree) + self.others.len()) as u64);
         let (start, mut from) = (lines.len(), 0);
         lines.resize(start + self.degree + 1, 0.0);
         for &(c, power, end) in &self.terms {
