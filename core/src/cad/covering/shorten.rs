@@ -9,6 +9,7 @@ use std::cmp::Ordering;
 use super::{
     pool::Id,
     sample::{Choice, Sample},
+    scope,
     tree::{Atom, Compiler, Node},
 };
 use crate::{
@@ -18,19 +19,19 @@ use crate::{
         point::Point,
     },
     effort,
-    problem::{Formula, Var},
+    problem::{Formula, Quantifier, Var},
 };
 
-/// Points from random walks, and cells of the formula's own covering, for the first guess.
-const FIRST_WALKS: usize = 150;
+/// Cells of the formula's own covering, for the first guess.
 const FIRST_CELLS: usize = 300;
 
 /// A check ends once it has this many counterexamples, or has gone on this long after the first.
 const MOST_COUNTEREXAMPLES: usize = 12;
 const MOST_FURTHER_CELLS: usize = 200;
 
-/// Further points to choose counterexamples from, which is far cheaper than a check.
-const WALKS: usize = 1_500;
+/// Random points for each column, for the first guess. Several times as many are kept in store,
+/// since a counterexample among them is far cheaper than one from a check.
+const WALKS: usize = 6;
 
 struct Row {
     point: Point,
@@ -104,8 +105,9 @@ impl<'a> Learner<'a> {
     /// `None` if nothing at hand tells the true points from the false ones, or if that takes more
     /// atoms than this.
     pub fn learn(mut self, most_atoms: usize) -> Option<Minimised> {
-        let mut spare = Vec::from_iter((0..WALKS).filter_map(|_| self.walk()));
-        self.rows = spare.split_off(spare.len().saturating_sub(FIRST_WALKS));
+        let walks = WALKS * self.columns.len().min(30);
+        self.rows = Vec::from_iter((0..walks).filter_map(|_| self.walk()));
+        let mut spare = Vec::from_iter((0..4 * walks).filter_map(|_| self.walk()));
         let (whole, mut cells) = (self.compile(self.formula), 0);
         self.visit(&whole, |_| {
             cells += 1;
@@ -116,8 +118,11 @@ impl<'a> Learner<'a> {
             let (known, node) = (self.rows.len(), self.compile(&guess.formula));
             let wrong = spare.extract_if(.., |row| row.holds(&node, &self.sample) != row.truth);
             self.rows.extend(wrong.take(MOST_COUNTEREXAMPLES));
-            if self.rows.len() == known && self.check(&guess.formula) {
-                return Some(guess);
+            if self.rows.len() == known {
+                if self.check(&guess.formula) {
+                    return Some(guess);
+                }
+                spare.extend((0..walks).filter_map(|_| self.walk()));
             }
         }
     }
@@ -131,7 +136,7 @@ impl<'a> Learner<'a> {
         let mut is_right = true;
         // Each way of differing on its own, and the more so each case of it, projects far less.
         for [assumption, guess, formula] in differ {
-            let cases = super::scope::cases(&guess, crate::problem::Quantifier::Exists);
+            let cases = scope::cases(&guess, Quantifier::Exists);
             for case in cases {
                 let node = self.compile(&Formula::all([
                     assumption.clone(),

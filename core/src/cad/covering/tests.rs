@@ -135,17 +135,13 @@ fn cells_are_right_at_degenerate_points_however_the_base_line_is_sliced() {
     }
 }
 
+/// The discriminant in `w` vanishes on the whole line `x = y = 0`.
 #[test]
 fn a_polynomial_that_vanishes_on_a_line_keeps_its_limits_apart() {
-    for order in ORDERS {
-        let formula =
-            parsed("x + y + z = x + y + z and exists w: w^2 = x*z - y and w*(z - 1) > x + y");
-        let Formula::Quantified(_, bound, matrix) =
-            &formula.nnf().conjuncts().last().unwrap().clone()
-        else {
-            panic!("not quantified")
-        };
-        let truth = by_decomposition(&[(Quantifier::Exists, bound[0])], matrix).unwrap();
+    let formula = parsed("exists w: w^2 = x*z - y and w*(z - 1) > x + y");
+    let Formula::Quantified(_, bound, matrix) = &formula else { panic!("not quantified") };
+    let truth = by_decomposition(&[(Quantifier::Exists, bound[0])], matrix).unwrap();
+    for order in [Order::Degrees, Order::Written, Order::Reversed] {
         assert!(agree(&solved(&formula, &TRUE, true, order), &truth, &TRUE, true));
     }
 }
