@@ -396,6 +396,7 @@ components:
         id: {type: string, format: uuid}
         host: {type: string}
         version: {type: string}
+        build: {type: string, description: A digest of the solver's sources. A worker takes only jobs of its own build.}
         slots: {type: integer}
         threads: {type: integer}
         running_tasks: {type: integer}

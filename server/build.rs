@@ -1,9 +1,46 @@
-//! Lists the examples for the binary to embed, and rebuilds it when they or the migrations change.
+//! Lists the examples for the binary to embed, and names the build by a digest of the solver's sources.
 
 use std::{env, fs, io, path::Path};
 
+use sha2::{Digest, Sha256};
+
+/// All that can change an answer or the meaning of a checkpoint.
+const SOLVER: [&str; 4] = ["../core/src", "../core/Cargo.toml", "../Cargo.lock", "src/compute"];
+
 fn main() -> io::Result<()> {
     println!("cargo::rerun-if-changed=migrations");
+    let mut digest = Sha256::new();
+    for path in SOLVER {
+        println!("cargo::rerun-if-changed={path}");
+        absorb(&mut digest, Path::new(path))?;
+    }
+    let build: String = digest.finalize()[..8].iter().map(|byte| format!("{byte:02x}")).collect();
+    println!("cargo::rustc-env=VQE_BUILD={build}");
+    list_examples()
+}
+
+/// Only names and contents count, so one commit gives one build on every machine.
+fn absorb(digest: &mut Sha256, path: &Path) -> io::Result<()> {
+    if path.is_dir() {
+        let entries = fs::read_dir(path)?.map(|entry| Ok(entry?.path()));
+        let mut paths = entries.collect::<io::Result<Vec<_>>>()?;
+        paths.retain(|path| !path.file_name().is_some_and(is_stray));
+        paths.sort();
+        return paths.iter().try_for_each(|path| absorb(digest, path));
+    }
+    let bytes = fs::read(path)?;
+    digest.update(format!("{} {}\n", path.display(), bytes.len()));
+    digest.update(bytes);
+    Ok(())
+}
+
+/// What editors and file managers leave behind.
+fn is_stray(name: &std::ffi::OsStr) -> bool {
+    let name = name.to_string_lossy();
+    name.starts_with('.') || name.ends_with('~')
+}
+
+fn list_examples() -> io::Result<()> {
     println!("cargo::rerun-if-changed=gallery");
     let mut entries = Vec::new();
     for file in fs::read_dir("gallery")? {

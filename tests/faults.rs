@@ -71,12 +71,12 @@ fn the_late_write_of_a_stopped_worker_is_rejected() {
     let lease = database.await_row(
         "SELECT format('%L, %s, %L', holder, epoch, worker) FROM tasks WHERE worker IS NOT NULL",
     );
+    let second = database.worker();
+    let its_children = second.freeze_children();
     late.freeze();
     children.iter().for_each(|&pid| send(pid, SIGCONT));
 
     // The second worker holds the same task, under a new epoch, when the first one wakes.
-    let second = database.worker();
-    let its_children = second.freeze_children();
     database.await_row("SELECT key FROM tasks WHERE attempts = 1 AND worker IS NOT NULL");
     let journal = || database.sql("SELECT event || ' ' || key FROM journal ORDER BY id");
     let before = journal();

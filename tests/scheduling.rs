@@ -101,7 +101,7 @@ fn higher_priorities_start_first() {
     for priority in [0.0, -5.0, 7.0, 3.0] {
         database.client.submit(json!({ "problem": TOY, "priority": priority }));
     }
-    let claim = "SELECT priority::text FROM claim_task(gen_random_uuid(), gen_random_uuid(), '1 hour', NULL) JOIN jobs ON id = job_id";
+    let claim = "SELECT priority::text FROM claim_task(gen_random_uuid(), gen_random_uuid(), '1 hour', NULL, (SELECT min(build) FROM jobs)) JOIN jobs ON id = job_id";
     assert_eq!([(); 4].map(|()| database.sql(claim).remove(0)), ["7", "3", "0", "-5"]);
 }
 

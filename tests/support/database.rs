@@ -41,7 +41,10 @@ impl Database {
     }
 
     pub fn serving(arguments: &[&str]) -> Self {
-        let directory = TempDir::new().unwrap();
+        Self::serving_in(TempDir::new().unwrap(), arguments)
+    }
+
+    pub fn serving_in(directory: TempDir, arguments: &[&str]) -> Self {
         let (server, client) = Process::serve(
             &[&["--data-dir", directory.path().to_str().unwrap()], arguments].concat(),
         );
@@ -51,6 +54,28 @@ impl Database {
     pub fn instrumented(self) -> Self {
         self.sql(INSTRUMENTS);
         self
+    }
+
+    /// Stops the server and its cluster, and starts them with these arguments.
+    pub fn restarted(mut self, arguments: &[&str]) -> Self {
+        assert!(self.server.end(Signal::SIGTERM).success());
+        Self::serving_in(self.directory, arguments)
+    }
+
+    /// Runs these statements of PL/pgSQL before each row that is written to the table.
+    pub fn obstruct(&self, table: &str, statements: &str) {
+        self.sql(&format!(
+            "CREATE FUNCTION obstacle() RETURNS trigger LANGUAGE plpgsql
+             AS $$ BEGIN {statements}; RETURN NEW; END $$;
+             CREATE TRIGGER obstacle BEFORE INSERT ON {table} FOR EACH ROW EXECUTE FUNCTION obstacle()"
+        ));
+    }
+
+    pub fn clear_obstacle(&self) {
+        self.sql(
+            "CREATE OR REPLACE FUNCTION obstacle() RETURNS trigger LANGUAGE plpgsql
+             AS 'BEGIN RETURN NEW; END'",
+        );
     }
 
     /// The directory of the socket.

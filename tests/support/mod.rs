@@ -3,6 +3,7 @@
 mod browser;
 mod client;
 mod database;
+mod pooler;
 mod process;
 mod proxy;
 
@@ -11,7 +12,8 @@ use std::time::{Duration, Instant};
 pub use browser::Browser;
 pub use client::Client;
 pub use database::Database;
-pub use process::{Finished, Process, is_alive, run, send};
+pub use pooler::Pooler;
+pub use process::{Finished, Process, command, is_alive, run, send};
 pub use proxy::Proxy;
 use serde_json::{Value, json};
 

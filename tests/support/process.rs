@@ -12,7 +12,7 @@ use tempfile::NamedTempFile;
 
 use super::{Client, until};
 
-fn command(arguments: &[&str]) -> Command {
+pub fn command(arguments: &[&str]) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_vqe"));
     command.args(arguments).env_remove("DATABASE_URL").env_remove("RUST_BACKTRACE");
     command.env_remove("VQE_SERVER").env_remove("VQE_TOKEN");
@@ -67,7 +67,11 @@ pub struct Process {
 impl Process {
     pub fn start(arguments: &[&str]) -> Self {
         let log = NamedTempFile::new().unwrap();
-        Self { child: command(arguments).stderr(log.reopen().unwrap()).spawn().unwrap(), log }
+        let mut command = command(arguments);
+        if ["serve", "worker"].contains(&arguments[0]) && !arguments.contains(&"--log-level") {
+            command.args(["--log-level", "debug"]);
+        }
+        Self { child: command.stderr(log.reopen().unwrap()).spawn().unwrap(), log }
     }
 
     /// Starts a server on a free port.
@@ -99,6 +103,10 @@ impl Process {
 
     pub fn end(&mut self, signal: Signal) -> ExitStatus {
         self.signal(signal);
+        self.exit()
+    }
+
+    pub fn exit(&mut self) -> ExitStatus {
         until("the process exits", || self.child.try_wait().unwrap())
     }
 
@@ -117,8 +125,20 @@ impl Process {
         pids.filter(is_ours).filter(computes).collect()
     }
 
+    /// Waits until no slot of the worker is taken.
+    pub fn await_rest(&self) {
+        until("the worker rests", || {
+            let log = self.log();
+            (log.matches("a turn begins").count() == log.matches("a turn has ended").count())
+                .then_some(())
+        });
+    }
+
     /// Stops the compute children, so that the next task that they get lasts until they go on.
     pub fn freeze_children(&self) -> Vec<i32> {
+        // A slot keeps its child for a moment after its last write, and a task that came then would
+        // get a new one.
+        self.await_rest();
         let children =
             until("a child runs", || Some(self.children()).filter(|pids| !pids.is_empty()));
         children.iter().copied().for_each(freeze);
@@ -129,7 +149,9 @@ impl Process {
 impl Drop for Process {
     fn drop(&mut self) {
         if std::thread::panicking() {
-            eprintln!("--- log of process {}\n{}", self.child.id(), self.log());
+            let log = self.log();
+            let lines = Vec::from_iter(log.lines().filter(|line| !line.contains("DEBUG")));
+            eprintln!("--- log of process {}\n{}", self.child.id(), lines.join("\n"));
         }
         if matches!(self.child.try_wait(), Ok(None)) {
             self.signal(Signal::SIGCONT);

@@ -13,8 +13,7 @@ use uuid::Uuid;
 use super::{
     App, Problem, State,
     access::{Caller, Named, no_such_job},
-    query::{Query, check_text},
-    submit::MOST_TEXT,
+    query::{MOST_TEXT, Query, check_text},
 };
 use crate::store::{Filter, Job, Scope, Status};
 
@@ -27,15 +26,16 @@ pub async fn current(app: &App, id: Uuid) -> Result<Job, Problem> {
 
 /// The job once it has ended, or as it is after `wait` or at shutdown.
 pub async fn awaited(app: &App, id: Uuid, wait: Duration) -> Result<Job, Problem> {
-    const POLL: Duration = Duration::from_secs(1);
-    let (deadline, mut end) = (Instant::now() + wait, app.signals.end_of(id));
+    let (start, mut end) = (Instant::now(), app.signals.end_of(id));
     loop {
         let job = current(app, id).await?;
-        let left = deadline.saturating_duration_since(Instant::now());
+        let left = wait.saturating_sub(start.elapsed());
         if !job.status.is_active() || left.is_zero() || app.shutdown.is_cancelled() {
             return Ok(job);
         }
-        app.shutdown.run_until_cancelled(end.wait(left.min(POLL))).await;
+        app.shutdown
+            .run_until_cancelled(end.wait(left.min(app.signals.pause(start.elapsed()))))
+            .await;
     }
 }
 

@@ -8,6 +8,7 @@ mod observe;
 mod pages;
 mod problem;
 mod query;
+mod readiness;
 mod results;
 mod routes;
 mod submit;
@@ -18,10 +19,10 @@ use axum::http::HeaderValue;
 use tokio::{net::TcpListener, sync::Semaphore};
 use tokio_util::sync::CancellationToken;
 
-use self::{access::Gate, observe::Metrics, problem::Problem};
+use self::{access::Gate, observe::Metrics, problem::Problem, readiness::Readiness};
 use crate::{
     compute,
-    store::{Signals, Store},
+    store::{Line, Signals, Store},
     units,
 };
 
@@ -40,7 +41,7 @@ pub struct Policy {
     /// The longest time limit that a job may have, and its default [default: none]
     #[arg(long, value_name = "TIME", value_parser = units::duration)]
     time_limit: Option<Duration>,
-    /// The highest memory limit that a job may have, and its default [default: none]
+    /// The highest memory limit that a job may have, and its default [default: a worker's --memory]
     #[arg(long, value_name = "SIZE", value_parser = units::mebibytes)]
     memory_limit: Option<u32>,
     /// Delete jobs this long after they end, such as 30d [default: never]
@@ -62,6 +63,7 @@ struct App {
     policy: Policy,
     gate: Gate,
     metrics: Metrics,
+    readiness: Readiness,
     /// Places for reading users' text, which may take a core for a second.
     readers: Arc<Semaphore>,
     shutdown: CancellationToken,
@@ -83,6 +85,15 @@ impl App {
         Ok(outcome.map_err(Problem::internal)??)
     }
 
+    /// Frees the space of large values that no job holds any more.
+    async fn sweep(&self) {
+        loop {
+            if !self.store.sweep().await.unwrap_or(false) {
+                tokio::time::sleep(Duration::from_secs(2)).await;
+            }
+        }
+    }
+
     async fn enforce_retention(&self) {
         let Some(age) = self.policy.retention else { return };
         loop {
@@ -97,24 +108,43 @@ impl App {
     }
 }
 
+/// Keeps older workers off this build's jobs, and the line open.
+async fn report(line: &Line) {
+    let (store, mut was_stranded) = (Store::on(line), false);
+    loop {
+        let outcome = store.report_server().await;
+        if let Ok(is_stranded) = outcome {
+            if is_stranded && !was_stranded {
+                tracing::warn!(build = crate::BUILD, "no worker is of this server's build");
+            }
+            was_stranded = is_stranded;
+        }
+        tokio::time::sleep(Duration::from_secs(if outcome.is_ok() { 3 } else { 1 })).await;
+    }
+}
+
 /// Serves until `shutdown`, and then finishes the requests in hand.
 pub async fn serve(
     listener: TcpListener,
     store: Store,
-    signals: Signals,
+    line: &Line,
     policy: Policy,
     shutdown: &CancellationToken,
 ) -> anyhow::Result<()> {
     let app = Arc::new(App {
         store,
-        signals,
+        signals: line.signals.clone(),
         gate: Gate::new(listener.local_addr()?.ip().is_loopback(), policy.rate_limit),
         policy,
         metrics: Metrics::new(),
+        readiness: Readiness::default(),
         readers: Arc::new(Semaphore::new(2 * compute::all_cores().get())),
         shutdown: shutdown.clone(),
     });
+    // Before the first job, so that no older worker takes it for an orphan.
+    _ = app.store.report_server().await;
     let requests = listener::run(listener, routes::router(&app), shutdown);
-    tokio::join!(requests, shutdown.run_until_cancelled(app.enforce_retention()));
+    let chores = async { tokio::join!(app.enforce_retention(), app.sweep(), report(line)) };
+    tokio::join!(requests, shutdown.run_until_cancelled(chores));
     Ok(())
 }

@@ -1,4 +1,4 @@
-//! What operators see: request ids, the request log, metrics and health.
+//! What operators see: request ids, the request log, the queue and metrics.
 
 use std::time::Instant;
 
@@ -81,14 +81,6 @@ pub async fn request(extract::State(app): State, request: Request, next: Next) -
     headers.insert(header::CONTENT_SECURITY_POLICY, HeaderValue::from_static(CONTENT_POLICY));
     headers.insert(header::CACHE_CONTROL, HeaderValue::from_static("private, no-cache"));
     response
-}
-
-pub async fn ready(extract::State(app): State) -> Result<&'static str, Problem> {
-    app.store
-        .ping()
-        .await
-        .map(|()| "ok\n")
-        .map_err(|_| Problem::unavailable("the database is not answering"))
 }
 
 pub async fn queue(extract::State(app): State, caller: Caller) -> Result<Response, Problem> {

@@ -64,8 +64,8 @@ impl From<store::Error> for Problem {
         if !error.is_transient() {
             return Self::internal(error);
         }
-        tracing::warn!(request_id = request_id(), %error, "the database is away");
-        Self::unavailable("the database is not answering")
+        tracing::warn!(request_id = request_id(), %error, "the database cannot be used");
+        Self::unavailable(error.cause())
     }
 }
 
@@ -81,6 +81,9 @@ impl From<vqe_core::Error> for Problem {
 
 impl IntoResponse for Problem {
     fn into_response(self) -> Response {
+        // The detail can quote the request, so it stays out of the log.
+        let (status, code) = (self.status.as_u16(), self.code);
+        tracing::info!(request_id = request_id(), status, code, "replied with an error");
         let mut body = json!({
             "type": "about:blank",
             "title": self.status.canonical_reason(),

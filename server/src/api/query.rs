@@ -15,6 +15,8 @@ use super::Problem;
 /// Twice the limit on a problem, for UTF-16 and for JSON's escapes.
 const BODY_BYTES: usize = 16 << 20;
 const BODY_PATIENCE: Duration = Duration::from_secs(120);
+/// The most characters of a name, a label's key or value, or an idempotency key.
+pub const MOST_TEXT: usize = 200;
 const MOST_WAIT_SECONDS: f64 = 300.0;
 
 /// The parameters that have not been taken yet.

@@ -87,7 +87,7 @@ pub async fn plot(
 
 pub async fn problem(extract::State(app): State, named: Named) -> Result<String, Problem> {
     let job = named.job_for(Scope::Read)?;
-    Ok(app.store.request(job.id).await?.ok_or_else(no_such_job)?.problem)
+    app.store.problem(job.id).await?.ok_or_else(no_such_job)
 }
 
 pub async fn stage(extract::State(app): State, mut named: Named) -> Result<Response, Problem> {

@@ -12,7 +12,7 @@ use axum::{
 };
 use tower_http::{catch_panic::CatchPanicLayer, cors::CorsLayer};
 
-use super::{App, Problem, events, jobs, observe, pages, results, submit};
+use super::{App, Problem, events, jobs, observe, pages, readiness, results, submit};
 
 struct Route {
     #[cfg(test)]
@@ -52,7 +52,7 @@ fn routes() -> Vec<Route> {
         route(Method::POST, "/v1/jobs/{id}/evaluate", results::evaluate),
         route(Method::GET, "/v1/queue", observe::queue),
         route(Method::GET, "/healthz", async || "ok\n"),
-        route(Method::GET, "/readyz", observe::ready),
+        route(Method::GET, "/readyz", readiness::ready),
         route(Method::GET, "/metrics", observe::metrics),
         route(Method::GET, "/openapi.yaml", pages::yaml),
         route(Method::GET, "/openapi.json", pages::json),

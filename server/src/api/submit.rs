@@ -13,18 +13,18 @@ use serde::{
     de::{self, IgnoredAny},
 };
 use serde_json::value::RawValue;
+use uuid::Uuid;
 use vqe_core::{Method, Request};
 
 use super::{
-    Policy, Problem, State,
+    App, Policy, Problem, State,
     access::{Caller, Named},
     jobs,
-    query::{self, Query, check_text},
+    query::{self, MOST_TEXT, Query, check_text},
 };
 use crate::store::{Scope, Settings, Status, Submission, Submitted};
 
 const MOST_LABELS: usize = 32;
-pub const MOST_TEXT: usize = 200;
 const MOST_PRIORITY: i32 = 1000;
 /// Ten years.
 const MOST_SECONDS: f64 = 3.2e8;
@@ -78,13 +78,24 @@ fn whole<'de, D: Deserializer<'de>, T: TryFrom<i128>>(
 
 impl Wishes {
     /// What is not wished for stays as it was.
-    fn granted(self, before: Settings, policy: &Policy) -> Result<Settings, Problem> {
-        let (most_time, most_memory) =
-            (policy.time_limit.map(|t| t.as_secs_f64()), policy.memory_limit.map(u32::cast_signed));
-        let settings = Settings {
+    fn over(self, before: Settings) -> Settings {
+        Settings {
             priority: self.priority.unwrap_or(before.priority),
-            time_limit: self.time_limit.or(before.time_limit).or(most_time),
-            memory_limit: self.memory_limit.or(before.memory_limit).or(most_memory),
+            time_limit: self.time_limit.or(before.time_limit),
+            memory_limit: self.memory_limit.or(before.memory_limit),
+        }
+    }
+}
+
+impl Policy {
+    /// The settings with the operator's limits filled in, if they keep to those.
+    fn grant(&self, asked: Settings) -> Result<Settings, Problem> {
+        let (most_time, most_memory) =
+            (self.time_limit.map(|t| t.as_secs_f64()), self.memory_limit.map(u32::cast_signed));
+        let settings = Settings {
+            time_limit: asked.time_limit.or(most_time),
+            memory_limit: asked.memory_limit.or(most_memory),
+            ..asked
         };
         let (most_time, most_memory) =
             (most_time.unwrap_or(MOST_SECONDS), most_memory.unwrap_or(i32::MAX));
@@ -122,7 +133,7 @@ fn open(text: String) -> Result<(String, Envelope), Problem> {
 }
 
 /// An option in the body wins over one in the query.
-fn submission(text: String, query: &mut Query, policy: &Policy) -> Result<Submission, Problem> {
+fn submission(text: String, query: &mut Query) -> Result<Submission, Problem> {
     let (problem, body) = open(text)?;
     let mut request = Request::new(problem);
     request.method = body.method.or(query.optional("method")?).unwrap_or_default();
@@ -137,8 +148,7 @@ fn submission(text: String, query: &mut Query, policy: &Policy) -> Result<Submis
         time_limit: body.time_limit.or(query.optional("time_limit")?),
         memory_limit: body.memory_limit.or(query.optional("memory_limit")?),
     };
-    let settings =
-        wishes.granted(Settings { priority: 0, time_limit: None, memory_limit: None }, policy)?;
+    let settings = wishes.over(Settings { priority: 0, time_limit: None, memory_limit: None });
     let name = body.name.or(query.optional("name")?);
     check_text("name", name.as_deref().unwrap_or_default(), MOST_TEXT)?;
     let pair = |label: String| {
@@ -167,6 +177,35 @@ fn queue_full(policy: &Policy) -> Problem {
     Problem::new(StatusCode::TOO_MANY_REQUESTS, "queue_full", detail).temporary()
 }
 
+/// The job that the submission makes, or has made before.
+async fn job_for(
+    app: &App,
+    owner: &str,
+    submission: &Submission,
+    key: Option<&str>,
+) -> Result<Uuid, Problem> {
+    let key = key.filter(|key| !key.is_empty());
+    // This comes first, because the limits may have been lowered since. JSON would take a time that
+    // is not a number for none.
+    if let Some(key) = key.filter(|_| submission.settings.time_limit.is_none_or(f64::is_finite))
+        && let Some(id) = app.store.replayed(owner, submission, key).await?
+    {
+        return Ok(id);
+    }
+    let granted = app.policy.grant(submission.settings)?;
+    let text = submission.request.problem.clone();
+    app.read(move || vqe_core::Problem::parse(&text).map(drop)).await?;
+    let submitted = app.store.submit(owner, submission, granted, key, app.policy.max_queued).await;
+    match submitted.inspect_err(|error| app.readiness.note(error))? {
+        Submitted::Accepted(id) | Submitted::Replayed(id) => Ok(id),
+        Submitted::QueueFull => Err(queue_full(&app.policy)),
+        Submitted::KeyReused => {
+            let detail = "this Idempotency-Key was used for a different submission";
+            Err(Problem::new(StatusCode::UNPROCESSABLE_ENTITY, "key_reused", detail))
+        }
+    }
+}
+
 pub async fn submit(
     extract::State(app): State,
     caller: Caller,
@@ -178,21 +217,9 @@ pub async fn submit(
     let key = headers.get("idempotency-key").map(|key| String::from_utf8_lossy(key.as_bytes()));
     check_text("Idempotency-Key", key.as_deref().unwrap_or_default(), MOST_TEXT)?;
     let (wait, bytes) = (query.wait()?, query::bytes(body).await?);
-    let submission = submission(vqe_core::decode(&bytes)?, &mut query, &app.policy)?;
+    let submission = submission(vqe_core::decode(&bytes)?, &mut query)?;
     query.finish()?;
-    let text = submission.request.problem.clone();
-    app.read(move || vqe_core::Problem::parse(&text).map(drop)).await?;
-
-    let key = key.as_deref().filter(|key| !key.is_empty());
-    let id = match app.store.submit(caller.owner(), &submission, key, app.policy.max_queued).await?
-    {
-        Submitted::Accepted(id) | Submitted::Replayed(id) => id,
-        Submitted::QueueFull => return Err(queue_full(&app.policy)),
-        Submitted::KeyReused => {
-            let detail = "this Idempotency-Key was used for a different submission";
-            return Err(Problem::new(StatusCode::UNPROCESSABLE_ENTITY, "key_reused", detail));
-        }
-    };
+    let id = job_for(&app, caller.owner(), &submission, key.as_deref()).await?;
     let job = jobs::awaited(&app, id, wait).await?;
     Ok((StatusCode::ACCEPTED, [(header::LOCATION, format!("/v1/jobs/{id}"))], jobs::reply(&job))
         .into_response())
@@ -204,8 +231,8 @@ pub async fn resume(
     body: Body,
 ) -> Result<Response, Problem> {
     let job = named.job_for(Scope::Submit)?;
-    let settings =
-        query::object::<Wishes>(&query::bytes(body).await?)?.granted(job.settings, &app.policy)?;
+    let wishes: Wishes = query::object(&query::bytes(body).await?)?;
+    let settings = app.policy.grant(wishes.over(job.settings))?;
     if !matches!(job.status, Status::Failed | Status::Cancelled) {
         return Err(jobs::conflict("only a failed or cancelled job can be resumed", &job));
     }

@@ -1,4 +1,5 @@
-//! The checkpoints of `vqe solve`: one file for each request, with a line for each finished task.
+//! The checkpoints of `vqe solve`: one file for each request and build, with a line for each
+//! finished task. Another build's outputs may carry a fault that this one has lost.
 
 use std::{
     fs::{self, File, TryLockError},
@@ -17,8 +18,8 @@ impl Journal {
     /// Gives the plan the outputs of earlier runs. A line that is cut short or damaged is skipped,
     /// so its task runs again.
     pub fn open(directory: &Path, request: &Request, plan: &mut Plan) -> anyhow::Result<Self> {
-        let name = hex::encode(&Sha256::digest(serde_json::to_vec(request)?)[..16]);
-        let path = directory.join(name + ".checkpoints");
+        let digest = hex::encode(&Sha256::digest(serde_json::to_vec(request)?)[..16]);
+        let path = directory.join(format!("{digest}-{}.checkpoints", crate::BUILD));
         let open = || File::options().read(true).append(true).create(true).open(&path);
         let mut file = fs::create_dir_all(directory)
             .and_then(|()| open())

@@ -1,5 +1,6 @@
 //! The command line.
 
+mod backup;
 mod database;
 mod evaluate;
 mod input;
@@ -25,11 +26,13 @@ use std::{
 use clap::{CommandFactory, Parser, Subcommand};
 use vqe_core::{Answer, Problem, Verdict};
 
-use crate::client::Rejection;
+use crate::{client::Rejection, refusal::Refusal};
+
+const LONG_VERSION: &str = concat!(env!("CARGO_PKG_VERSION"), "\nbuild ", env!("VQE_BUILD"));
 
 /// Real quantifier elimination, as a command and as a job server.
 #[derive(Parser)]
-#[command(name = "vqe", version)]
+#[command(name = "vqe", version, long_version = LONG_VERSION)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
@@ -70,6 +73,10 @@ enum Command {
     Worker(serve::Worker),
     /// Make, list and revoke bearer tokens
     Token(token::Arguments),
+    /// Write the whole database to a file, even while jobs run
+    Backup(backup::Arguments),
+    /// Fill a new data directory or an empty database from a backup
+    Restore(backup::Arguments),
     /// Print a script that completes these commands in a shell
     Completions { shell: clap_complete::Shell },
     /// A worker's compute child
@@ -108,11 +115,6 @@ impl From<Exit> for ExitCode {
     }
 }
 
-/// An error for which the input is at fault, as opposed to the run.
-#[derive(Debug, thiserror::Error)]
-#[error("{0}")]
-pub struct Refusal(pub String);
-
 pub fn run() -> Exit {
     let outcome = match Arguments::parse().command {
         Command::Solve(arguments) => solve::run(arguments),
@@ -131,6 +133,8 @@ pub fn run() -> Exit {
         Command::Serve(arguments) => block_on(serve::server(arguments)),
         Command::Worker(arguments) => block_on(serve::worker(arguments)),
         Command::Token(arguments) => block_on(token::run(arguments)),
+        Command::Backup(arguments) => block_on(backup::backup(arguments)),
+        Command::Restore(arguments) => block_on(backup::restore(arguments)),
         Command::Compute { threads } => crate::compute::child::run(threads).map(|()| Exit::Success),
     };
     outcome.unwrap_or_else(|error| {

@@ -21,7 +21,7 @@ use crate::{
     api,
     cluster::Cluster,
     compute,
-    store::{Access, Address, Signals, Store, WorkerId},
+    store::{Access, Address, Line, Store, WorkerId},
     units, worker,
 };
 
@@ -50,6 +50,9 @@ pub struct Worker {
     /// Only check that a worker on this host is reporting to the database, as a health probe
     #[arg(long)]
     check: bool,
+    /// Exit after this long without a task, such as 5m [default: never]
+    #[arg(long, value_name = "TIME", value_parser = units::duration)]
+    exit_when_idle: Option<Duration>,
     #[command(flatten)]
     process: Process,
 }
@@ -62,6 +65,10 @@ struct Process {
     /// How many threads one task may use [default: one for each core]
     #[arg(long, value_name = "N")]
     threads: Option<NonZeroUsize>,
+    /// How much memory all tasks together may use, and so any one [default: three quarters of
+    /// what the cgroup or the machine has]
+    #[arg(long, value_name = "SIZE", value_parser = units::mebibytes)]
+    memory: Option<u32>,
     /// How long a silent worker keeps its tasks. A shorter lease recovers sooner from a dead
     /// worker, and a longer one survives longer network faults
     #[arg(long, default_value = "15s", value_name = "TIME", value_parser = units::duration)]
@@ -104,20 +111,18 @@ impl Process {
     async fn work(
         &self,
         id: WorkerId,
-        address: &Address,
-        signals: Signals,
+        line: &Line,
+        exit_when_idle: Option<Duration>,
         shutdown: &CancellationToken,
     ) -> anyhow::Result<()> {
         let options = worker::Options {
             slots: self.workers.map_or_else(|| compute::all_cores().get(), usize::from),
             threads: self.threads.unwrap_or_else(compute::all_cores),
             lease: self.lease,
+            memory: self.memory.or_else(compute::bearable_mebibytes),
+            exit_when_idle,
         };
-        if options.slots == 0 {
-            Ok(())
-        } else {
-            worker::run(id, address, signals, options, shutdown).await
-        }
+        if options.slots == 0 { Ok(()) } else { worker::run(id, line, options, shutdown).await }
     }
 }
 
@@ -127,8 +132,8 @@ pub async fn server(arguments: Server) -> anyhow::Result<()> {
     let listener =
         TcpListener::bind(listen).await.with_context(|| format!("cannot listen on {listen}"))?;
     let serve = async |address: &Address, cluster: Option<&mut Cluster>| {
-        let (id, store, signals) =
-            (WorkerId(Uuid::new_v4()), Store::new(address, 8), Signals::start(address));
+        let (id, store, line) =
+            (WorkerId(Uuid::new_v4()), Store::new(address, 8), Line::new(address));
         if let Some(cluster) = &cluster {
             succeed_in(cluster, id, &store).await?;
         }
@@ -137,10 +142,9 @@ pub async fn server(arguments: Server) -> anyhow::Result<()> {
             return Err(Refusal(format!("listening on {listen} needs a token: {advice}")).into());
         }
         output::print(&format!("listening on http://{}", listener.local_addr()?))?;
-        let api = api::serve(listener, store, signals.clone(), policy, &shutdown);
-        let services = async {
-            tokio::try_join!(api, process.work(id, address, signals, &shutdown)).map(drop)
-        };
+        let api = api::serve(listener, store, &line, policy, &shutdown);
+        let services =
+            async { tokio::try_join!(api, process.work(id, &line, None, &shutdown)).map(drop) };
         let supervise = async {
             match cluster {
                 Some(cluster) => cluster.supervise().await,
@@ -155,7 +159,8 @@ pub async fn server(arguments: Server) -> anyhow::Result<()> {
     database.with(serve).await
 }
 
-pub async fn worker(Worker { database_url, check, process }: Worker) -> anyhow::Result<()> {
+pub async fn worker(arguments: Worker) -> anyhow::Result<()> {
+    let Worker { database_url, check, exit_when_idle, process } = arguments;
     if check {
         let workers = Store::new(&database::address(&database_url)?, 1).workers().await?;
         let is_here = workers.iter().any(|known| known.host == worker::host());
@@ -168,7 +173,9 @@ pub async fn worker(Worker { database_url, check, process }: Worker) -> anyhow::
     let (shutdown, address) = (process.start()?, database::address(&database_url)?);
     let work = async {
         address.migrate().await?;
-        process.work(WorkerId(Uuid::new_v4()), &address, Signals::start(&address), &shutdown).await
+        process
+            .work(WorkerId(Uuid::new_v4()), &Line::new(&address), exit_when_idle, &shutdown)
+            .await
     };
     within_grace(work, &shutdown).await
 }

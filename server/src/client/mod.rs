@@ -19,7 +19,7 @@ use ureq::{
 
 pub use job::Job;
 
-use crate::{cli::Refusal, units};
+use crate::{refusal::Refusal, units};
 
 /// How a command reaches its server.
 #[derive(clap::Args)]

@@ -61,6 +61,13 @@ impl Home {
         }
     }
 
+    /// The same for any process of this user, while this one lives.
+    pub fn public_alias(&self) -> PathBuf {
+        let own = fs::canonicalize("/proc/self").ok().filter(|_| cfg!(target_os = "linux"));
+        let descriptor = format!("fd/{}", self.handle.as_raw_fd());
+        own.map_or_else(|| self.path.clone(), |process| process.join(descriptor))
+    }
+
     /// Starts one of Postgres's programs. It gets its own process group, so that Ctrl-C leaves the
     /// database up while tasks are handed back.
     pub fn spawn(&self, command: &mut Command) -> io::Result<Child> {

@@ -34,6 +34,7 @@ use tokio::{
 };
 
 use self::home::{Home, SOCKET};
+pub use self::programs::client_program;
 use crate::store::Address;
 
 const STEP: Duration = Duration::from_millis(20);
@@ -51,6 +52,11 @@ pub fn default_directory() -> anyhow::Result<PathBuf> {
     let named = env::var_os("XDG_DATA_HOME").map(PathBuf::from).filter(|path| path.is_absolute());
     let base = named.or_else(|| Some(env::home_dir()?.join(".local/share")));
     Ok(base.context("there is no home directory: give --data-dir")?.join("vqe"))
+}
+
+/// Whether a cluster has been made there. If that cannot be seen, opening it says why.
+pub fn exists_in(directory: &Path) -> bool {
+    directory.join("postgres/data").try_exists().unwrap_or(true)
 }
 
 pub struct Cluster {
@@ -90,7 +96,7 @@ impl Cluster {
 
     /// Good for as long as this value lives.
     pub fn address(&self) -> Address {
-        Address::new(self.connect_options())
+        Address::private(self.connect_options(), &self.home.public_alias())
     }
 
     fn connect_options(&self) -> PgConnectOptions {

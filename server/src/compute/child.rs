@@ -88,9 +88,9 @@ fn obey(inbox: mpsc::Receiver<String>, mut socket: UnixStream) -> anyhow::Result
                 planner = Some(Planner { plan: Plan::new(request), reports: BTreeMap::new() });
                 continue;
             }
-            Order::Record(checkpoints) => {
+            Order::Record(checkpoint) => {
                 if let Ok(plan) = &mut planner.as_mut().context("no plan was begun")?.plan {
-                    checkpoints.into_iter().for_each(|c| plan.record(&c.key, c.output.into()));
+                    plan.record(&checkpoint.key, checkpoint.output.into());
                 }
                 continue;
             }

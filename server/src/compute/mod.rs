@@ -1,11 +1,12 @@
 //! Running the mathematics: thread pools, limits, and the child process of a worker.
 
 pub mod child;
+mod memory;
 pub mod protocol;
 
 use std::{num::NonZeroUsize, thread, time::Duration};
 
-use crate::units::MEBIBYTE;
+pub use memory::{bearable_mebibytes, resident_mebibytes, resident_mebibytes_of};
 
 /// Formulas are walked recursively. Only the pages that are touched cost memory.
 pub const STACK_BYTES: usize = 256 << 20;
@@ -21,10 +22,4 @@ pub fn all_cores() -> NonZeroUsize {
 pub fn start_pool(threads: NonZeroUsize) -> anyhow::Result<()> {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.get()).stack_size(STACK_BYTES);
     Ok(pool.build_global()?)
-}
-
-/// The resident memory of this process, rounded up.
-pub fn resident_mebibytes() -> u32 {
-    let bytes = memory_stats::memory_stats().map_or(0, |memory| memory.physical_mem as u64);
-    u32::try_from(bytes.div_ceil(MEBIBYTE)).unwrap_or(u32::MAX)
 }

@@ -15,7 +15,7 @@ pub enum Order {
     LimitMemory(Option<u32>),
     /// Replaces the child's plan.
     Begin(Request),
-    Record(Vec<Checkpoint>),
+    Record(Checkpoint),
     Advance,
     /// A task as JSON, which may be of another version.
     Run(String),

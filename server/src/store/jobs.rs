@@ -4,10 +4,8 @@ use std::{collections::BTreeMap, time::Duration};
 
 use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
-use sha2::{Digest, Sha256};
 use sqlx::types::Json;
 use uuid::Uuid;
-use vqe_core::Request;
 
 use super::{Error, Store};
 
@@ -55,6 +53,8 @@ pub struct Job {
     seed: Seed,
     precision: i32,
     thom: bool,
+    #[serde(flatten)]
+    options: Json<serde_json::Map<String, serde_json::Value>>,
     #[serde(flatten)]
     #[sqlx(flatten)]
     pub settings: Settings,
@@ -106,23 +106,6 @@ pub struct Failure {
     pub message: String,
 }
 
-#[derive(Serialize)]
-pub struct Submission {
-    pub request: Request,
-    pub name: Option<String>,
-    pub labels: BTreeMap<String, String>,
-    pub settings: Settings,
-    pub reuse: bool,
-}
-
-pub enum Submitted {
-    Accepted(Uuid),
-    /// The idempotency key names this earlier, equal submission.
-    Replayed(Uuid),
-    KeyReused,
-    QueueFull,
-}
-
 /// Which jobs to list. A `None` or an empty list does not restrict.
 pub struct Filter<'a> {
     pub owner: Option<&'a str>,
@@ -135,7 +118,7 @@ pub struct Filter<'a> {
 macro_rules! select_jobs {
     ($rest:literal) => {
         sqlx::query(concat!(
-            "SELECT id, status, owner, name, labels, method, exact, seed, precision, thom, priority,
+            "SELECT id, status, owner, name, labels, method, exact, seed, precision, thom, options, priority,
                 time_limit, memory_limit, error, round(seconds * 1000) / 1000 AS seconds, retries, reused_from,
                 revision, created_at, started_at, finished_at,
                 (SELECT coalesce(json_agg(s ORDER BY position), '[]') FROM (
@@ -149,56 +132,7 @@ macro_rules! select_jobs {
     };
 }
 
-fn hash(value: &impl Serialize) -> Vec<u8> {
-    Sha256::digest(serde_json::to_vec(value).expect("its maps have string keys")).to_vec()
-}
-
 impl Store {
-    pub async fn submit(
-        &self,
-        owner: &str,
-        submission: &Submission,
-        idempotency_key: Option<&str>,
-        max_queued: u32,
-    ) -> Result<Submitted, Error> {
-        let Submission { request, name, labels, settings, reuse } = submission;
-        // Another version may answer differently, for instance because a fault was fixed.
-        let fingerprint = hash(&(crate::VERSION, request));
-        let (id, submission_hash) = (Uuid::now_v7(), hash(submission));
-        let query = || {
-            sqlx::query(
-                "SELECT * FROM submit_job(
-                    $1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17, $18
-                )",
-            )
-            .bind(id)
-            .bind(owner)
-            .bind(name)
-            .bind(Json(labels))
-            .bind(settings.priority)
-            .bind(request.problem.as_bytes())
-            .bind(request.method.name())
-            .bind(request.exact)
-            .bind(request.seed.cast_signed())
-            .bind(request.precision.cast_signed())
-            .bind(request.thom)
-            .bind(&fingerprint)
-            .bind(idempotency_key)
-            .bind(&submission_hash)
-            .bind(settings.time_limit)
-            .bind(settings.memory_limit)
-            .bind(reuse)
-            .bind(i64::from(max_queued))
-        };
-        let (outcome, job): (String, Option<Uuid>) = self.one(query).await?;
-        Ok(match (outcome.as_str(), job) {
-            ("accepted", Some(job)) => Submitted::Accepted(job),
-            ("replayed", Some(job)) => Submitted::Replayed(job),
-            ("key_reused", _) => Submitted::KeyReused,
-            _ => Submitted::QueueFull,
-        })
-    }
-
     pub async fn job(&self, id: Uuid) -> Result<Option<Job>, Error> {
         self.optional(|| select_jobs!("WHERE id = $1").bind(id)).await
     }
@@ -231,29 +165,25 @@ impl Store {
         .await
     }
 
-    /// The problem text, and the options that decide the answer.
-    pub async fn request(&self, id: Uuid) -> Result<Option<Request>, Error> {
-        let sql = "SELECT problem, method, exact, seed, precision, thom FROM jobs WHERE id = $1";
-        let row: Option<(Vec<u8>, String, bool, i64, i32, bool)> =
-            self.optional(|| sqlx::query(sql).bind(id)).await?;
-        let Some((problem, method, exact, seed, precision, thom)) = row else { return Ok(None) };
-        let mut request = Request::new(String::from_utf8_lossy(&problem));
-        request.method = method.parse().map_err(|error| sqlx::Error::Decode(Box::new(error)))?;
-        (request.exact, request.seed) = (exact, Seed::from(seed).0);
-        (request.precision, request.thom) = (precision.cast_unsigned(), thom);
-        Ok(Some(request))
+    pub async fn problem(&self, id: Uuid) -> Result<Option<String>, Error> {
+        let query = || sqlx::query("SELECT problem FROM jobs WHERE id = $1").bind(id);
+        let row: Option<(Vec<u8>,)> = self.optional(query).await?;
+        Ok(row.map(|(bytes,)| String::from_utf8_lossy(&bytes).into_owned()))
     }
 
     /// The answer as JSON.
     pub async fn result(&self, id: Uuid) -> Result<Option<String>, Error> {
         let query = || sqlx::query("SELECT result FROM jobs WHERE id = $1").bind(id);
-        Ok(self.optional(query).await?.and_then(|(result,)| result))
+        let Some((Some(result),)) = self.optional(query).await? else { return Ok(None) };
+        self.unstow(result).await
     }
 
     /// What a stage found, as a JSON array.
     pub async fn report(&self, id: Uuid, stage: &str) -> Result<Option<String>, Error> {
         let sql = "SELECT outputs FROM reports WHERE job_id = $1 AND stage = $2";
-        Ok(self.optional(|| sqlx::query(sql).bind(id).bind(stage)).await?.map(|(outputs,)| outputs))
+        let query = || sqlx::query(sql).bind(id).bind(stage);
+        let Some((outputs,)) = self.optional(query).await? else { return Ok(None) };
+        self.unstow(outputs).await
     }
 
     pub async fn cancel(&self, id: Uuid) -> Result<(), Error> {

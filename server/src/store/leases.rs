@@ -1,11 +1,14 @@
 //! What workers ask of the queue.
 
-use std::time::Duration;
+use std::{
+    sync::{Mutex, MutexGuard},
+    time::{Duration, Instant},
+};
 
 use sqlx::{FromRow, Row, postgres::PgRow};
 use uuid::Uuid;
 
-use super::{Error, Store, pool::Query};
+use super::{Error, Store, link::Query, pieces::Purpose};
 use crate::compute::protocol::{Checkpoint, Round};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, sqlx::Type)]
@@ -18,17 +21,47 @@ pub struct WorkerId(pub Uuid);
 pub struct Epoch(i64);
 
 /// One slot of a worker. It holds at most one lease at a time.
-#[derive(Clone, Copy)]
 pub struct Claimant {
     holder: Uuid,
     worker: WorkerId,
     /// How long a lease lasts without a heartbeat.
     term: Duration,
+    /// Since when its task has been waiting for the database.
+    waiting: Mutex<Option<Instant>>,
 }
+
+/// A longer wait for the database does not count towards the job's time.
+const ORDINARY_WAIT: Duration = Duration::from_millis(250);
 
 impl Claimant {
     pub fn new(worker: WorkerId, term: Duration) -> Self {
-        Self { holder: Uuid::new_v4(), worker, term }
+        Self { holder: Uuid::new_v4(), worker, term, waiting: Mutex::default() }
+    }
+
+    /// Marks the time that a task spends on the database.
+    pub async fn waiting_for<T>(&self, statements: impl Future<Output = T>) -> T {
+        *self.waiting() = Some(Instant::now());
+        let outcome = statements.await;
+        *self.waiting() = None;
+        outcome
+    }
+
+    pub fn is_blocked(&self) -> bool {
+        self.waiting().is_some_and(|since| since.elapsed() > ORDINARY_WAIT)
+    }
+
+    fn waiting(&self) -> MutexGuard<'_, Option<Instant>> {
+        self.waiting.lock().expect("nothing panics while holding it")
+    }
+
+    /// A statement whose first two parameters are the fence.
+    pub(super) fn fenced<'q>(&self, sql: &'static str, lease: &Lease) -> Query<'q> {
+        sqlx::query(sql).bind(self.holder).bind(lease.epoch)
+    }
+
+    /// The same, with whether the task is blocked as the third.
+    fn excused<'q>(&self, sql: &'static str, lease: &Lease) -> Query<'q> {
+        self.fenced(sql, lease).bind(self.is_blocked())
     }
 }
 
@@ -38,7 +71,7 @@ pub struct Lease {
     pub job_id: Uuid,
     pub key: String,
     epoch: Epoch,
-    /// The task as JSON; none for a planning step.
+    /// The task as it is stored, for [`Store::unstow`]; none for a planning step.
     pub input: Option<String>,
     pub seconds_left: Option<f64>,
     /// In mebibytes.
@@ -61,11 +94,6 @@ impl FromRow<'_, PgRow> for Handover {
     }
 }
 
-/// A statement whose first two parameters are the fence.
-fn fenced<'q>(sql: &'static str, claimant: Claimant, lease: &Lease) -> Query<'q> {
-    sqlx::query(sql).bind(claimant.holder).bind(lease.epoch)
-}
-
 /// Postgres text cannot hold NUL, and a message may quote anything.
 fn storable(message: &str) -> String {
     message.replace('\0', "\u{fffd}")
@@ -75,66 +103,76 @@ impl Store {
     /// Leases the next task; with `under`, only of an idle job that has run for less than that.
     pub async fn claim(
         &self,
-        claimant: Claimant,
+        claimant: &Claimant,
         under: Option<Duration>,
     ) -> Result<Option<Lease>, Error> {
         self.optional(|| {
             sqlx::query(
-                "SELECT * FROM claim_task($1, $2, make_interval(secs => $3), $4) WHERE job_id IS NOT NULL",
+                "SELECT * FROM claim_task($1, $2, make_interval(secs => $3), $4, $5) WHERE job_id IS NOT NULL",
             )
             .bind(claimant.holder)
             .bind(claimant.worker)
             .bind(claimant.term.as_secs_f64())
             .bind(under.map(|time| time.as_secs_f64()))
+            .bind(crate::BUILD)
         })
         .await
     }
 
     /// Returns false if the lease is gone: the job has ended, or another worker has the task.
-    pub async fn renew(&self, claimant: Claimant, lease: &Lease) -> Result<bool, Error> {
-        let sql = "SELECT renew_lease($1, $2, make_interval(secs => $3))";
-        let query = || fenced(sql, claimant, lease).bind(claimant.term.as_secs_f64());
+    pub async fn renew(&self, claimant: &Claimant, lease: &Lease) -> Result<bool, Error> {
+        let sql = "SELECT renew_lease($1, $2, make_interval(secs => $4), $3)";
+        let query = || claimant.excused(sql, lease).bind(claimant.term.as_secs_f64());
         self.one(query).await.map(|(held,)| held)
     }
 
     pub async fn finish_task(
         &self,
-        claimant: Claimant,
+        claimant: &Claimant,
         lease: &Lease,
         output: &str,
         stay: bool,
     ) -> Result<Handover, Error> {
         let sql = "SELECT accepted, (following).*
-            FROM finish_task($1, $2, $3, make_interval(secs => $4), $5)";
+            FROM finish_task(excused($1, $2, $3), $2, $4, make_interval(secs => $5), $6)";
+        let stored = self.stow(claimant, lease, Purpose::Checkpoint, vec![output]).await?;
+        let output = &*stored[0];
         let term = stay.then_some(claimant.term.as_secs_f64());
-        self.one(|| fenced(sql, claimant, lease).bind(claimant.worker).bind(term).bind(output))
+        self.one(|| claimant.excused(sql, lease).bind(claimant.worker).bind(term).bind(output))
             .await
     }
 
     pub async fn finish_planning(
         &self,
-        claimant: Claimant,
+        claimant: &Claimant,
         lease: &Lease,
         round: &Round,
         stay: bool,
     ) -> Result<Handover, Error> {
         let sql = "SELECT accepted, (following).*
-            FROM finish_planning($1, $2, $3, make_interval(secs => $4), $5, $6, $7, $8, $9, $10, $11)";
-        let (reported, reports): (Vec<&str>, Vec<&str>) =
+            FROM finish_planning(
+                excused($1, $2, $3), $2, $4, make_interval(secs => $5), $6, $7, $8, $9, $10, $11, $12
+            )";
+        let (reported, mut findings): (Vec<&str>, Vec<&str>) =
             round.reports.iter().map(|(stage, outputs)| (stage.as_str(), outputs.get())).unzip();
         let (keys, stages, inputs): (Vec<&str>, Vec<&str>, Vec<&str>) =
             round.tasks.iter().map(|task| (&*task.key, &*task.stage, task.input.get())).collect();
+        findings.extend(round.answer.as_ref().map(|answer| answer.get()));
+        let inputs = self.stow(claimant, lease, Purpose::Inputs, inputs).await?;
+        let findings = self.stow(claimant, lease, Purpose::Findings, findings).await?;
+        let (reports, answer) = findings.split_at(reported.len());
         self.one(|| {
-            fenced(sql, claimant, lease)
+            claimant
+                .excused(sql, lease)
                 .bind(claimant.worker)
                 .bind(stay.then_some(claimant.term.as_secs_f64()))
                 .bind(&round.stages)
                 .bind(&reported)
-                .bind(&reports)
+                .bind(reports)
                 .bind(&keys)
                 .bind(&stages)
                 .bind(&inputs)
-                .bind(round.answer.as_ref().map(|answer| answer.get()))
+                .bind(answer.first())
         })
         .await
     }
@@ -142,29 +180,30 @@ impl Store {
     /// Ends the job for a cause that another attempt would only repeat.
     pub async fn fail_job(
         &self,
-        claimant: Claimant,
+        claimant: &Claimant,
         lease: &Lease,
         (kind, message): (&str, &str),
     ) -> Result<bool, Error> {
-        let sql = "SELECT fail_job($1, $2, $3, $4)";
-        let query = || fenced(sql, claimant, lease).bind(kind).bind(storable(message));
+        let sql = "SELECT fail_job(excused($1, $2, $3), $2, $4, $5)";
+        let query = || claimant.excused(sql, lease).bind(kind).bind(storable(message));
         self.one(query).await.map(|(accepted,)| accepted)
     }
 
     /// Puts the task back in the queue. A `fault`, as kind and message, costs it an attempt.
     pub async fn release(
         &self,
-        claimant: Claimant,
+        claimant: &Claimant,
         lease: &Lease,
         fault: Option<(&str, &str)>,
     ) -> Result<bool, Error> {
         let (kind, message) = fault.unzip();
-        let sql = "SELECT release_task($1, $2, $3, $4)";
-        let query = || fenced(sql, claimant, lease).bind(kind).bind(message.map(storable));
+        let sql = "SELECT release_task(excused($1, $2, $3), $2, $4, $5)";
+        let query = || claimant.excused(sql, lease).bind(kind).bind(message.map(storable));
         self.one(query).await.map(|(accepted,)| accepted)
     }
 
-    /// Up to `limit` of the job's checkpoints that came after a revision, oldest first.
+    /// Up to `limit` of the job's checkpoints that came after a revision, oldest first. Their
+    /// outputs are as they are stored, for [`Store::unstow`].
     pub async fn checkpoints(
         &self,
         job: Uuid,
@@ -179,6 +218,13 @@ impl Store {
     /// Takes away the leases that have run out, or else all those of a `dead` worker.
     pub async fn expire_leases(&self, dead: Option<WorkerId>) -> Result<i32, Error> {
         self.one(|| sqlx::query("SELECT expire_leases($1)").bind(dead)).await.map(|(count,)| count)
+    }
+
+    /// Starts some jobs afresh under this build, if their own has no worker left, and counts them.
+    /// `settled` says that any live process has had time to report since the last outage.
+    pub async fn adopt_jobs(&self, settled: bool) -> Result<i32, Error> {
+        let query = || sqlx::query("SELECT adopt_jobs($1, $2)").bind(crate::BUILD).bind(settled);
+        self.one(query).await.map(|(count,)| count)
     }
 
     /// Hands back every task of a worker, at no cost in attempts.

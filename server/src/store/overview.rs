@@ -18,6 +18,7 @@ pub struct Worker {
     id: WorkerId,
     pub host: String,
     version: String,
+    build: String,
     pub slots: i32,
     threads: i32,
     running_tasks: i64,
@@ -50,6 +51,18 @@ impl Store {
         self.all(|| sqlx::query(sql)).await
     }
 
+    /// Reports that this build serves the API. Returns whether its jobs wait because all the
+    /// workers are of other builds.
+    pub async fn report_server(&self) -> Result<bool, Error> {
+        let sql = "INSERT INTO builds (id, served_at) VALUES ($1, now())
+            ON CONFLICT (id) DO UPDATE SET served_at = now()
+            RETURNING EXISTS (SELECT FROM queue WHERE build = $1) AND (
+                SELECT coalesce(bool_and(build <> $1), false) FROM workers
+                WHERE seen_at > now() - interval '15 seconds'
+            )";
+        self.one(|| sqlx::query(sql).bind(crate::BUILD)).await.map(|(stranded,)| stranded)
+    }
+
     /// Reports that a worker is alive, and forgets those that have long been silent.
     pub async fn report_worker(
         &self,
@@ -60,12 +73,14 @@ impl Store {
     ) -> Result<(), Error> {
         let sql = "WITH forgotten AS (
                 DELETE FROM workers WHERE seen_at < now() - interval '1 hour' AND id <> $1
+            ), introduced AS (
+                INSERT INTO builds (id) VALUES ($6) ON CONFLICT DO NOTHING
             )
-            INSERT INTO workers (id, host, version, slots, threads) VALUES ($1, $2, $3, $4, $5)
+            INSERT INTO workers (id, host, version, slots, threads, build) VALUES ($1, $2, $3, $4, $5, $6)
             ON CONFLICT (id) DO UPDATE SET seen_at = now()";
         self.run(|| {
             let query = sqlx::query(sql).bind(id).bind(host).bind(crate::VERSION);
-            query.bind(slots as i64).bind(threads as i64)
+            query.bind(slots as i64).bind(threads as i64).bind(crate::BUILD)
         })
         .await
     }

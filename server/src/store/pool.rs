@@ -9,52 +9,24 @@ use std::{
     time::Duration,
 };
 
-use sqlx::{
-    ConnectOptions, FromRow, PgConnection, Postgres,
-    postgres::{PgArguments, PgRow},
-};
+use sqlx::{Execute, FromRow, postgres::PgRow};
 use tokio::sync::Semaphore;
 
-use super::Address;
-
-/// How long the first try of a statement may take. Three fit in the default lease.
-pub(super) const PATIENCE: Duration = Duration::from_secs(4);
+use super::{
+    Address, Error, Line,
+    error::{PATIENCE, within},
+    link::{Link, Query},
+    signals::CHANNELS,
+};
 
 /// How long a statement waits for a free connection.
 const QUEUE_PATIENCE: Duration = Duration::from_secs(20);
 
-pub(super) type Query<'q> = sqlx::query::Query<'q, Postgres, PgArguments>;
+/// How long the last tries of a statement may take.
+const MOST_PATIENCE: Duration = Duration::from_secs(32);
 
-#[derive(Debug, thiserror::Error)]
-pub enum Error {
-    #[error("the database did not answer in time")]
-    Silent,
-    #[error(transparent)]
-    Sql(#[from] sqlx::Error),
-}
-
-impl Error {
-    /// Whether the same statement may succeed later.
-    pub fn is_transient(&self) -> bool {
-        match self {
-            Self::Sql(sqlx::Error::Database(error)) => error.code().is_some_and(|code| {
-                // Connection, read-only after a failover, conflict, resources, shutdown.
-                ["08", "25", "40", "53", "55", "57", "58"]
-                    .iter()
-                    .any(|class| code.starts_with(class))
-            }),
-            Self::Sql(error) => matches!(error, sqlx::Error::Io(_) | sqlx::Error::Protocol(_)),
-            Self::Silent => true,
-        }
-    }
-}
-
-pub(super) async fn within<T>(
-    limit: Duration,
-    operation: impl Future<Output = sqlx::Result<T>>,
-) -> Result<T, Error> {
-    Ok(tokio::time::timeout(limit, operation).await.map_err(|_| Error::Silent)??)
-}
+/// How often a statement may fail on a database that answers others.
+const MOST_STRIKES: u32 = 6;
 
 /// A handle on a pool of connections. Every operation is one statement that is safe to repeat.
 #[derive(Clone)]
@@ -65,21 +37,53 @@ pub struct Store {
 
 struct Pool {
     address: Address,
-    places: Semaphore,
-    idle: Mutex<Vec<PgConnection>>,
+    source: Source,
+}
+
+enum Source {
+    Own { places: Semaphore, idle: Mutex<Vec<Link>> },
+    Borrowed(Box<Line>),
+}
+
+struct Failure {
+    error: Error,
+    /// Whether the statement may be to blame, as opposed to an outage.
+    is_strike: bool,
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self { error, is_strike: false }
+    }
 }
 
 impl Store {
     /// A store that tries each statement twice.
     pub fn new(address: &Address, connections: usize) -> Self {
-        let places = Semaphore::new(connections);
-        let pool = Pool { address: address.clone(), places, idle: Mutex::default() };
-        Self { pool: Arc::new(pool), persistent: false }
+        Self::over(
+            address,
+            Source::Own { places: Semaphore::new(connections), idle: Mutex::default() },
+        )
     }
 
-    /// Makes the store wait out an outage of any length.
+    /// The same with no connection of its own. It is only for short statements.
+    pub fn on(line: &Line) -> Self {
+        Self::over(&line.address, Source::Borrowed(Box::new(line.clone())))
+    }
+
+    fn over(address: &Address, source: Source) -> Self {
+        Self { pool: Arc::new(Pool { address: address.clone(), source }), persistent: false }
+    }
+
+    /// Makes the store wait out an outage of any length, a full disk included. A statement that
+    /// keeps failing for a reason of its own is still given up.
     pub fn persistent(self) -> Self {
         Self { persistent: true, ..self }
+    }
+
+    /// Fails unless the database can store something new.
+    pub async fn probe_storage(&self) -> Result<(), Error> {
+        self.run(|| sqlx::query("SELECT probe_storage()")).await
     }
 
     pub async fn ping(&self) -> Result<(), Error> {
@@ -112,48 +116,100 @@ impl Store {
     }
 
     async fn rows<'q>(&self, query: impl Fn() -> Query<'q>) -> Result<Vec<PgRow>, Error> {
-        let (mut patience, mut failures) = (PATIENCE, 0_u32);
+        let (mut patience, mut failures, mut strikes) = (PATIENCE, 0_u32, 0);
         loop {
-            let error = match self.pool.attempt(query(), patience).await {
-                Err(error) if error.is_transient() && (self.persistent || failures == 0) => error,
-                outcome => return outcome,
+            // Connecting takes a large future, which every caller would otherwise carry.
+            let failure = match Box::pin(self.pool.attempt(&query, patience)).await {
+                Ok(rows) => return Ok(rows),
+                Err(failure) if !failure.error.is_transient() => return Err(failure.error),
+                Err(failure) if !failure.error.is_verdict() || failure.error.is_outage() => {
+                    if self.pool.address.is_disk_full() { Error::DiskFull.into() } else { failure }
+                }
+                Err(failure) => failure,
             };
-            // The statement may be large and not lost, so the next try gets longer.
-            if matches!(error, Error::Silent) {
-                patience = (patience * 2).min(Duration::from_secs(600));
+            let Failure { error, is_strike } = failure;
+            strikes += u32::from(is_strike);
+            if strikes == MOST_STRIKES {
+                return Err(Error::Hopeless { tries: strikes, last: Box::new(error) });
             }
             if failures == 1 {
+                if !self.persistent {
+                    return Err(error);
+                }
                 tracing::warn!(%error, "waiting for the database");
             }
-            tokio::time::sleep(Duration::from_millis(50) * failures.min(10)).await;
+            // The statement may be slow and not lost, so the next try gets longer.
+            if is_strike && matches!(error, Error::Silent) {
+                patience = (patience * 2).min(MOST_PATIENCE);
+            }
+            tokio::time::sleep(Duration::from_millis(100) * failures.min(5)).await;
             failures = failures.saturating_add(1);
         }
     }
 }
 
 impl Pool {
-    async fn attempt(&self, query: Query<'_>, patience: Duration) -> Result<Vec<PgRow>, Error> {
-        let place = tokio::time::timeout(QUEUE_PATIENCE, self.places.acquire()).await;
-        let _place = place.map_err(|_| Error::Silent)?;
-        let idle = self.idle().pop();
-        let mut connection = match idle {
-            Some(connection) => connection,
-            None => within(PATIENCE, self.address.0.connect()).await?,
-        };
-        let rows = within(patience, query.fetch_all(&mut connection)).await;
-        match &rows {
-            Ok(_) => {
-                sqlx::Connection::shrink_buffers(&mut connection);
-                self.idle().push(connection);
+    async fn attempt<'q>(
+        &self,
+        query: impl Fn() -> Query<'q>,
+        patience: Duration,
+    ) -> Result<Vec<PgRow>, Failure> {
+        match &self.source {
+            Source::Own { places, idle } => {
+                let idle = || idle.lock().expect("nothing panics while holding the list");
+                let place = tokio::time::timeout(QUEUE_PATIENCE, places.acquire()).await;
+                let _place = place.map_err(|_| Error::Silent)?;
+                let spare = idle().pop();
+                let link = match spare {
+                    Some(link) => link,
+                    None => within(PATIENCE, Link::open(&self.address)).await?,
+                };
+                let (link, rows) = run_on(link, query(), patience).await;
+                match link {
+                    Some(link) => idle().push(link),
+                    // Whatever broke this connection has probably broken the others.
+                    None if rows.as_ref().is_err_and(|f| f.error.is_transient()) => idle().clear(),
+                    None => {}
+                }
+                rows
             }
-            // Whatever broke this connection has probably broken the others.
-            Err(error) if error.is_transient() => self.idle().clear(),
-            Err(_) => {}
+            Source::Borrowed(line) => {
+                let loan = tokio::time::timeout(QUEUE_PATIENCE, line.borrow()).await;
+                let mut loan = loan.ok().flatten().ok_or(Error::Silent)?;
+                let link = match loan.take() {
+                    Some(link) => link,
+                    None => within(PATIENCE, Link::listening(&self.address, CHANNELS))
+                        .await
+                        .inspect(|link| line.signals.connected(link.is_pooled()))?,
+                };
+                // A task of its own, because a heartbeat is dropped whenever its write is in, and
+                // would take the connection with it.
+                let mut query = query();
+                let arguments =
+                    query.take_arguments().map_err(|e| Error::from(sqlx::Error::Encode(e)))?;
+                let query = sqlx::query_with(query.sql(), arguments.unwrap_or_default());
+                let statement = tokio::spawn(async move {
+                    let rows;
+                    (*loan, rows) = run_on(link, query, PATIENCE).await;
+                    rows
+                });
+                statement.await.map_err(|_| Error::Silent)?
+            }
         }
-        rows
     }
+}
 
-    fn idle(&self) -> std::sync::MutexGuard<'_, Vec<PgConnection>> {
-        self.idle.lock().expect("nothing panics while holding the list")
+/// Gives the link back if it can be used again.
+async fn run_on(
+    mut link: Link,
+    query: Query<'_>,
+    patience: Duration,
+) -> (Option<Link>, Result<Vec<PgRow>, Failure>) {
+    match within(patience, link.run(query, patience)).await {
+        Ok(rows) => (Some(link), Ok(rows)),
+        Err(error) => {
+            let is_sound = error.spares_connection() && !link.is_pooled();
+            (is_sound.then_some(link), Err(Failure { is_strike: !error.is_outage(), error }))
+        }
     }
 }

@@ -1,23 +1,29 @@
 //! `NOTIFY` as a hint. Everyone who waits for a signal also polls, so a lost one costs only time.
 
-use std::{convert::Infallible, sync::Arc, time::Duration};
+use std::{
+    sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering},
+    },
+    time::Duration,
+};
 
-use sqlx::postgres::{PgListener, PgPoolOptions};
+use sqlx::postgres::PgNotification;
 use tokio::sync::{Notify, broadcast};
 use uuid::Uuid;
 
-use super::{
-    Address, Error,
-    pool::{PATIENCE, within},
-};
-
 const WORK: &str = "vqe_work";
-const ENDED: &str = "vqe_ended";
+pub(super) const CHANNELS: [&str; 2] = [WORK, "vqe_ended"];
+
+/// The longest time between two polls.
+const POLL: Duration = Duration::from_secs(1);
 
 #[derive(Clone)]
 pub struct Signals {
     work: Arc<Notify>,
     ended: broadcast::Sender<Uuid>,
+    /// Nothing is heard through a pooler.
+    is_deaf: Arc<AtomicBool>,
 }
 
 /// Hears of the end of one job, from the moment it was made.
@@ -27,18 +33,8 @@ pub struct EndOfJob {
 }
 
 impl Signals {
-    /// Listens for as long as the runtime lives.
-    pub fn start(address: &Address) -> Self {
-        let signals = Self { work: Arc::default(), ended: broadcast::Sender::new(1024) };
-        let (relay, address) = (signals.clone(), address.clone());
-        tokio::spawn(async move {
-            loop {
-                let Err(error) = relay.listen(&address).await;
-                tracing::debug!(%error, "lost the connection for notifications");
-                tokio::time::sleep(Duration::from_millis(500)).await;
-            }
-        });
-        signals
+    pub(super) fn new() -> Self {
+        Self { work: Arc::default(), ended: broadcast::Sender::new(1024), is_deaf: Arc::default() }
     }
 
     /// Returns when a task may have been queued. There must be only one waiter.
@@ -50,21 +46,25 @@ impl Signals {
         EndOfJob { job, ended: self.ended.subscribe() }
     }
 
-    async fn listen(&self, address: &Address) -> Result<Infallible, Error> {
-        let options = PgPoolOptions::new().max_connections(1).idle_timeout(None).max_lifetime(None);
-        let pool = options.connect_lazy_with(address.0.clone());
-        let mut listener = within(PATIENCE, PgListener::connect_with(&pool)).await?;
-        within(PATIENCE, listener.listen_all([WORK, ENDED])).await?;
+    /// The time until the next poll, for one who has waited this long. Where no signal can come,
+    /// polling adds at most a quarter to the wait.
+    pub fn pause(&self, waited: Duration) -> Duration {
+        match self.is_deaf.load(Ordering::Relaxed) {
+            true => (waited / 4).clamp(POLL / 50, POLL),
+            false => POLL,
+        }
+    }
+
+    /// Work may have come while there was no connection.
+    pub(super) fn connected(&self, is_deaf: bool) {
+        self.is_deaf.store(is_deaf, Ordering::Relaxed);
         self.work.notify_one();
-        loop {
-            match within(2 * PATIENCE, listener.recv()).await {
-                Ok(notice) if notice.channel() == WORK => self.work.notify_one(),
-                Ok(notice) => _ = notice.payload().parse().map(|job| self.ended.send(job)),
-                Err(Error::Silent) => {
-                    within(PATIENCE, sqlx::query("SELECT 1").execute(&mut listener)).await?;
-                }
-                Err(error) => return Err(error),
-            }
+    }
+
+    pub(super) fn relay(&self, notice: &PgNotification) {
+        match notice.channel() {
+            WORK => self.work.notify_one(),
+            _ => _ = notice.payload().parse().map(|job| self.ended.send(job)),
         }
     }
 }

@@ -2,10 +2,11 @@
 //! small task and because one that has planned a job still holds its checkpoints.
 
 use std::{
+    convert::Infallible,
     io,
     num::NonZeroUsize,
     os::{fd::OwnedFd, unix::net::UnixStream as StdStream},
-    sync::{Mutex, MutexGuard},
+    sync::{Arc, Mutex, MutexGuard, Weak},
     time::{Duration, Instant},
 };
 
@@ -13,17 +14,24 @@ use tokio::{
     io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader},
     net::UnixStream,
     process::Command,
+    sync::Notify,
     task::JoinHandle,
 };
 use uuid::Uuid;
 
-use crate::compute::protocol::{self, OVER_MEMORY_LIMIT, Order, Outcome, Reply};
+use crate::compute::{
+    self,
+    protocol::{self, OVER_MEMORY_LIMIT, Order, Outcome, Reply},
+};
 
 /// A child that holds more is not given to another job, whose memory limit would pay for it.
 const LEAN_MEBIBYTES: u32 = 32;
 
 /// How long a child that is not lean waits for more of its job.
 const LINGER: Duration = Duration::from_secs(30);
+
+/// How long no more tasks are claimed after one had to make room.
+const RESPITE: Duration = Duration::from_secs(10);
 
 /// How much of a child's last words goes into the reason for its death.
 const LAST_WORDS: usize = 1000;
@@ -32,6 +40,8 @@ const LAST_WORDS: usize = 1000;
 #[derive(Debug)]
 pub enum Death {
     OverMemoryLimit,
+    /// It had to make room for tasks that began earlier.
+    Evicted,
     Crashed(String),
 }
 
@@ -43,6 +53,8 @@ pub struct Child {
     resident_mebibytes: u32,
     last_job: Option<Uuid>,
     last_used: Instant,
+    /// Tells it to make room. Each task has a new one.
+    eviction: Arc<Notify>,
     /// The job whose plan it holds, and the revision of the last checkpoint that it was given.
     pub plan: Option<(Uuid, i64)>,
 }
@@ -72,6 +84,7 @@ impl Child {
             resident_mebibytes: 0,
             last_job: None,
             last_used: Instant::now(),
+            eviction: Arc::default(),
             plan: None,
         })
     }
@@ -86,7 +99,10 @@ impl Child {
     pub async fn ask(&mut self, order: &Order) -> Result<Outcome, Death> {
         self.tell(order).await?;
         let mut line = String::new();
-        let read = self.socket.read_line(&mut line).await;
+        let read = tokio::select! {
+            read = self.socket.read_line(&mut line) => read,
+            () = self.eviction.notified() => return Err(Death::Evicted),
+        };
         match read.ok().and_then(|_| serde_json::from_str::<Reply>(&line).ok()) {
             Some(reply) => {
                 self.resident_mebibytes = reply.resident_mebibytes;
@@ -137,12 +153,21 @@ pub struct Children {
     threads: NonZeroUsize,
     capacity: usize,
     idle: Mutex<Vec<Child>>,
+    load: Mutex<Load>,
+}
+
+#[derive(Default)]
+struct Load {
+    /// The process ids of the children that have tasks, the longest at work first.
+    busy: Vec<(u32, Weak<Notify>)>,
+    last_eviction: Option<Instant>,
 }
 
 impl Children {
     /// Starts one child at once, so that a worker which cannot is found out before it claims.
     pub fn new(threads: NonZeroUsize, capacity: usize) -> io::Result<Self> {
-        Ok(Self { threads, capacity, idle: Mutex::new(vec![Child::spawn(threads)?]) })
+        let idle = Mutex::new(vec![Child::spawn(threads)?]);
+        Ok(Self { threads, capacity, idle, load: Mutex::default() })
     }
 
     /// The child that knows the job best, or a new one.
@@ -157,11 +182,14 @@ impl Children {
         drop(idle);
         let mut child = found.map_or_else(|| Child::spawn(self.threads), Ok)?;
         child.last_job = Some(job);
+        self.load()
+            .busy
+            .extend(child.process.id().map(|pid| (pid, Arc::downgrade(&child.eviction))));
         Ok(child)
     }
 
     pub fn put_back(&self, mut child: Child) {
-        child.last_used = Instant::now();
+        (child.last_used, child.eviction) = (Instant::now(), Arc::default());
         let mut idle = self.living();
         idle.push(child);
         if idle.len() > self.capacity {
@@ -172,6 +200,44 @@ impl Children {
     /// Gives back the memory of children whose jobs have gone quiet.
     pub fn trim(&self) {
         self.living().retain(|child| child.is_lean() || child.last_used.elapsed() < LINGER);
+    }
+
+    /// Each child keeps its own limit, and this keeps the one on their sum.
+    pub async fn keep_within(&self, mebibytes: Option<u32>) -> Infallible {
+        let Some(mebibytes) = mebibytes else { return std::future::pending().await };
+        loop {
+            tokio::time::sleep(2 * compute::WATCH_INTERVAL).await;
+            self.make_room(mebibytes);
+        }
+    }
+
+    /// Idle children go first, and then the large task that began last. The large task that began
+    /// first always stays, so every task finishes in the end.
+    fn make_room(&self, mebibytes: u32) {
+        let mut load = self.load();
+        let sizes = load.busy.iter().map(|&(pid, _)| compute::resident_mebibytes_of(pid));
+        let sizes: Vec<u32> = sizes.collect();
+        let busy: u32 = sizes.iter().sum();
+        let mut idle = self.idle.lock().expect("nothing panics while holding the list");
+        if busy + idle.iter().map(|child| child.resident_mebibytes).sum::<u32>() > mebibytes {
+            idle.retain(Child::is_lean);
+        }
+        let large = (0..sizes.len()).filter(|&i| sizes[i] > LEAN_MEBIBYTES);
+        if let Some(last) = large.skip(1).last().filter(|_| busy > mebibytes) {
+            load.busy[last].1.upgrade().inspect(|eviction| eviction.notify_one());
+            load.last_eviction = Some(Instant::now());
+        }
+    }
+
+    /// Whether another task would probably be evicted too.
+    pub fn are_crowded(&self) -> bool {
+        self.load().last_eviction.is_some_and(|time| time.elapsed() < RESPITE)
+    }
+
+    fn load(&self) -> MutexGuard<'_, Load> {
+        let mut load = self.load.lock().expect("nothing panics while holding the list");
+        load.busy.retain(|(_, eviction)| eviction.strong_count() > 0);
+        load
     }
 
     fn living(&self) -> MutexGuard<'_, Vec<Child>> {

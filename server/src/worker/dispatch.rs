@@ -8,15 +8,15 @@ use std::{sync::Arc, time::Duration};
 
 use tokio::{
     task::{Id, JoinSet},
-    time::Instant,
+    time::{Instant, timeout_at},
 };
 use tokio_util::sync::CancellationToken;
 
 use super::{Shared, slot::Slot};
 use crate::store::Claimant;
 
-/// How often the queue is read when no signal comes.
-const POLL: Duration = Duration::from_secs(1);
+/// A claim waits out an outage. An idle worker that is due to exit gives it this long.
+const LAST_CLAIM: Duration = Duration::from_secs(10);
 
 /// The express lane takes jobs that have run for less than this.
 const SHORT_JOB: Duration = Duration::from_secs(10);
@@ -55,21 +55,31 @@ struct ExpressTurn {
     stop: CancellationToken,
 }
 
-/// Runs until `shutdown`, and returns when every slot has handed its task back.
+/// Runs until `shutdown` or too long a rest, and returns when every slot has handed its task back.
 pub async fn run(shared: &Arc<Shared>, shutdown: &CancellationToken) {
     let mut running = JoinSet::new();
     let mut express: Vec<ExpressTurn> = Vec::new();
+    let mut last_work = Instant::now();
     while !shutdown.is_cancelled() {
+        let rest = shared.options.exit_when_idle.filter(|_| running.is_empty());
+        let end_of_rest = rest.map(|rest| last_work + rest);
         let age = express.last().map(|turn| turn.start.elapsed());
-        if let Some(lane) = open_lane(running.len(), shared.options.slots, age) {
+        let lane = open_lane(running.len(), shared.options.slots, age);
+        if let Some(lane) = lane.filter(|_| running.is_empty() || !shared.children.are_crowded()) {
             let under = match lane {
                 Lane::Regular => None,
                 Lane::Express => Some(SHORT_JOB),
                 Lane::Displacing => Some(EXPRESS_TURN / 2),
             };
             let claimant = Claimant::new(shared.id, shared.options.lease);
-            match shared.store.claim(claimant, under).await {
+            let claim = shared.store.claim(&claimant, under);
+            let claimed = match end_of_rest {
+                Some(end) => timeout_at(end.max(Instant::now() + LAST_CLAIM), claim).await,
+                None => Ok(claim.await),
+            };
+            match claimed.unwrap_or(Ok(None)) {
                 Ok(Some(lease)) => {
+                    tracing::debug!(job = %lease.job_id, ?lane, "a turn begins");
                     let stop = shutdown.child_token();
                     let slot = Slot { shared: shared.clone(), claimant, stop: stop.clone() };
                     let task = running.spawn(slot.take_turn(lease)).id();
@@ -79,17 +89,25 @@ pub async fn run(shared: &Arc<Shared>, shutdown: &CancellationToken) {
                     if lane != Lane::Regular {
                         express.push(ExpressTurn { task, start: Instant::now(), stop });
                     }
+                    last_work = Instant::now();
                     continue;
                 }
                 Ok(None) => {}
                 Err(error) => tracing::error!(%error, "cannot claim a task"),
             }
         }
-        let pause = age.and_then(|age| EXPRESS_TURN.checked_sub(age)).unwrap_or(POLL);
+        if end_of_rest.is_some_and(|end| Instant::now() >= end) {
+            tracing::info!("leaving: there has been no work for a while");
+            return;
+        }
+        let poll = shared.signals.pause(last_work.elapsed());
+        let pause = age.and_then(|age| EXPRESS_TURN.checked_sub(age)).unwrap_or(poll);
         tokio::select! {
             Some(ended) = running.join_next_with_id() => {
                 let task = ended.map_or_else(|panic| panic.id(), |(task, ())| task);
                 express.retain(|turn| turn.task != task);
+                tracing::debug!(running = running.len(), "a turn has ended");
+                last_work = Instant::now();
             }
             () = shared.signals.work() => {}
             () = tokio::time::sleep(pause) => {}

@@ -12,7 +12,7 @@ use anyhow::Context;
 use tokio_util::sync::CancellationToken;
 
 use self::children::Children;
-use crate::store::{Address, Signals, Store, WorkerId};
+use crate::store::{Line, Signals, Store, WorkerId};
 
 #[derive(Clone, Copy)]
 pub struct Options {
@@ -22,6 +22,9 @@ pub struct Options {
     pub threads: NonZeroUsize,
     /// How long a lease lasts without a heartbeat.
     pub lease: Duration,
+    /// How many mebibytes the tasks may use together.
+    pub memory: Option<u32>,
+    pub exit_when_idle: Option<Duration>,
 }
 
 struct Shared {
@@ -39,22 +42,25 @@ pub fn host() -> String {
     nix::unistd::gethostname().unwrap_or_default().to_string_lossy().into_owned()
 }
 
-/// Works until `shutdown`, then hands its tasks back.
+/// Works until `shutdown` or until it has been idle for too long, then hands its tasks back. It
+/// opens one connection beside the line.
 pub async fn run(
     id: WorkerId,
-    address: &Address,
-    signals: Signals,
+    line: &Line,
     options: Options,
     shutdown: &CancellationToken,
 ) -> anyhow::Result<()> {
     let children = Children::new(options.threads, dispatch::ceiling(options.slots))
         .context("cannot start a compute process")?;
-    let (store, control) = (Store::new(address, 4).persistent(), Store::new(address, 2));
+    let (store, control) = (Store::new(&line.address, 1).persistent(), Store::on(line));
+    let signals = line.signals.clone();
     let shared = Arc::new(Shared { id, options, store, control, signals, children });
-    tracing::info!(worker = %id.0, slots = options.slots, threads = options.threads, "working");
+    let Options { slots, threads, memory, .. } = options;
+    tracing::info!(worker = %id.0, build = crate::BUILD, slots, threads, memory, "working");
     tokio::select! {
         () = dispatch::run(&shared, shutdown) => {}
         never = reaper::run(&shared) => match never {},
+        never = shared.children.keep_within(options.memory) => match never {},
     }
     if let Err(error) = shared.control.retire(id).await {
         tracing::warn!(%error, "cannot sign off");

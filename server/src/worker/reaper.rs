@@ -1,4 +1,5 @@
-//! Takes tasks away from workers that have died, and reports that this one has not.
+//! Takes over from workers that have died and from builds that have gone, and reports that this
+//! worker lives.
 
 use std::{
     convert::Infallible,
@@ -25,6 +26,9 @@ pub async fn run(shared: &Shared) -> Infallible {
             }
             control.ping().await?;
             let settled = contact.renew(SystemTime::now());
+            if let jobs @ 1.. = control.adopt_jobs(settled).await? {
+                tracing::info!(jobs, "started jobs afresh whose build has no worker left");
+            }
             if settled { control.expire_leases(None).await } else { Ok(0) }
         };
         match round.await {

@@ -1,7 +1,7 @@
 //! One turn with one job: its tasks and planning steps, one after the other, under a heartbeat.
 
 use std::{
-    future, io,
+    future, io, mem,
     pin::pin,
     sync::Arc,
     time::{Duration, Instant},
@@ -14,7 +14,7 @@ use super::{
     children::{Child, Death},
 };
 use crate::{
-    compute::protocol::{Order, Outcome},
+    compute::protocol::{Checkpoint, Order, Outcome},
     store::{self, Claimant, Handover, Lease},
 };
 
@@ -26,7 +26,7 @@ const TURN: Duration = Duration::from_millis(500);
 const HEARTBEAT: Duration = Duration::from_millis(750);
 
 /// How many checkpoints are read from the database at once.
-const PAGE: u16 = 64;
+const PAGE: u16 = 32;
 
 pub struct Slot {
     pub shared: Arc<Shared>,
@@ -86,7 +86,9 @@ impl Slot {
                     }
                 }
             };
-            self.give_up(lease, fault).await;
+            if let Some(pause) = self.give_up(lease, fault).await {
+                self.stop.run_until_cancelled(tokio::time::sleep(pause)).await;
+            }
             None
         };
         // The lease must last until the write is in, and the write itself ends it.
@@ -95,7 +97,7 @@ impl Slot {
             future::pending().await
         };
         tokio::select! {
-            following = write => following,
+            following = self.claimant.waiting_for(write) => following,
             never = keep_alive => never,
         }
     }
@@ -104,12 +106,18 @@ impl Slot {
     /// the fence decides later whether its output counts.
     async fn keep_alive(&self, lease: &Lease) {
         let mut end_of_job = self.shared.signals.end_of(lease.job_id);
-        let start = Instant::now();
         let interval = HEARTBEAT.min(self.shared.options.lease / 5).as_secs_f64();
+        let (mut left, mut counted) = (lease.seconds_left.unwrap_or(f64::INFINITY), Instant::now());
         loop {
-            let left = lease.seconds_left.map_or(interval, |s| s - start.elapsed().as_secs_f64());
-            end_of_job.wait(Duration::from_secs_f64(left.max(0.05).min(interval))).await;
-            match self.shared.control.renew(self.claimant, lease).await {
+            let elapsed = mem::replace(&mut counted, Instant::now()).elapsed().as_secs_f64();
+            let pause = if self.claimant.is_blocked() {
+                interval
+            } else {
+                left -= elapsed;
+                left.max(0.05).min(interval)
+            };
+            end_of_job.wait(Duration::from_secs_f64(pause)).await;
+            match self.shared.control.renew(&self.claimant, lease).await {
                 Ok(true) => {}
                 Ok(false) => return,
                 Err(error) => tracing::debug!(%error, "a heartbeat failed"),
@@ -119,16 +127,28 @@ impl Slot {
 
     async fn compute(&self, lease: &Lease) -> Result<(Child, Outcome), Fault> {
         let mut child = self.shared.children.take(lease.job_id)?;
-        child.tell(&Order::LimitMemory(lease.memory_limit.map(i32::unsigned_abs))).await?;
-        let order = match &lease.input {
-            Some(task) => Order::Run(task.clone()),
-            None => {
-                self.catch_up(&mut child, lease).await?;
-                Order::Advance
-            }
-        };
+        child.tell(&Order::LimitMemory(self.memory_limit(lease))).await?;
+        let order = self.claimant.waiting_for(self.prepare(&mut child, lease)).await?;
         let outcome = child.ask(&order).await?;
         Ok((child, outcome))
+    }
+
+    /// The job's limit or the worker's, whichever is lower.
+    fn memory_limit(&self, lease: &Lease) -> Option<u32> {
+        lease
+            .memory_limit
+            .map(i32::unsigned_abs)
+            .into_iter()
+            .chain(self.shared.options.memory)
+            .min()
+    }
+
+    async fn prepare(&self, child: &mut Child, lease: &Lease) -> Result<Order, Fault> {
+        Ok(match lease.input.clone() {
+            // A task that cannot be read is planned again.
+            Some(task) => Order::Run(self.shared.store.unstow(task).await?.unwrap_or_default()),
+            None => self.catch_up(child, lease).await.map(|()| Order::Advance)?,
+        })
     }
 
     /// Gives the child the job's plan, and the checkpoints that it has not seen.
@@ -145,7 +165,10 @@ impl Slot {
             let page = store.checkpoints(job, seen, PAGE).await?;
             let full = page.len() == usize::from(PAGE);
             seen = page.last().map_or(seen, |checkpoint| checkpoint.revision);
-            child.tell(&Order::Record(page)).await?;
+            for stored in page {
+                let output = store.unstow(stored.output).await?.unwrap_or_default();
+                child.tell(&Order::Record(Checkpoint { output, ..stored })).await?;
+            }
             if !full {
                 child.plan = Some((job, seen));
                 return Ok(());
@@ -165,10 +188,10 @@ impl Slot {
         let handover = match outcome {
             Outcome::Output(output) => {
                 children.put_back(child);
-                store.finish_task(self.claimant, lease, &output, stay).await?
+                store.finish_task(&self.claimant, lease, &output, stay).await?
             }
             Outcome::Round(round) => {
-                let handover = store.finish_planning(self.claimant, lease, &round, stay).await?;
+                let handover = store.finish_planning(&self.claimant, lease, &round, stay).await?;
                 // A plan gives each report once, so one whose step was not stored is spoilt.
                 if !handover.accepted || round.answer.is_some() {
                     child.plan = None;
@@ -184,7 +207,7 @@ impl Slot {
                 children.put_back(child);
                 let kind = if refused { "refused" } else { "failed" };
                 tracing::info!(%job, kind, reason = ?message, "job has no answer");
-                let accepted = store.fail_job(self.claimant, lease, (kind, &message)).await?;
+                let accepted = store.fail_job(&self.claimant, lease, (kind, &message)).await?;
                 Handover { accepted, following: None }
             }
         };
@@ -194,15 +217,34 @@ impl Slot {
         Ok(handover.following)
     }
 
-    /// Puts the task back. It costs an attempt only if the task may be to blame.
-    async fn give_up(&self, lease: &Lease, fault: Option<Fault>) {
+    /// Puts the task back, which costs an attempt only if the task may be to blame. Returns how
+    /// long the slot should rest.
+    async fn give_up(&self, lease: &Lease, fault: Option<Fault>) -> Option<Duration> {
         let (job, task) = (lease.job_id, &lease.key);
         let blame = match &fault {
             None | Some(Fault::Deleted | Fault::Spawn(_)) => None,
+            Some(Fault::Death(Death::Evicted)) => {
+                tracing::warn!(%job, task, "handing a task back, to leave its memory to earlier ones");
+                None
+            }
             Some(Fault::Death(Death::Crashed(how))) => Some(("crashed", how.clone())),
             Some(Fault::Death(Death::OverMemoryLimit)) => {
-                let limit = lease.memory_limit.unwrap_or_default();
-                Some(("memory_limit", format!("it passed the memory limit of {limit} MiB")))
+                let limit = self.memory_limit(lease);
+                let is_own = limit == lease.memory_limit.map(i32::unsigned_abs);
+                let (whose, limit) =
+                    (if is_own { "the" } else { "the worker's" }, limit.unwrap_or(0));
+                Some(("memory_limit", format!("it passed {whose} memory limit of {limit} MiB")))
+            }
+            // Computing the task again would only bring the same verdict.
+            Some(Fault::Store(error)) if error.is_verdict() => {
+                let step =
+                    if task.is_empty() { "planning".into() } else { format!("the task {task}") };
+                let reason = format!("the database failed {step}: {error}");
+                tracing::error!(%job, ?reason, "job failed");
+                match self.shared.store.fail_job(&self.claimant, lease, ("failed", &reason)).await {
+                    Ok(_) => return None,
+                    Err(_) => Some(("failed", reason)),
+                }
             }
             Some(Fault::Store(error)) => Some(("failed", error.to_string())),
         };
@@ -210,12 +252,11 @@ impl Slot {
         if let Some((kind, reason)) = blame {
             tracing::warn!(%job, task, kind, ?reason, "an attempt failed");
         }
-        if let Err(error) = self.shared.store.release(self.claimant, lease, blame).await {
+        if let Err(error) = self.shared.store.release(&self.claimant, lease, blame).await {
             tracing::warn!(%job, task, %error, "cannot hand a task back; its lease will run out");
         }
-        if let Some(error @ Fault::Spawn(_)) = fault {
-            tracing::error!(%error, "leaving the task to other workers for a while");
-            self.stop.run_until_cancelled(tokio::time::sleep(Duration::from_secs(5))).await;
-        }
+        let Some(error @ Fault::Spawn(_)) = fault else { return None };
+        tracing::error!(%error, "leaving the task to other workers for a while");
+        Some(Duration::from_secs(5))
     }
 }

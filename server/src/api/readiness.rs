@@ -1,0 +1,46 @@
+//! `/readyz`: whether a submission would be stored now.
+
+use std::{
+    sync::{Mutex, MutexGuard, PoisonError},
+    time::{Duration, Instant},
+};
+
+use axum::extract;
+
+use super::{Problem, State};
+use crate::store;
+
+/// How long a verdict on the storage stands. Anyone may ask, and a probe writes.
+const MEMORY: Duration = Duration::from_secs(2);
+
+/// When the storage was last tried, and the cause if that failed.
+type Verdict = (Instant, Option<&'static str>);
+
+#[derive(Default)]
+pub struct Readiness(Mutex<Option<Verdict>>);
+
+impl Readiness {
+    /// Takes the failure of a real write, which says more than a probe.
+    pub fn note(&self, error: &store::Error) {
+        if error.is_disk_full() {
+            *self.verdict() = Some((Instant::now(), Some(error.cause())));
+        }
+    }
+
+    fn verdict(&self) -> MutexGuard<'_, Option<Verdict>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+pub async fn ready(extract::State(app): State) -> Result<&'static str, Problem> {
+    let recent = app.readiness.verdict().filter(|(time, _)| time.elapsed() < MEMORY);
+    let outcome = match recent {
+        Some((_, Some(cause))) => return Err(Problem::unavailable(cause)),
+        Some((_, None)) => app.store.ping().await,
+        None => {
+            let probed = app.store.probe_storage().await;
+            probed.inspect(|()| *app.readiness.verdict() = Some((Instant::now(), None)))
+        }
+    };
+    outcome.map(|()| "ok\n").map_err(|error| Problem::unavailable(error.cause()))
+}
