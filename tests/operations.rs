@@ -114,6 +114,46 @@ fn a_worker_exits_when_idle_but_not_while_it_has_a_task() {
 }
 
 #[test]
+fn a_raced_task_that_passes_the_memory_limit_loses_until_the_job_is_resumed() {
+    let database = Database::start();
+    let (client, _worker) = (&database.client, database.worker());
+    // The first task of a race gets a limit that no process keeps, and so does the next planning step.
+    database.sql(
+        "CREATE FUNCTION squeeze() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN
+            IF NEW.key LIKE '%@%' AND NOT EXISTS (SELECT FROM barred) THEN
+                UPDATE jobs SET memory_limit = 1;
+                INSERT INTO barred VALUES ('once');
+            END IF;
+            RETURN NEW;
+         END $$;
+         CREATE TRIGGER squeeze BEFORE INSERT ON tasks FOR EACH ROW EXECUTE FUNCTION squeeze()",
+    );
+    let job = client.submit(SCHEME);
+    let error = client.ended(&job)["error"].to_string();
+    assert!(error.contains("planning failed"), "{error}");
+    let lost = "SELECT key FROM checkpoints WHERE output LIKE '%out of memory%'";
+    assert!(!database.sql(lost).is_empty());
+
+    client.post(&format!("{job}/resume"), json!({ "memory_limit": 4096 })).expect(202, "Job");
+    assert!(database.sql(lost).is_empty());
+    let solved = run(&["solve", "-", "--json"], SCHEME).stdout;
+    assert_eq!(client.result(&job), serde_json::from_str::<serde_json::Value>(&solved).unwrap());
+}
+
+#[test]
+fn a_profile_names_the_longest_task_and_leaves_the_answer_alone() {
+    let profiled = run(&["solve", "-", "--method", "vqe", "--json", "--profile"], SCHEME);
+    assert_eq!(
+        serde_json::from_str::<serde_json::Value>(&profiled.stdout).unwrap(),
+        scheme_answer()
+    );
+    let gain = profiled.stderr.split("work over it: ").nth(1).and_then(|rest| rest.lines().next());
+    assert!(
+        gain.unwrap().parse::<f64>().unwrap() >= 1.0 && profiled.stderr.contains("longest task: ")
+    );
+}
+
+#[test]
 fn a_job_without_a_limit_gets_the_workers() {
     let database = Database::start();
     let mut small = Process::start(&["worker", "--database-url", &database.url(), "--memory", "1"]);

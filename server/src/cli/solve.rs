@@ -15,13 +15,14 @@ use std::{
 };
 
 use anyhow::{anyhow, bail};
-use vqe_core::{Answer, Error, Executor, Next, Plan, Request};
+use vqe_core::{Answer, Error, Executor, Next, Output, Plan, Request, Task};
 
 use super::{
     Exit, input,
     journal::Journal,
     options::Options,
     output::Display,
+    profile::Profile,
     progress::{Feed, Progress, Stage},
 };
 use crate::{compute, units};
@@ -40,12 +41,16 @@ pub struct Arguments {
     /// Give up after this long, such as 90, 10m or 2h
     #[arg(long, value_name = "TIME", value_parser = units::duration)]
     time_limit: Option<Duration>,
-    /// Give up beyond this much resident memory, such as 512M or 4G
+    /// Give up beyond this much resident memory, such as 512M or 4G [default: three quarters of what
+    /// the cgroup or the machine has]
     #[arg(long, value_name = "SIZE", value_parser = units::mebibytes)]
     memory_limit: Option<u32>,
     /// Keep finished tasks in this directory, and go on from those that it has
     #[arg(long, value_name = "DIR")]
     checkpoint: Option<PathBuf>,
+    /// Run one task at a time, and report the longest, the total work and the critical path
+    #[arg(long)]
+    profile: bool,
     /// Show no progress
     #[arg(long, short)]
     quiet: bool,
@@ -76,9 +81,10 @@ pub fn run(arguments: Arguments) -> anyhow::Result<Exit> {
     signal_hook::flag::register_conditional_shutdown(abort, Exit::Failed as i32, always)?;
     compute::start_pool(arguments.threads.unwrap_or_else(compute::all_cores))?;
     let (events, inbox) = mpsc::channel();
-    let checkpoint = arguments.checkpoint.clone();
+    let (checkpoint, profile) =
+        (arguments.checkpoint.clone(), arguments.profile.then(Profile::default));
     thread::Builder::new().stack_size(compute::STACK_BYTES).spawn(move || {
-        _ = events.send(Event::End(drive(request, checkpoint.as_deref(), &events)));
+        _ = events.send(Event::End(drive(request, checkpoint.as_deref(), profile, &events)));
     })?;
     arguments.display.show(&*watch(&inbox, &arguments)?)
 }
@@ -86,6 +92,7 @@ pub fn run(arguments: Arguments) -> anyhow::Result<Exit> {
 fn drive(
     request: Request,
     checkpoint: Option<&Path>,
+    mut profile: Option<Profile>,
     events: &Sender<Event>,
 ) -> anyhow::Result<Box<Answer>> {
     let explain = |error: Error| input::explain(error, &request.problem);
@@ -95,10 +102,12 @@ fn drive(
     let (mut finished, mut executor) = (HashSet::new(), Executor::default());
     loop {
         let step = plan.advance().map_err(explain)?;
+        profile.iter_mut().for_each(Profile::planned);
         let tasks = match step.next {
             Next::Tasks(tasks) => tasks,
             Next::Answer(answer) => {
                 _ = events.send(Event::Round { stages: step.stages, tasks: Vec::new() });
+                profile.iter().for_each(|profile| eprintln!("{profile}"));
                 return Ok(answer);
             }
         };
@@ -107,11 +116,23 @@ fn drive(
         }
         let stages = tasks.iter().map(|task| task.stage().to_owned()).collect();
         _ = events.send(Event::Round { stages: step.stages, tasks: stages });
-        let outputs = executor.run(&tasks, |task, output| {
+        let done = |task: &Task, output: &Output| {
             journal.iter().try_for_each(|journal| journal.append(task.key(), output))?;
             _ = events.send(Event::TaskDone { stage: task.stage().to_owned() });
             anyhow::Ok(())
-        })?;
+        };
+        let outputs = match &mut profile {
+            None => executor.run(&tasks, done)?,
+            // Each starts from its beginning, as it would on a worker.
+            Some(profile) => {
+                let mut outputs = Vec::new();
+                for task in tasks.chunks(1) {
+                    outputs.extend(Executor::default().run(task, done)?);
+                    profile.ran(task[0].key());
+                }
+                outputs
+            }
+        };
         for (task, output) in tasks.iter().zip(outputs) {
             plan.record(task.key(), output);
             finished.insert(task.key().to_owned());
@@ -125,6 +146,7 @@ fn watch(inbox: &mpsc::Receiver<Event>, arguments: &Arguments) -> anyhow::Result
     let mut tally = Tally::default();
     let start = Instant::now();
     let mut counted = start;
+    let memory_limit = arguments.memory_limit.or_else(compute::bearable_mebibytes);
     loop {
         let event = inbox.recv_timeout(compute::WATCH_INTERVAL);
         let now = Instant::now();
@@ -132,7 +154,7 @@ fn watch(inbox: &mpsc::Receiver<Event>, arguments: &Arguments) -> anyhow::Result
         if let Some(limit) = arguments.time_limit.filter(|&limit| now - start > limit) {
             bail!("the time limit of {} s was reached", limit.as_secs_f64());
         }
-        if let Some(limit) = arguments.memory_limit.filter(|&m| compute::resident_mebibytes() > m) {
+        if let Some(limit) = memory_limit.filter(|&m| compute::resident_mebibytes() > m) {
             bail!("the memory limit of {limit} MiB was reached");
         }
         match event {

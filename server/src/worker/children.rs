@@ -57,6 +57,7 @@ pub struct Child {
     eviction: Arc<Notify>,
     /// The job whose plan it holds, and the revision of the last checkpoint that it was given.
     pub plan: Option<(Uuid, i64)>,
+    memory_limit: Option<u32>,
 }
 
 impl Child {
@@ -86,7 +87,16 @@ impl Child {
             last_used: Instant::now(),
             eviction: Arc::default(),
             plan: None,
+            memory_limit: None,
         })
+    }
+
+    /// A plan remembers which tasks passed the limit, so it does not outlast a change.
+    pub async fn limit_memory(&mut self, mebibytes: Option<u32>) -> Result<(), Death> {
+        if std::mem::replace(&mut self.memory_limit, mebibytes) != mebibytes {
+            self.plan = None;
+        }
+        self.tell(&Order::LimitMemory(mebibytes)).await
     }
 
     pub async fn tell(&mut self, order: &Order) -> Result<(), Death> {

@@ -8,6 +8,7 @@ use std::{
 };
 
 use tokio_util::sync::CancellationToken;
+use vqe_core::Task;
 
 use super::{
     Shared,
@@ -27,6 +28,9 @@ const HEARTBEAT: Duration = Duration::from_millis(750);
 
 /// How many checkpoints are read from the database at once.
 const PAGE: u16 = 32;
+
+/// Begins a checkpoint that the database forgets when its job is resumed.
+const SHORTAGE: char = '!';
 
 pub struct Slot {
     pub shared: Arc<Shared>,
@@ -78,6 +82,13 @@ impl Slot {
         let write = async {
             let fault = match computed {
                 None => None,
+                Some(Err(fault @ Fault::Death(Death::OverMemoryLimit))) => {
+                    match self.concede(lease).await {
+                        Ok(true) => return None,
+                        Ok(false) => Some(fault),
+                        Err(error) => Some(error.into()),
+                    }
+                }
                 Some(Err(fault)) => Some(fault),
                 Some(Ok((child, outcome))) => {
                     match self.record(lease, child, outcome, stay).await {
@@ -127,7 +138,7 @@ impl Slot {
 
     async fn compute(&self, lease: &Lease) -> Result<(Child, Outcome), Fault> {
         let mut child = self.shared.children.take(lease.job_id)?;
-        child.tell(&Order::LimitMemory(self.memory_limit(lease))).await?;
+        child.limit_memory(self.memory_limit(lease)).await?;
         let order = self.claimant.waiting_for(self.prepare(&mut child, lease)).await?;
         let outcome = child.ask(&order).await?;
         Ok((child, outcome))
@@ -166,7 +177,10 @@ impl Slot {
             let full = page.len() == usize::from(PAGE);
             seen = page.last().map_or(seen, |checkpoint| checkpoint.revision);
             for stored in page {
-                let output = store.unstow(stored.output).await?.unwrap_or_default();
+                let mut output = store.unstow(stored.output).await?.unwrap_or_default();
+                if output.starts_with(SHORTAGE) {
+                    output.remove(0);
+                }
                 child.tell(&Order::Record(Checkpoint { output, ..stored })).await?;
             }
             if !full {
@@ -215,6 +229,19 @@ impl Slot {
             tracing::info!(%job, task = lease.key, "a late write was rejected");
         }
         Ok(handover.following)
+    }
+
+    /// For a task that has passed the memory limit. If it is in a race, its method loses and the
+    /// job goes on. Returns whether that is so.
+    async fn concede(&self, lease: &Lease) -> Result<bool, store::Error> {
+        let (store, Some(stored)) = (&self.shared.store, lease.input.clone()) else {
+            return Ok(false);
+        };
+        let task = store.unstow(stored).await?.and_then(|json| serde_json::from_str(&json).ok());
+        let Some(output) = task.as_ref().and_then(Task::out_of_memory) else { return Ok(false) };
+        tracing::warn!(job = %lease.job_id, task = lease.key, "a method passed the memory limit and drops out");
+        let marked = format!("{SHORTAGE}{}", output.as_str());
+        store.finish_task(&self.claimant, lease, &marked, false).await.map(|_| true)
     }
 
     /// Puts the task back, which costs an attempt only if the task may be to blame. Returns how

@@ -1,4 +1,4 @@
--- A database that answers but cannot store.
+-- A database that answers but cannot store, and a task that runs out of memory.
 --
 -- A job does not pay for the time that its task waits for the database: the task's `started_at` is
 -- null meanwhile, and `count_time` passes over it.
@@ -36,3 +36,14 @@ BEGIN
 EXCEPTION WHEN insufficient_privilege THEN
     NULL;
 END $$;
+
+-- A checkpoint that begins with `!` says only that a task of a race passed the memory limit, which
+-- may be higher when the job is resumed.
+CREATE FUNCTION forget_shortages() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+    DELETE FROM checkpoints WHERE job_id = NEW.id AND substr(output, 1, 1) = '!';
+    RETURN NULL;
+END $$;
+
+CREATE TRIGGER resumed AFTER UPDATE OF finished_at ON jobs FOR EACH ROW
+WHEN (NEW.finished_at IS NULL AND OLD.finished_at IS NOT NULL) EXECUTE FUNCTION forget_shortages();

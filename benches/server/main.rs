@@ -1,7 +1,8 @@
 //! The server's figures in docs/performance.md: `cargo bench --bench server [-- NAME...]`.
 
+mod queue;
 #[allow(dead_code, unused_imports, reason = "the tests use the rest")]
-#[path = "../tests/support/mod.rs"]
+#[path = "../../tests/support/mod.rs"]
 mod support;
 
 use std::{
@@ -12,7 +13,7 @@ use std::{
 use serde_json::json;
 use support::*;
 
-const MACCORMACK: &str = include_str!("../examples/maccormack.vqe");
+const MACCORMACK: &str = include_str!("../../examples/maccormack.vqe");
 
 fn timed(work: impl FnOnce()) -> f64 {
     let start = Instant::now();
@@ -143,8 +144,13 @@ fn scaling() {
 fn main() {
     let chosen: Vec<String> =
         std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    let all: [(&str, fn()); 4] =
-        [("latency", latency), ("polls", polls), ("crowd", crowd), ("scaling", scaling)];
+    let all: [(&str, fn()); 5] = [
+        ("latency", latency),
+        ("polls", polls),
+        ("crowd", crowd),
+        ("scaling", scaling),
+        ("workers", queue::workers),
+    ];
     all.iter()
         .filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|word| word == name))
         .for_each(|(_, bench)| bench());
