@@ -1,6 +1,10 @@
 //! Traces of computations on integer polynomials, and their outputs over the rationals.
 
-use std::sync::{Mutex, PoisonError};
+use std::{
+    convert::Infallible,
+    ops::RangeInclusive,
+    sync::{Mutex, PoisonError},
+};
 
 use rayon::prelude::*;
 
@@ -79,7 +83,33 @@ impl Program {
         random: &mut Random,
         images: impl Fn(&Moduli, Vec<Lanes>, Mask) -> Vec<Residues> + Sync,
     ) -> Result<Vec<Int>, Error> {
-        self.replay(random, images, lift::confirmed)
+        self.lift_within(usize::MAX, random, images).map_err(|_| lift::unsettled())
+    }
+
+    /// The same from at most this many batches of primes, or else their images.
+    pub fn lift_within(
+        &self,
+        most: usize,
+        random: &mut Random,
+        images: impl Fn(&Moduli, Vec<Lanes>, Mask) -> Vec<Residues> + Sync,
+    ) -> Result<Vec<Int>, Vec<Residues>> {
+        self.replay(self.first_batches()..=most, random, images, lift::confirmed)
+    }
+
+    /// The images of this many batches of primes.
+    pub fn images(
+        &self,
+        batches: usize,
+        random: &mut Random,
+        images: impl Fn(&Moduli, Vec<Lanes>, Mask) -> Vec<Residues> + Sync,
+    ) -> Vec<Residues> {
+        let Err(images) = self.replay(batches..=batches, random, images, |_| None::<Infallible>);
+        images
+    }
+
+    /// About the number of multiplications in a replay.
+    pub fn cost(&self) -> usize {
+        self.trace.cost()
     }
 
     /// The outputs in lists of these lengths, each with a positive factor of its own.
@@ -94,13 +124,17 @@ impl Program {
             (end - length..end, None)
         };
         let mut parts: Vec<(_, Option<Vec<Int>>)> = lengths.iter().map(part).collect();
-        self.replay(random, Self::outputs, |images| {
-            parts.par_iter_mut().filter(|(_, list)| list.is_none()).try_for_each(|(range, list)| {
-                let own = |(prime, all): &Residues| (*prime, all[range.clone()].to_vec());
-                *list = Some(lift::confirmed(&Vec::from_iter(images.iter().map(own)))?);
-                Some(())
-            })
-        })?;
+        let outcome =
+            self.replay(self.first_batches()..=usize::MAX, random, Self::outputs, |images| {
+                parts.par_iter_mut().filter(|(_, list)| list.is_none()).try_for_each(
+                    |(range, list)| {
+                        let own = |(prime, all): &Residues| (*prime, all[range.clone()].to_vec());
+                        *list = Some(lift::confirmed(&Vec::from_iter(images.iter().map(own)))?);
+                        Some(())
+                    },
+                )
+            });
+        outcome.map_err(|_| lift::unsettled())?;
         Ok(parts.into_iter().filter_map(|(_, list)| list).collect())
     }
 
@@ -109,12 +143,20 @@ impl Program {
         moduli.split(&outputs, lucky)
     }
 
+    /// One batch often settles a small result. A replay of this cost holds one thread for a third
+    /// of a second, so the others had better start too.
+    fn first_batches(&self) -> usize {
+        const LONG: usize = 100_000_000;
+        if self.cost() > LONG { rayon::current_num_threads() } else { 1 }
+    }
+
     fn replay<T>(
         &self,
+        batches: RangeInclusive<usize>,
         random: &mut Random,
         images: impl Fn(&Moduli, Vec<Lanes>, Mask) -> Vec<Residues> + Sync,
         finish: impl FnMut(&[Residues]) -> Option<T>,
-    ) -> Result<T, Error> {
+    ) -> Result<T, Vec<Residues>> {
         // Touching fresh memory would cost a good part of each replay.
         let idle: Mutex<Vec<Replayer>> = Mutex::default();
         let idle = || idle.lock().unwrap_or_else(PoisonError::into_inner);
@@ -126,10 +168,6 @@ impl Program {
             idle().push(replayer);
             images(&moduli, outputs, lucky)
         };
-        // One batch often settles a small result. A replay of this cost holds one thread for a third
-        // of a second, so the others had better start too.
-        const LONG: usize = 100_000_000;
-        let first = if self.trace.cost() > LONG { rayon::current_num_threads() } else { 1 };
-        lift::in_batches(random, first, batch, finish)
+        lift::in_batches(random, batches, batch, finish)
     }
 }

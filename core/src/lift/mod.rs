@@ -10,4 +10,4 @@ mod tests;
 pub(crate) use fraction::{fraction, points_for_fraction};
 pub(crate) use pencil::{Line, Pencil};
 pub(crate) use rational::{Image, confirmed, polynomial};
-pub(crate) use settle::{Residues, in_batches, settled};
+pub(crate) use settle::{MOST_PRIMES, Residues, in_batches, settled, unsettled};

@@ -8,22 +8,24 @@ mod parametrisation;
 mod recurrence;
 mod representation;
 mod sequence;
+mod shares;
+mod solver;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use jacobian::{critical_system, jacobian_minors, minors, random_linear_form, wedge};
 pub(crate) use locus::{Locus, Site};
 pub(crate) use parametrisation::Parametrisation;
+pub(crate) use shares::{Beginning, FIRST_SHARES, Images, Recipe, System};
+use solver::Solver;
 
 use crate::{
     Error,
     arith::{MPoly, Prime, UPoly},
     ideal::{Program, Recording, agreed},
+    lift::unsettled,
     random::Random,
 };
-
-/// Up to this many solutions, eliminating among powers costs less than a second Gröbner basis.
-const MOST_FOR_POWERS: usize = 64;
 
 /// Whether the equations have no complex solution.
 pub(crate) fn is_inconsistent(variables: usize, system: &[MPoly], random: &mut Random) -> bool {
@@ -67,28 +69,7 @@ pub(crate) fn parametrise(
     wanted: &[MPoly],
     random: &mut Random,
 ) -> Result<Option<Parametrisation>, Error> {
-    if variables == 0 {
-        // The one point of this space is the origin of a line, which has a form to tell it by.
-        let widened = |list: &[MPoly]| Vec::from_iter(list.iter().map(|p| p.resized(1)));
-        let system = [widened(system), vec![MPoly::variable(1, 0)]].concat();
-        return parametrise(1, &system, &widened(wanted), random);
-    }
-    let (forms, count) = (random.fork(), wanted.len());
-    let record = |prime: Prime| {
-        let mut recording = Recording::new(variables, system, prime);
-        if recording.dimension()? > MOST_FOR_POWERS
-            && let Some((program, layout)) =
-                sequence::record(&mut recording, system, wanted, forms.clone())
-        {
-            return Some((program, Some(layout)));
-        }
-        let outputs = parametrisation::record(&mut recording, wanted, forms.clone())?;
-        Some((recording.finish(&outputs), None))
-    };
-    let Some((program, layout)) = agreed(random, record)? else { return Ok(None) };
-    let lifted = program.lift(random, |moduli, outputs, lucky| match &layout {
-        Some(layout) => layout.images(moduli, &outputs, lucky),
-        None => moduli.split(&parametrisation::shortened(moduli, outputs, count), lucky),
-    })?;
-    Ok(Some(Parametrisation::new(lifted, count)))
+    let system = System { variables, equations: system, wanted };
+    let Some(solver) = Solver::agreed(system, random)? else { return Ok(None) };
+    solver.lift(usize::MAX, random).map(Some).map_err(|_| unsettled())
 }

@@ -120,6 +120,12 @@ fn shared_recurrence(
 }
 
 impl Layout {
+    /// The products of residues that make the sequences of one prime.
+    pub fn products_in_a_lane(&self) -> usize {
+        let dense = self.products.iter().filter(|product| matches!(product, Product::Dense(_)));
+        self.products.len() * (self.powers * dense.count() + self.products.len() * self.wanted)
+    }
+
     /// For each lucky lane, the polynomial and then the numerators, all from the top down.
     pub fn images(&self, moduli: &Moduli, rows: &[Lanes], lucky: Mask) -> Vec<Residues> {
         let (size, primes) = (self.products.len(), moduli.primes());

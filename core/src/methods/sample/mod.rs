@@ -1,6 +1,7 @@
 //! `sample`: a point in every connected component of a set.
 
 mod clause;
+mod finite;
 mod open;
 mod strata;
 #[cfg(test)]
@@ -146,13 +147,9 @@ impl Work for Within {
 }
 
 pub(super) fn runners() -> Vec<Runner> {
-    [
-        runner::<Variety>(),
-        runner::<variety::Simplify>(),
-        runner::<Within>(),
-        runner::<strata::Strata>(),
-    ]
-    .into_iter()
-    .chain(open::runners())
-    .collect()
+    [runner::<variety::Simplify>(), runner::<Within>(), runner::<strata::Strata>()]
+        .into_iter()
+        .chain(finite::runners())
+        .chain(open::runners())
+        .collect()
 }

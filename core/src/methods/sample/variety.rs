@@ -2,13 +2,14 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::finite;
 use crate::{
     Error,
     arith::{Int, MPoly},
     ideal::Ideal,
     random::Random,
     task::{Context, Flow, Work},
-    zerodim::{self, Locus},
+    zerodim::Locus,
 };
 
 /// The real zeros of an ideal, and the polynomials whose values there are wanted.
@@ -18,13 +19,6 @@ pub(crate) struct Variety {
     pub wanted: Vec<MPoly>,
     /// What is wanted is those values over this.
     pub divisor: Int,
-}
-
-#[derive(Serialize, Deserialize)]
-pub(crate) struct Solutions {
-    /// The number of distinct complex ones.
-    pub count: usize,
-    pub real: Vec<Locus>,
 }
 
 impl Variety {
@@ -41,41 +35,21 @@ impl Variety {
     /// Every real point, if the complex ones are finitely many.
     pub fn finite(&self, context: &mut Context) -> Flow<Option<Vec<Locus>>> {
         context.begin("solve");
-        let solutions = context.run("finite", || self.clone())?;
-        Ok(Option::as_ref(&solutions).map(|solutions| solutions.real.clone()))
+        Ok(finite::solve(context, "finite", std::slice::from_ref(self))?.remove(0))
     }
 
     /// Every real point of varieties that are known to be finite.
     pub fn solve_each(context: &mut Context, varieties: &[Self]) -> Flow<Vec<Locus>> {
         context.begin("solve");
-        let all = context.run_each("systems", 0..varieties.len(), |i| varieties[i].clone())?;
-        let finite =
-            all.iter().map(|solutions| Option::as_ref(solutions)).collect::<Option<Vec<_>>>();
-        let finite =
-            finite.ok_or_else(|| Error::failed("a system is not finite; try another seed"))?;
-        Ok(finite.into_iter().flat_map(|solutions| solutions.real.clone()).collect())
+        let all: Option<Vec<_>> =
+            finite::solve(context, "systems", varieties)?.into_iter().collect();
+        Ok(all.ok_or_else(|| Error::failed("a system is not finite; try another seed"))?.concat())
     }
 
     /// The same set, in fewer variables if its ideal holds linear equations.
     pub fn simplified(&self, context: &mut Context) -> Flow<Self> {
         context.begin("solve");
         Ok(Self::clone(&*context.run("simplify", || Simplify(self.clone()))?))
-    }
-}
-
-impl Work for Variety {
-    const KIND: &str = "points.solve";
-    type Output = Option<Solutions>;
-
-    fn run(self, random: &mut Random) -> Result<Self::Output, Error> {
-        let (variables, system) = (self.ideal.variables(), self.ideal.generators());
-        let Some(found) = zerodim::parametrise(variables, system, &self.wanted, random)? else {
-            return Ok(None);
-        };
-        Ok(Some(Solutions {
-            count: found.polynomial.degree(),
-            real: Locus::all(found, &self.divisor, random)?,
-        }))
     }
 }
 
