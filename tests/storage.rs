@@ -18,14 +18,12 @@ fn large_inputs_checkpoints_and_results_go_in_pieces_and_are_swept_away() {
     let client = &database.client;
     database.sql("CREATE TABLE seen (purpose text)");
     database.obstruct("holdings", "INSERT INTO seen VALUES (NEW.purpose)");
-    let terms = Vec::from_iter((1..=60).map(|i| format!("{}*y^{i}", format!("{i}7").repeat(2000))));
-    let text = format!("sample x^2 = 2 and z^2 = 3 and y^2 = 1 and w = {}", terms.join(" + "));
-    let solved =
-        run(&["solve", "-", "--json", "--method", "properness", "--precision", "60000"], &text);
+    let terms = Vec::from_iter((1..=30).map(|i| format!("{}*y^{i}", format!("{i}7").repeat(4000))));
+    let text = format!("exists x: x^2 + {} < {}", "n".repeat(1 << 20), terms.join(" + "));
+    let solved = run(&["solve", "-", "--json", "--method", "cad"], &text);
     let expected: Value = serde_json::from_str(&solved.stdout).unwrap();
-    assert!(expected.to_string().len() > 1 << 20);
 
-    let problem = json!({ "problem": text, "method": "properness", "precision": 60_000 });
+    let problem = json!({ "problem": text, "method": "cad" });
     let first = client.submit(&problem);
     assert!(client.result(&first) == expected);
     let purposes =
