@@ -16,7 +16,7 @@ use crate::{
 };
 
 /// Up to this many solutions, eliminating among powers costs less than a second Gröbner basis.
-const MOST_FOR_POWERS: usize = 64;
+pub(super) const MOST_FOR_POWERS: usize = 64;
 
 pub(super) struct Solver {
     /// With these two, the same system gives the same solver again.

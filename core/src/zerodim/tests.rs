@@ -80,7 +80,7 @@ fn large_systems_have_the_polynomial_that_elimination_among_powers_gives() {
         let dense = |_| crate::testing::random_polynomial(&mut random, 4, 3, 60, 4);
         let system: Vec<MPoly> = (0..4).map(dense).collect();
         let found = solve(4, &system, &[], &mut random).unwrap().unwrap();
-        assert!(found.polynomial.degree() > MOST_FOR_POWERS);
+        assert!(found.polynomial.degree() > solver::MOST_FOR_POWERS);
         assert_eq!(
             Ok(found.polynomial.primitive()),
             values(&system, &MPoly::variable(4, 3), &mut random)

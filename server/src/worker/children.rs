@@ -144,6 +144,13 @@ impl Child {
     }
 }
 
+/// Of tasks with these sizes, in the order of their starts, the large one that began last. The large
+/// one that began first always stays, so every task finishes in the end.
+fn to_evict(sizes: &[u32], mebibytes: u32) -> Option<usize> {
+    let large = (0..sizes.len()).filter(|&i| sizes[i] > LEAN_MEBIBYTES);
+    large.skip(1).last().filter(|_| sizes.iter().sum::<u32>() > mebibytes)
+}
+
 fn socket_pair() -> io::Result<(UnixStream, OwnedFd)> {
     let (ours, theirs) = StdStream::pair()?;
     ours.set_nonblocking(true)?;
@@ -221,8 +228,7 @@ impl Children {
         }
     }
 
-    /// Idle children go first, and then the large task that began last. The large task that began
-    /// first always stays, so every task finishes in the end.
+    /// Idle children go first.
     fn make_room(&self, mebibytes: u32) {
         let mut load = self.load();
         let sizes = load.busy.iter().map(|&(pid, _)| compute::resident_mebibytes_of(pid));
@@ -232,8 +238,7 @@ impl Children {
         if busy + idle.iter().map(|child| child.resident_mebibytes).sum::<u32>() > mebibytes {
             idle.retain(Child::is_lean);
         }
-        let large = (0..sizes.len()).filter(|&i| sizes[i] > LEAN_MEBIBYTES);
-        if let Some(last) = large.skip(1).last().filter(|_| busy > mebibytes) {
+        if let Some(last) = to_evict(&sizes, mebibytes) {
             load.busy[last].1.upgrade().inspect(|eviction| eviction.notify_one());
             load.last_eviction = Some(Instant::now());
         }
@@ -254,5 +259,17 @@ impl Children {
         let mut idle = self.idle.lock().expect("nothing panics while holding the list");
         idle.retain_mut(|child| matches!(child.process.try_wait(), Ok(None)));
         idle
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_latest_large_task_makes_room_and_never_the_only_one() {
+        assert_eq!(to_evict(&[400, 300, 200, 10], 1000), None);
+        assert_eq!(to_evict(&[400, 500, 200, 10], 1000), Some(2));
+        assert_eq!(to_evict(&[10, 995, 10], 1000), None);
     }
 }

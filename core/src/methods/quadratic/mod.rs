@@ -186,8 +186,7 @@ fn generic_critical(context: &mut Context, map: &Map, base: &Base) -> Flow<Optio
     context.begin("pencils");
     let pieces = context.run("generic", || Pieces::new(map, base, Purpose::GenericCoordinate))?;
     let [piece] = &pieces[..] else { return Ok(None) };
-    context.begin("solve");
-    let solutions = context.run("generic", || piece.clone())?;
+    let solutions = piece.solutions(context, "generic")?;
     let (k, m) = (map.quadrics.len(), map.unknowns);
     let bound = (1..k).fold(1_u128 << k, |product, i| product * (m - i) as u128 / i as u128);
     let complete = Option::as_ref(&solutions).filter(|solutions| solutions.count as u128 == bound);

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::variety::Variety;
+use super::variety::{Solutions, Variety};
 use crate::{
     Error,
     effort::MILLISECOND,
@@ -23,12 +23,12 @@ pub(super) fn runners() -> [Runner; 4] {
     [runner::<Begin>(), runner::<Share>(), runner::<Forecast>(), runner::<Finish>()]
 }
 
-/// The real points of each variety, or `None` for one with infinitely many complex points.
+/// The solutions of each variety, or `None` for one with infinitely many complex points.
 pub(super) fn solve(
     context: &mut Context,
     name: &str,
     varieties: &[Variety],
-) -> Flow<Vec<Option<Vec<Locus>>>> {
+) -> Flow<Vec<Option<Solutions>>> {
     solve_in_shares(context, name, varieties, SHARE)
 }
 
@@ -37,13 +37,13 @@ fn solve_in_shares(
     name: &str,
     varieties: &[Variety],
     share: u64,
-) -> Flow<Vec<Option<Vec<Locus>>>> {
+) -> Flow<Vec<Option<Solutions>>> {
     let begin = |i: usize| Begin { variety: varieties[i].clone(), share };
     let begun = context.run_each(name, 0..varieties.len(), begin)?;
     let pairs = Vec::from_iter(varieties.iter().zip(begun));
     context.each(name, &pairs, |context, (variety, begun)| match &**begun {
         Begun::Infinite => Ok(None),
-        Begun::Solved(real) => Ok(Some(real.clone())),
+        Begun::Solved(found) => Ok(Some(found.clone())),
         Begun::Unfinished(recipe, first) => go_on(context, variety, *recipe, first).map(Some),
     })
 }
@@ -53,7 +53,7 @@ fn go_on(
     variety: &Variety,
     recipe: Recipe,
     first: &Images,
-) -> Flow<Vec<Locus>> {
+) -> Flow<Solutions> {
     let mut shares: Vec<Arc<Images>> = Vec::new();
     loop {
         // Growing by a quarter wastes an eighth of the primes on average.
@@ -64,8 +64,8 @@ fn go_on(
         let forecast = || Forecast(Images::polynomials(&parts, variety.wanted.len()));
         if *context.run(&format!("forecast/{count}"), forecast)? {
             let finish = || Finish { variety: variety.clone(), images: Images::joined(&parts) };
-            if let Some(real) = &*context.run(&format!("lift/{count}"), finish)? {
-                return Ok(real.clone());
+            if let Some(found) = &*context.run(&format!("lift/{count}"), finish)? {
+                return Ok(found.clone());
             }
         }
         if parts.iter().map(|part| part.len().max(1)).sum::<usize>() > MOST_PRIMES {
@@ -80,8 +80,9 @@ impl Variety {
         System { variables, equations, wanted: &self.wanted }
     }
 
-    fn real(&self, solutions: Parametrisation, random: &mut Random) -> Result<Vec<Locus>, Error> {
-        Locus::all(solutions, &self.divisor, random)
+    fn located(&self, solutions: Parametrisation, random: &mut Random) -> Result<Solutions, Error> {
+        let count = solutions.polynomial.degree();
+        Ok(Solutions { count, real: Locus::all(solutions, &self.divisor, random)? })
     }
 }
 
@@ -94,7 +95,7 @@ struct Begin {
 #[derive(Serialize, Deserialize)]
 enum Begun {
     Infinite,
-    Solved(Vec<Locus>),
+    Solved(Solutions),
     Unfinished(Recipe, Images),
 }
 
@@ -105,7 +106,7 @@ impl Work for Begin {
     fn run(self, random: &mut Random) -> Result<Begun, Error> {
         Ok(match self.variety.system().begin(self.share, random)? {
             Beginning::Infinite => Begun::Infinite,
-            Beginning::Solved(solutions) => Begun::Solved(self.variety.real(solutions, random)?),
+            Beginning::Solved(solutions) => Begun::Solved(self.variety.located(solutions, random)?),
             Beginning::Unfinished(recipe, images) => Begun::Unfinished(recipe, images),
         })
     }
@@ -147,11 +148,11 @@ struct Finish {
 
 impl Work for Finish {
     const KIND: &str = "points.lift";
-    type Output = Option<Vec<Locus>>;
+    type Output = Option<Solutions>;
 
     fn run(self, random: &mut Random) -> Result<Self::Output, Error> {
         let solutions = self.images.lift(self.variety.wanted.len());
-        solutions.map(|solutions| self.variety.real(solutions, random)).transpose()
+        solutions.map(|solutions| self.variety.located(solutions, random)).transpose()
     }
 }
 
@@ -185,7 +186,7 @@ mod tests {
             let (mut context, mut shares) = (Context::new(random.word()), 0);
             let found = loop {
                 match solve_in_shares(&mut context, "finite", &varieties, 1) {
-                    Ok(mut found) => break found.remove(0).unwrap(),
+                    Ok(mut found) => break found.remove(0).unwrap().real,
                     Err(Stop::Error(error)) => panic!("{error}"),
                     Err(Stop::Waiting) => {}
                 }
@@ -197,7 +198,7 @@ mod tests {
             assert!(shares >= 2, "{side}");
             let points = found.iter().flat_map(Locus::sites).map(|site| site.rationals().unwrap());
             let grid = xs.iter().flat_map(|x| ys.iter().map(|y| vec![x.clone(), y.clone()]));
-            assert!(HashSet::from_iter(points) == HashSet::from_iter(grid));
+            assert!(points.collect::<HashSet<_>>() == grid.collect::<HashSet<_>>());
         }
     }
 }

@@ -21,6 +21,13 @@ pub(crate) struct Variety {
     pub divisor: Int,
 }
 
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Solutions {
+    /// The number of distinct complex ones.
+    pub count: usize,
+    pub real: Vec<Locus>,
+}
+
 impl Variety {
     /// With this many of its first coordinates wanted.
     pub fn new(ideal: Ideal, shown: usize) -> Self {
@@ -34,8 +41,13 @@ impl Variety {
 
     /// Every real point, if the complex ones are finitely many.
     pub fn finite(&self, context: &mut Context) -> Flow<Option<Vec<Locus>>> {
+        Ok(self.solutions(context, "finite")?.map(|solutions| solutions.real))
+    }
+
+    /// `None` if there are infinitely many. `name` is that of the tasks.
+    pub fn solutions(&self, context: &mut Context, name: &str) -> Flow<Option<Solutions>> {
         context.begin("solve");
-        Ok(finite::solve(context, "finite", std::slice::from_ref(self))?.remove(0))
+        Ok(finite::solve(context, name, std::slice::from_ref(self))?.remove(0))
     }
 
     /// Every real point of varieties that are known to be finite.
@@ -43,7 +55,8 @@ impl Variety {
         context.begin("solve");
         let all: Option<Vec<_>> =
             finite::solve(context, "systems", varieties)?.into_iter().collect();
-        Ok(all.ok_or_else(|| Error::failed("a system is not finite; try another seed"))?.concat())
+        let all = all.ok_or_else(|| Error::failed("a system is not finite; try another seed"))?;
+        Ok(all.into_iter().flat_map(|solutions| solutions.real).collect())
     }
 
     /// The same set, in fewer variables if its ideal holds linear equations.
