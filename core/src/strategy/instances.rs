@@ -108,13 +108,13 @@ impl Search<'_> {
             self.weaker = pruned(&Formula::all(instances.into_iter().chain([self.weaker.clone()])));
             return Ok(None);
         }
-        if self.parameters.is_empty() {
-            let witness = Witness { variables: all, point: ExactPoint::Rational(point) };
-            return Ok(Some(Some(Solution::decided(Some(witness)))));
-        }
         let formula = &pruned(&at(body, variables, &point[..variables.len()]));
         let more = context.scoped("proved", |c| in_blocks(c, &Goal { formula, ..self.goal }))?;
         context.relies_on(more.certainty);
+        if self.parameters.is_empty() && more.formula == Formula::Const(true) {
+            let witness = Witness { variables: all, point: ExactPoint::Rational(point) };
+            return Ok(Some(Some(Solution::decided(Some(witness)))));
+        }
         self.proved = Formula::any([self.proved.clone(), more.formula]);
         self.settled.extend(end);
         Ok(None)
