@@ -214,6 +214,7 @@ impl Expander<'_> {
         Ok(p)
     }
 
+    /// The stage of one degree less that takes over where the roots are symmetric.
     fn derived(&mut self, stage: &Stage) -> Result<Stage, Limit> {
         let (Stage::Disc(p, _) | Stage::Upper(p, _)) = stage;
         let terms = p
@@ -222,9 +223,14 @@ impl Expander<'_> {
             .skip(1)
             .map(|(c, power)| self.ring.product(c, &Expansion::integer(power)));
         let derivative = terms.collect::<Result<_, _>>()?;
-        Ok(match stage {
-            Stage::Disc(_, square) => Stage::Disc(derivative, square.clone()),
-            Stage::Upper(f, _) => Stage::Upper(f.clone(), derivative),
-        })
+        match stage {
+            Stage::Disc(_, square) => Ok(Stage::Disc(derivative, square.clone())),
+            // The derivative leads as `f` does, so this step needs no condition.
+            Stage::Upper(f, _) => {
+                let stage = Stage::Upper(f.clone(), derivative);
+                let step = self.step(&stage)?;
+                self.next(&stage, &step, &[])
+            }
+        }
     }
 }

@@ -226,6 +226,8 @@ fn degenerate_parameters_get_exact_answers() {
         ("forall t, complex w: c*(2 + cos(t))*w + 1 = 0 implies abs(w) <= 1", "c = 0 or c^2 >= 1"),
         ("forall complex s: c*s^2 + s + 1 = 0 implies re(s) < 0", "c >= 0"),
         ("forall complex s: (s - c)*(s + 1)/(s - 2) = 0 implies re(s) < 0", "c < 0 or c = 2"),
+        ("forall complex s: (s^2 + 4*s + 5)*s + 2*c*s^2 = 0 implies re(s) <= 0", "c >= -2"),
+        ("forall complex s: s^3 + 3*s^2 + 4*s + 2 = 0 implies re(s) <= c", "c >= -1"),
         ("exists complex w: w^2 = -4 and abs(w) > c", "c < 2"),
         ("root_condition(w^2 - 2*c*w + 1, w)", "-1 < c < 1"),
     ] {
