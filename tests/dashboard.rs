@@ -22,7 +22,7 @@ fn a_problem_is_submitted_watched_answered_and_plotted() {
     database.reach("decision");
     database.admit("decision");
     assert!(browser.shows("h1", "succeeded").contains(HOSTILE));
-    browser.shows("#answer", "a6 + 3\u{202f}a4\u{202f}b2");
+    browser.shows("#answer", "(a2 + b2 − 1)3");
 
     browser.shows("#plot svg", "holds");
     let is_shaded = |a: f64, b: f64| {

@@ -11,6 +11,7 @@ mod dashboard;
 mod docs;
 mod faults;
 mod formats;
+mod language;
 mod operations;
 mod scheduling;
 mod storage;
