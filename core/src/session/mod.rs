@@ -13,7 +13,7 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use crate::syntax::smtlib::{Effect, Item, Script, Stack};
-use crate::{Answer, Position};
+use crate::{Answer, Certainty, Position};
 use check::Outcome;
 
 /// The state of an SMT solver between commands.
@@ -24,6 +24,8 @@ pub struct SmtSession {
     options: BTreeMap<String, String>,
     /// Of the last `check-sat`, until the stack changes.
     outcome: Option<Outcome>,
+    /// The weakest among the answers behind the last question that had any.
+    certainty: Option<Certainty>,
 }
 
 /// What a solver says to a command.
@@ -84,7 +86,11 @@ impl SmtSession {
         let mut reply = SmtReply::default();
         let limit =
             self.option(":timeout").and_then(|text| text.parse().ok()).filter(|&time| time > 0);
-        let mut solve = |problem| solve(problem, limit.map(Duration::from_millis));
+        let mut certainties = Vec::new();
+        let mut solve = |problem| {
+            solve(problem, limit.map(Duration::from_millis))
+                .inspect(|answer| certainties.push(answer.certainty))
+        };
         self.stack.allow(command.len());
         let said = Script::read(command).map_err(Complaint::from).and_then(|script| {
             match script.commands[..] {
@@ -100,6 +106,7 @@ impl SmtSession {
                 }
             }
         });
+        self.certainty = certainties.into_iter().min().or(self.certainty);
         match said {
             Ok(Some(text)) => reply.text = text,
             Ok(None) if self.option(":print-success") == Some("true") => {
@@ -212,6 +219,12 @@ impl SmtSession {
                     (":authors", _) => string("the vqe project"),
                     (":error-behavior", _) => "continued-execution".to_owned(),
                     (":assertion-stack-levels", _) => self.stack.depth().to_string(),
+                    (":certainty", _) => match self.certainty {
+                        Some(certainty) => serde_json::json!(certainty).to_string(),
+                        None => {
+                            return Err(Complaint(0, "no question has been answered".to_owned()));
+                        }
+                    },
                     (":reason-unknown", Some(Outcome::Unknown(reason))) => string(reason),
                     (":reason-unknown", _) => {
                         return Err(Complaint(0, "the last answer was not `unknown`".to_owned()));

@@ -57,6 +57,7 @@ fn levels_assumptions_and_cores() {
         (push 3)
         (assert (! (< (* x x) 1) :named c))
         (check-sat) => unsat
+        (get-info :certainty) => (:certainty \"proved\")
         (get-unsat-core) => (a c)
         (pop 1)
         (get-info :assertion-stack-levels) => (:assertion-stack-levels 2)

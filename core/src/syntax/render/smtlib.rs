@@ -206,8 +206,7 @@ impl<'a> Writer<'a> {
             }
             Node::Neg(_) => "-",
             Node::Sum(_) => "+",
-            Node::Product(_) => "*",
-            Node::Divisor(_) => "/ 1",
+            Node::Product(factors) => return self.product(factors),
             Node::Not(_) => "not",
             Node::And(_) => "and",
             Node::Or(_) => "or",
@@ -223,6 +222,18 @@ impl<'a> Writer<'a> {
             text += &self.term(child)?;
         }
         Ok(text + ")")
+    }
+
+    #[inline(never)]
+    fn product(&mut self, factors: &[Id]) -> Read<String> {
+        let (mut above, mut below) = (Vec::new(), Vec::new());
+        for &factor in factors {
+            match *self.tree.node(factor) {
+                Node::Divisor(divisor) => below.push(self.term(divisor)?),
+                _ => above.push(self.term(factor)?),
+            }
+        }
+        Ok(joined("/", [vec![joined("*", above)], below].concat()))
     }
 
     #[inline(never)]
