@@ -119,7 +119,8 @@ class Judge:
         self.milliseconds = int(1000 * seconds)
 
     def solver(self, *parts: Term) -> Term:
-        solver = z3.TryFor(z3.Then("simplify", "nlqsat"), self.milliseconds).solver()
+        tactic = z3.Cond(z3.Probe("has-quantifiers"), z3.Then("simplify", "nlqsat"), z3.Tactic("qfnra-nlsat"))
+        solver = z3.TryFor(tactic, self.milliseconds).solver()
         solver.add(*parts)
         return solver
 
