@@ -18,7 +18,7 @@ def formula(text: str) -> str:
         if character == "(":
             opened.append(at)
         elif character == ")" and re.search("[<=>]", text[(start := opened.pop()) : at]):
-            characters[start], characters[at] = "[]"
+            characters[start], characters[at] = "[", "]"
     text = "".join(characters).replace("*", " ")
     for ours, theirs in WORDS:
         text = text.replace(ours, theirs)
