@@ -145,14 +145,6 @@ impl Polynomial {
         (0..exponent).fold(Self::integer(1), |power, _| &power * self)
     }
 
-    pub fn derivative(&self, variable: Var) -> Self {
-        Self::from_terms(self.terms().map(|(monomial, coefficient)| {
-            let lowered = monomial.iter().map(|&(v, e)| (v, e - u32::from(v == variable)));
-            let factor = BigInt::from(exponent_of(monomial, variable));
-            (lowered.filter(|factor| factor.1 > 0).collect(), coefficient * factor)
-        }))
-    }
-
     /// Replaces `variable` by `value`.
     pub fn substitute(&self, variable: Var, value: &Self) -> Self {
         let coefficients = self.coefficients_in(variable);

@@ -1,5 +1,7 @@
 //! The rows that rewrite a block, and hand what is left of it back to the table.
 
+use std::collections::BTreeSet;
+
 use super::{
     formulas::{exists, in_blocks},
     points::ANY,
@@ -23,6 +25,13 @@ pub(super) fn is_as_posed(goal: &Goal) -> bool {
 
 pub(super) fn is_nested(goal: &Goal) -> bool {
     !goal.block().1.is_quantifier_free()
+}
+
+/// In more, a decomposition that lost the race seldom ends within another second.
+pub(super) fn has_few_variables(goal: &Goal) -> bool {
+    const MOST_VARIABLES: usize = 6;
+    let all = goal.formula.atoms().into_iter().flat_map(Formula::free_variables);
+    BTreeSet::from_iter(all).len() <= MOST_VARIABLES
 }
 
 pub(super) fn thoroughly(context: &mut Context, goal: &Goal) -> Found {

@@ -130,7 +130,7 @@ pub(super) fn shortening<'a>() -> Strategy<Goal<'a>, Solution> {
 /// The last try at a problem whose answer is still too long to read.
 #[rustfmt::skip]
 pub(super) fn rewriting<'a>() -> Strategy<Goal<'a>, Solution> {
-    briefly(1000, method(Cad, "it gives a shorter formula", blocks::by_cad))
+    when(rewritings::has_few_variables, briefly(1000, method(Cad, "it gives a shorter formula", blocks::by_cad)))
 }
 
 /// A point in each connected component of a set.
