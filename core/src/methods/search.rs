@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::{Solution, Witness};
@@ -22,7 +23,7 @@ const MOST_HOPEFUL_EFFORT: u64 = 180_000 * MILLISECOND;
 
 /// A sentence whose quantifiers could all stand in front of it, as one block.
 pub(crate) struct Shape {
-    quantifier: Quantifier,
+    quantifier: Option<Quantifier>,
     /// Those that occur in atoms.
     pub variables: BTreeSet<Var>,
     pub atoms: usize,
@@ -31,42 +32,51 @@ pub(crate) struct Shape {
 
 impl Shape {
     pub fn of(formula: &Formula) -> Option<Self> {
-        let (mut kind, mut atoms, mut is_linear) = (None, 0, true);
-        let (mut bound, mut variables) = (BTreeSet::new(), BTreeSet::new());
-        // Within an equivalence a part has no one sign.
-        let mut pending = vec![(formula, Some(true))];
-        while let Some((part, sign)) = pending.pop() {
-            match part {
-                Formula::Const(_) => {}
-                Formula::Atom(polynomial, _) => {
-                    variables.extend(polynomial.terms().flat_map(|term| term.0).map(|f| f.0));
-                    (atoms, is_linear) = (atoms + 1, is_linear && polynomial.degree() <= 1);
+        let mut shape =
+            Self { quantifier: None, variables: BTreeSet::new(), atoms: 0, is_linear: true };
+        shape.read(formula, Some(true), &mut FxHashMap::default())?;
+        Some(shape)
+    }
+
+    /// Within an equivalence a part has no one sign. `bound` has the variables of the quantifiers
+    /// so far, and whether each is in scope.
+    fn read(
+        &mut self,
+        part: &Formula,
+        sign: Option<bool>,
+        bound: &mut FxHashMap<Var, bool>,
+    ) -> Option<()> {
+        match part {
+            Formula::Const(_) => {}
+            Formula::Atom(polynomial, _) => {
+                for &(variable, _) in polynomial.terms().flat_map(|term| term.0) {
+                    bound.get(&variable).filter(|&&is_in_scope| is_in_scope)?;
+                    self.variables.insert(variable);
                 }
-                Formula::Not(inner) => pending.push((inner, sign.map(|sign| !sign))),
-                Formula::And(parts) | Formula::Or(parts) => {
-                    pending.extend(parts.iter().map(|part| (part, sign)));
-                }
-                Formula::Iff(left, right) => pending.extend([(&**left, None), (&**right, None)]),
-                Formula::Quantified(quantifier, own, body) => {
-                    let quantifier = if sign? { *quantifier } else { quantifier.dual() };
-                    // Copies of one quantifier may need different values.
-                    if *kind.get_or_insert(quantifier) != quantifier
-                        || !own.iter().all(|&variable| bound.insert(variable))
-                    {
-                        return None;
-                    }
-                    pending.push((body, sign));
-                }
-                _ => return None,
+                self.atoms += 1;
+                self.is_linear = self.is_linear && polynomial.degree() <= 1;
             }
+            Formula::Not(inner) => self.read(inner, sign.map(|sign| !sign), bound)?,
+            Formula::And(parts) | Formula::Or(parts) => {
+                parts.iter().try_for_each(|part| self.read(part, sign, bound))?;
+            }
+            Formula::Iff(left, right) => {
+                [left, right].into_iter().try_for_each(|side| self.read(side, None, bound))?;
+            }
+            Formula::Quantified(quantifier, own, body) => {
+                let quantifier = if sign? { *quantifier } else { quantifier.dual() };
+                // Copies of one quantifier may need different values.
+                if *self.quantifier.get_or_insert(quantifier) != quantifier
+                    || own.iter().any(|&variable| bound.insert(variable, true).is_some())
+                {
+                    return None;
+                }
+                self.read(body, sign, bound)?;
+                bound.extend(own.iter().map(|&variable| (variable, false)));
+            }
+            Formula::Root { .. } => return None,
         }
-        let quantifier = kind.unwrap_or(Quantifier::Exists);
-        formula.free_variables().is_empty().then_some(Self {
-            quantifier,
-            variables,
-            atoms,
-            is_linear,
-        })
+        Some(())
     }
 
     /// In few variables the complete methods are quick, and should not share their time for long.
@@ -88,8 +98,10 @@ pub(crate) fn solve(
 ) -> Flow<Option<Solution>> {
     let shape = context.remember("shape", || Shape::of(formula));
     let Some(shape) = &*shape else { return Ok(None) };
-    let (variables, negated) =
-        (Vec::from_iter(shape.variables.iter().copied()), shape.quantifier == Quantifier::Forall);
+    let (variables, negated) = (
+        Vec::from_iter(shape.variables.iter().copied()),
+        shape.quantifier == Some(Quantifier::Forall),
+    );
     context.begin("search");
     let (mut left, mut units) = (shape.effort_for(engine), FIRST_EFFORT);
     while left > 0 {

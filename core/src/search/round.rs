@@ -1,5 +1,7 @@
 //! From a numerical solution to an exact one nearby.
 
+use std::collections::BTreeMap;
+
 use super::{
     Verdict, complete,
     descend::{Descent, Margins},
@@ -83,22 +85,27 @@ fn meet_equations(needed: &Sentence, point: &mut [Fraction]) -> Option<()> {
     Some(())
 }
 
-/// The polynomial's coefficients in one variable, from the constant up, with the others at the point.
-fn restriction(polynomial: &Sparse, variable: Var, point: &[Fraction]) -> Vec<Fraction> {
-    effort::spend(100 * polynomial.terms().len() as u64);
-    let mut line = Vec::new();
+/// The polynomial in each of its variables alone, with the others at the point. Coefficients run
+/// from the constant up.
+fn restrictions(polynomial: &Sparse, point: &[Fraction]) -> BTreeMap<Var, Vec<Fraction>> {
+    let (value, mut lines) = (polynomial.value(point), BTreeMap::new());
     for (monomial, c) in polynomial.terms() {
-        let power = monomial.iter().find(|f| f.0 == variable).map_or(0, |f| f.1 as usize);
-        let others = monomial.iter().filter(|factor| factor.0 != variable);
-        line.resize(line.len().max(power + 1), Fraction::ZERO);
-        line[power] = &line[power] + &others.fold(c.clone(), |p, &(v, e)| &p * &point[v].pow(e));
+        for &(variable, power) in monomial {
+            effort::spend(200 + 40 * monomial.len() as u64 + 10 * u64::from(power));
+            let others = monomial.iter().filter(|factor| factor.0 != variable);
+            let c = others.fold(c.clone(), |product, &(v, e)| &product * &point[v].pow(e));
+            let line = lines.entry(variable).or_insert_with(|| vec![value.clone()]);
+            line.resize(line.len().max(power as usize + 1), Fraction::ZERO);
+            line[0] = &line[0] - &(&c * &point[variable].pow(power));
+            line[power as usize] = &line[power as usize] + &c;
+        }
     }
-    line
+    lines
 }
 
 /// Reaches a zero along the steepest variable of degree 1.
 fn solve_linear(polynomial: &Sparse, point: &mut [Fraction]) -> Option<()> {
-    let lines = polynomial.variables().into_iter().map(|v| (v, restriction(polynomial, v, point)));
+    let lines = restrictions(polynomial, point).into_iter();
     let linear = lines.filter(|(_, line)| line.len() == 2 && !line[1].is_zero());
     let (variable, line) = linear.max_by_key(|(_, line)| line[1].abs())?;
     point[variable] = -&(&line[0] / &line[1]);
@@ -110,17 +117,19 @@ fn solve_linear(polynomial: &Sparse, point: &mut [Fraction]) -> Option<()> {
 fn project(quadric: &Sparse, point: &mut [Fraction]) -> Option<()> {
     let variables = Some(quadric.variables()).filter(|_| quadric.degree() == 2)?;
     let near = Vec::from_iter(variables.iter().map(|&v| std::mem::take(&mut point[v])));
-    let axis = |variable: Var, point: &[Fraction]| {
-        let [c, b, a] = <[Fraction; 3]>::try_from(restriction(quadric, variable, point)).ok()?;
+    let axis = |line: Vec<Fraction>| {
+        effort::spend(1000);
+        let [c, b, a] = <[Fraction; 3]>::try_from(line).ok()?;
         let middle = -&(&b / &(&a + &a));
         let reach = (&middle.pow(2) - &(&c / &a)).square_root();
         Some((middle, reach))
     };
-    for &variable in &variables {
-        point[variable] = axis(variable, point).map(|(middle, _)| middle).unwrap_or_default();
+    for (variable, line) in restrictions(quadric, point) {
+        point[variable] = axis(line).map(|(middle, _)| middle).unwrap_or_default();
     }
-    let poles = variables.iter().zip(&near).filter_map(|(&variable, own)| {
-        let (middle, reach) = axis(variable, point)?;
+    let lines = restrictions(quadric, point).into_iter();
+    let poles = lines.zip(&near).filter_map(|((variable, line), own)| {
+        let (middle, reach) = axis(line)?;
         let pole = if *own > middle { &middle - &reach? } else { &middle + &reach? };
         Some(((own - &pole).abs(), variable, pole))
     });

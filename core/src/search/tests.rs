@@ -258,6 +258,13 @@ fn descent_finds_rational_points_on_spheres_where_there_is_room() {
 }
 
 #[test]
+fn descent_reaches_a_shifted_quadric_in_hundreds_of_variables() {
+    let quadric = joined(300, "+", |i| format!("(x{i} - {})^2", i % 3));
+    let found = verdict_on(Engine::Descent, &format!("{quadric} = 9/4 and x0*x1 > 1/3 and x2 < 1"));
+    assert!(matches!(found, Some(ExactPoint::Rational(_))));
+}
+
+#[test]
 fn descent_finds_the_hexagon_which_has_no_room() {
     let found = verdict_on(Engine::Descent, &points_apart(2, 6));
     assert!(matches!(found, Some(ExactPoint::Algebraic { .. })));

@@ -12,22 +12,24 @@ use crate::{
     task::{Context, Flow},
 };
 
-fn has_more_than(size: usize, goal: &Goal) -> bool {
-    Shape::of(goal.formula).is_some_and(|shape| shape.variables.len().min(shape.atoms) > size)
+/// The numbers of variables and of atoms, or zeros for a formula of another shape.
+fn size(goal: &Goal) -> (usize, usize) {
+    Shape::of(goal.formula).map_or((0, 0), |shape| (shape.variables.len(), shape.atoms))
 }
 
 pub(super) fn is_searchable(goal: &Goal) -> bool {
-    has_more_than(0, goal)
+    matches!(size(goal), (1.., _))
 }
 
 /// Too many variables to decompose, and too many atoms for critical points.
 pub(super) fn is_large(goal: &Goal) -> bool {
-    has_more_than(12, goal)
+    matches!(size(goal), (13.., 13..) | (101.., _))
 }
 
-/// So large that even simplifying it takes longer than most searches.
+/// So large that even simplifying it, with an exponent of every variable in every term, takes
+/// longer than most searches.
 pub(super) fn is_vast(goal: &Goal) -> bool {
-    has_more_than(40, goal)
+    matches!(size(goal), (41.., 41..) | (301.., _))
 }
 
 /// The engines alone, which refuse other shapes.
