@@ -33,11 +33,10 @@ use super::{
 };
 use crate::{
     Error, effort,
-    problem::{ExactPoint, Formula, Quantifier, Var},
+    problem::{Formula, Quantifier, Var},
     random::Random,
     task::{Context, Flow, Runner, Work, runner},
 };
-use sample::Sample;
 use shorten::Learner;
 use sweep::Search;
 
@@ -96,16 +95,6 @@ fn decide(context: &mut Context, sentence: &Formula, order: Order, shown: &[Var]
         }
     }
     Ok(Found { formula: Formula::Const(is_negated), points: Vec::new() })
-}
-
-/// A point at which a formula holds, if there is one, found on the spot. `variables` lists the
-/// coordinates, and includes the formula's free variables.
-pub(crate) fn satisfy(formula: &Formula, variables: &[Var], order: Order) -> Option<ExactPoint> {
-    let mut sample = Sample::default();
-    let search = Search::for_witness(&scope::distinct(formula), order, variables);
-    let (chart, width) = search.chart(&mut sample);
-    sample.find(&chart.node, chart.levels.len()).ok()?;
-    Some(sample.point.over(variables, &chart.levels, width))
 }
 
 /// A quantifier-free formula with fewer atoms, or none with `root`, that is equivalent where the

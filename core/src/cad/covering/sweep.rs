@@ -110,7 +110,7 @@ impl Search {
     }
 
     /// Returns the width of the ring too.
-    pub fn chart(&self, sample: &mut Sample) -> (Chart, usize) {
+    fn chart(&self, sample: &mut Sample) -> (Chart, usize) {
         let formula = scope::narrowed(&self.formula, self.order);
         let whole = Formula::all([self.assumption.clone(), formula.clone()]);
         let blocks = std::slice::from_ref(&self.block);

@@ -1,6 +1,6 @@
 use super::*;
 use crate::{
-    Problem,
+    Method, Problem, Request,
     cad::full::Effort,
     problem::{Command, Polynomial, Relation},
     testing::{cases, random_formula, small_point, specialised},
@@ -163,8 +163,13 @@ fn root_atoms_are_taken_in_any_order_of_the_variables() {
             truth,
             "{case}"
         );
-        let model = satisfy(&matrix, &[0, 1, 2], ORDERS[case % 5]);
-        assert_eq!(model.is_some(), !agree(&matrix, &Formula::Const(false), &TRUE, true), "{case}");
+        let formula =
+            &Formula::Quantified(Quantifier::Exists, vec![0, 1, 2], matrix.clone().into());
+        let (order, shown) = (ORDERS[case % 5], &[0, 1, 2]);
+        let question = Question { formula, assumption: &TRUE, exact: true, order, shown };
+        let model = inline(|context| solve(context, &question)).points.pop();
+        let is_empty = agree(&matrix, &Formula::Const(false), &TRUE, true);
+        assert_eq!(model.is_none(), is_empty, "{case}");
         assert!(model.is_none_or(|model| matrix.holds_at(&[0, 1, 2], &model).unwrap()));
     }
 }
@@ -179,4 +184,22 @@ fn a_formula_put_together_from_cases_gets_short_again() {
         let found = shortened(&long, &TRUE, true, SHORTENING).unwrap();
         assert!(agree(&found, &short, &TRUE, true));
     }
+}
+
+#[test]
+fn the_forced_method_takes_nested_quantifiers_and_an_assumption() {
+    let problem = "assume b >= 0; forall x: x > a implies exists y: y^2 = x - b and y < x";
+    let request = Request { method: Method::Covering, exact: true, ..Request::new(problem) };
+    let answer = crate::solve(request).unwrap();
+    assert_eq!(answer.method, Method::Covering);
+    assert!(matches!(answer.formula.as_deref(), Some("a >= b" | "b <= a")), "{answer:?}");
+}
+
+#[test]
+fn the_exact_condition_for_a_disc_to_meet_a_square_is_short() {
+    let problem = "exists u, v: (u - a)^2 + (v - b)^2 <= r^2 and -h <= u <= h and -h <= v <= h \
+                   and r > 0 and h > 0";
+    let answer = crate::solve(Request { exact: true, ..Request::new(problem) }).unwrap();
+    let text = answer.formula.unwrap();
+    assert!(!text.contains("root") && parsed(&text).atoms().len() <= 20, "{text}");
 }

@@ -139,3 +139,20 @@ fn the_last_subresultant_is_the_resultant() {
         }
     }
 }
+
+#[test]
+fn a_gcd_from_minors_has_the_common_roots_over_the_point() {
+    let p = |text: &str| polynomial(text, &["x", "y"]);
+    let mut point = Point::default();
+    let x = point.roots(&p("x^7 - 2"), true).remove(0);
+    point.push(x, Vec::new());
+    for common in ["x", "y - x", "(y - x)*(y^2 - x^3)"] {
+        let a = p(&format!("({common})*(y^3 + x*y + 3) + (x^7 - 2)*y"));
+        let b = p(&format!("({common})*(y^2 + 5*x) + (x^7 - 2)*(y + x)"));
+        let (found, common) = (point.gcd_by_minors(&a, &b, 1), p(common));
+        assert_eq!(found.degree(1), common.degree(1));
+        let difference =
+            common.leading_coefficient(1) * &found - &(found.leading_coefficient(1) * &common);
+        assert!(point.trimmed(difference, 1).is_zero());
+    }
+}
