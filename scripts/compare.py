@@ -59,11 +59,15 @@ def main() -> int:
 
     trial = Trial(options.bin, options.limit, options.methods)
     checks = options.only or [name for name in CHECKS if name != "qepcad" or shutil.which("qepcad")]
-    for seed in range(options.first, options.first + options.cases):
-        for name in checks:
-            trial.case = f"{name} {seed}"
-            check_apart(trial, name, Draw(random.Random(trial.case), options.variables, options.degree))
-    print(f"\n{options.cases:7} cases each of {', '.join(checks)}")
+    finished = 0
+    # An interrupted run still prints its counts.
+    with contextlib.suppress(KeyboardInterrupt):
+        for seed in range(options.first, options.first + options.cases):
+            for name in checks:
+                trial.case = f"{name} {seed}"
+                check_apart(trial, name, Draw(random.Random(trial.case), options.variables, options.degree))
+            finished += 1
+    print(f"\n{finished:7} cases each of {', '.join(checks)}")
     for outcome, count in sorted(trial.counts.items()):
         print(f"{count:7} {outcome}")
     if trial.ratios:

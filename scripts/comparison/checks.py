@@ -30,7 +30,8 @@ def eliminate(trial: Trial, draw: Draw) -> None:
     labels = [(at, is_generic, truth(at)) for at, is_generic in points(draw, case.parameters, 5)]
     seen = set()
     for answer in trial.answers(str(case), both_guarantees=True):
-        ours, is_exact = answer["formula"], answer["guarantee"] == "exact"
+        ours = answer.get("formula") or str(answer["truth"]).lower()
+        is_exact = answer["guarantee"] == "exact"
         for interval in answer.get("intervals", []) if is_exact else []:
             for end in ("low", "high"):
                 if isinstance(interval[end], dict):

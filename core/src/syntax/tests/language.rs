@@ -139,7 +139,7 @@ fn input_beyond_a_limit_is_refused_and_deep_input_fits_a_small_stack() {
             (&"-".repeat(100_000), "limit"),
             (&"not ".repeat(100_000), "limit"),
             (&nested("(assert ", "true", ")", 100_000), "`assert`"),
-            ("(define-fun f ((x Real)) Bool (f x)) (assert (f 1))", "limit"),
+            ("(define-fun f ((x Real)) Bool (f x)) (assert (f 1))", "not defined"),
         ]);
         for text in [
             nested("(", "x", ")", 390),
