@@ -19,6 +19,8 @@ mod error;
 mod factor;
 mod groebner;
 mod ideal;
+#[cfg(test)]
+mod layers;
 mod lift;
 mod methods;
 mod plan;

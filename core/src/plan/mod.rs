@@ -2,6 +2,8 @@
 
 mod driver;
 mod preview;
+#[cfg(test)]
+mod tests;
 
 use serde::{Deserialize, Serialize};
 

@@ -125,7 +125,7 @@ impl Work for Present {
             let factors = Factors::default();
             let enclose = |site| Enclosed::new(index, site, self.precision, &factors);
             let points: Vec<Enclosed> = locus.sites().into_par_iter().map(enclose).collect();
-            self.check(locus, &points, &mut random).map(|()| points)
+            self.check(locus, &points, &mut random.for_proved_result()).map(|()| points)
         };
         let points: Vec<Vec<Enclosed>> =
             jobs.into_par_iter().map(checked).collect::<Result<_, _>>()?;
