@@ -8,8 +8,8 @@ use std::{
 
 /// A module may import only those of earlier rows, and those of its own row.
 const LAYERS: [&[&str]; 6] = [
-    &["answer", "effort", "error", "problem", "random", "request", "share", "subsets"],
-    &["syntax", "task"],
+    &["answer", "effort", "error", "preview", "problem", "random", "request", "share", "subsets"],
+    &["arith", "syntax", "task"],
     &[],
     &["methods"],
     &["strategy"],
@@ -52,7 +52,8 @@ fn tree<'a>(text: &'a str, prefix: &[String], paths: &mut Vec<Module>) -> &'a st
         }
         return &rest.trim_start()[1..];
     }
-    let (name, rest) = text.split_at(text.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap());
+    let (name, rest) =
+        text.split_at(text.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap());
     let path = match name {
         "crate" => Vec::new(),
         "super" => prefix[..prefix.len().saturating_sub(1)].to_vec(),
@@ -92,9 +93,8 @@ fn imports(root: &Path) -> Vec<(Module, Module)> {
 
 /// Which of the modules directly within `parent` import which.
 fn graph(imports: &[(Module, Module)], parent: &[&str]) -> Graph {
-    let child = |path: &Module| {
-        path.get(parent.len()).filter(|_| path[..parent.len()] == *parent).cloned()
-    };
+    let child =
+        |path: &Module| path.get(parent.len()).filter(|_| path[..parent.len()] == *parent).cloned();
     let mut graph = Graph::new();
     for (from, to) in imports.iter().filter_map(|(from, to)| Some((child(from)?, child(to)?))) {
         graph.entry(from.clone()).or_default().extend((from != to).then_some(to));
@@ -120,7 +120,8 @@ fn folder(path: &str) -> PathBuf {
 
 #[test]
 fn no_module_imports_one_of_a_higher_layer() {
-    let layer = |name: &str| LAYERS.iter().position(|row| row.contains(&name)).unwrap_or(MATHEMATICS);
+    let layer =
+        |name: &str| LAYERS.iter().position(|row| row.contains(&name)).unwrap_or(MATHEMATICS);
     let graph = graph(&imports(&folder("src")), &[]);
     assert!(graph["strategy"].contains("methods") && graph["task"].contains("error"));
     for (from, imported) in &graph {

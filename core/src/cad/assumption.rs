@@ -18,7 +18,7 @@ pub(super) fn bearing_on(assumption: &Formula, parameters: &mut Vec<Var>) -> For
 }
 
 /// Whether it has an equation. An answer that is right almost everywhere says nothing on that.
-pub(super) fn may_be_thin(assumption: &Formula) -> bool {
+pub(crate) fn may_be_thin(assumption: &Formula) -> bool {
     assumption.atoms().into_iter().any(|atom| {
         matches!(
             atom,

@@ -2,7 +2,7 @@
 //!
 //! Variable 0 is the base: it is projected last and lifted first.
 
-mod assumption;
+pub(crate) mod assumption;
 pub(crate) mod covering;
 mod eliminant;
 pub(crate) mod formula;

@@ -27,9 +27,8 @@ fn by_workers(request: &Request) -> (Answer, Vec<(String, Output)>) {
 #[test]
 fn a_race_gives_one_answer_on_any_threads_or_workers_and_from_its_checkpoints() {
     let problems = [
-        "forall x0, x1: exists x2, x3: x3 + x0 + x2 != 1 and x1 + a*x0 + b <= x3^2 and x2 = x0^2 \
-         and (x1*x3 + b*x0 + a*x3 >= 0 or a*x3 + x1 + 1 <= 0)",
-        "exists x, y, z, w: x^2 + y^2 + z^2 + w^2 = 1 and x^3 + y*z*w + 2*z*w - y = 3",
+        "forall x, y: x^2 + y^2 <= 1 implies a*x^2*y + b*x + y^2 <= 2",
+        "exists x, y, z, w: x^2 + y^2 + z^2 + w^2 = 1 and x^3 + y*z*w + 2*z*w - y^3 + x*z = 3",
         "minimize x^4 + y^4 + z^4 - x*y*z + x*y - 2*z subject to x^2 + y^2 + z^2 <= 2",
     ];
     let mut paused = 0;

@@ -1,6 +1,6 @@
 //! The rows for one block of quantifiers. A rewriting hands its smaller goals back to the table.
 
-use super::formulas::{exists, in_blocks, solve};
+use super::formulas::{beside, exists, in_blocks, solve};
 use crate::{
     cad::{full::Effort, order::Order},
     methods::{Goal, Solution, Witness, cad, vqe, witness},
@@ -115,10 +115,12 @@ pub(super) fn by_vqe(context: &mut Context, goal: &Goal) -> Found {
         };
         return Ok(vqe::shape::solve(context, goal)?.filter(is_located));
     };
-    Ok(vqe::shape::solve(context, &Goal { formula, ..*goal })?.map(|solution| {
+    let conjunction = matches!(body, Formula::And(_));
+    let assumption = &beside(goal, formula, parts.iter(), conjunction);
+    Ok(vqe::shape::solve(context, &Goal { formula, assumption, ..*goal })?.map(|solution| {
         let conditions = parts.iter().filter(|part| part.is_quantifier_free()).cloned();
         let all = Vec::from_iter(conditions.map(Solution::exactly).chain([solution]));
-        Solution::joined(matches!(body, Formula::And(_)), &all)
+        Solution::joined(conjunction, &all)
     }))
 }
 

@@ -10,7 +10,7 @@ use crate::{
         vqe,
         witness::Outermost,
     },
-    problem::{Formula, Quantifier, Var},
+    problem::{Formula, Quantifier, Relation, Var},
     simplify,
     task::{Context, Flow, Stop},
 };
@@ -50,12 +50,38 @@ pub(super) fn in_blocks(context: &mut Context, goal: &Goal) -> Flow<Solution> {
         return Ok(Solution::exactly(truth.map_or_else(|| formula.clone(), Formula::Const)));
     }
     let Some(Outermost { quantifier, variables, goal: body }) = Outermost::of(formula) else {
-        let part = |c: &mut Context, formula: &&Formula| in_blocks(c, &Goal { formula, ..*goal });
-        let parts = context.each("part", &formula.parts(), part)?;
-        return Ok(Solution::joined(matches!(formula, Formula::And(_)), &parts));
+        let (parts, conjunction) = (formula.parts(), matches!(formula, Formula::And(_)));
+        let part = |c: &mut Context, formula: &&Formula| {
+            let assumption = &beside(goal, formula, parts.iter().copied(), conjunction);
+            in_blocks(c, &Goal { formula, assumption, ..*goal })
+        };
+        return Ok(Solution::joined(conjunction, &context.each("part", &parts, part)?));
     };
     let negated = quantifier == Quantifier::Forall;
     Ok(exists(context, &Goal { negated, ..*goal }, &variables, body.nnf())?.negated_if(negated))
+}
+
+/// What a quantified part of a conjunction or disjunction may assume: it matters only where the
+/// inequalities beside it leave the truth open. Equations are left out, as they call for exactness,
+/// and so are atoms that would bring it more parameters.
+pub(super) fn beside<'a>(
+    goal: &Goal,
+    own: &Formula,
+    parts: impl Iterator<Item = &'a Formula>,
+    conjunction: bool,
+) -> Formula {
+    if own.is_quantifier_free() {
+        return goal.assumption.clone();
+    }
+    let parameters = own.free_variables();
+    let open = |part: &Formula| match part {
+        Formula::Atom(_, Relation::Eq | Relation::Ne) => None,
+        Formula::Atom(p, _) if p.variables().is_subset(&parameters) => {
+            Some(if conjunction { part.clone() } else { part.negated() })
+        }
+        _ => None,
+    };
+    Formula::all([goal.assumption.clone()].into_iter().chain(parts.filter_map(open)))
 }
 
 /// `exists variables: body` in place of the goal's formula. The body is in negation normal form.

@@ -8,6 +8,7 @@ use super::{
 };
 use crate::{
     Guarantee,
+    cad::assumption::may_be_thin,
     methods::{
         Goal, Solution, Witness, range,
         rewriting::{self, Cases, Reduce},
@@ -53,7 +54,7 @@ fn rewritten(context: &mut Context, goal: &Goal, style: Style) -> Found {
         return by_cases(context, &rest, style);
     }
     // An assumption may hold on a set of measure zero only.
-    let exact = goal.exact || *goal.assumption != Formula::Const(true);
+    let exact = goal.exact || may_be_thin(goal.assumption);
     let reduced =
         context.run("reduce", || Reduce { formula: goal.formula.clone(), exact, style })?;
     let Some(formula) = &*reduced else { return Ok(None) };
