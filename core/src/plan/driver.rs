@@ -8,12 +8,12 @@ use crate::{Answer, Error, Output, Request, Task, methods, task::Paused};
 /// Each keeps a thread and its memory. One that is dropped starts again if it is still wanted.
 const MOST_PAUSED: usize = 64;
 
-/// Runs the tasks of one plan. Unlike [`Task::run`], it lets a task that stopped at the end of a
+/// Runs tasks. Unlike [`Task::run`], it lets a task that stopped at the end of a
 /// round go on from there in the next. The outputs are the same.
 #[derive(Default)]
 pub struct Executor {
-    /// By name, the most recent last.
-    paused: Vec<(String, Paused)>,
+    /// The most recent last.
+    paused: Vec<(Task, Paused)>,
 }
 
 impl Executor {
@@ -24,7 +24,7 @@ impl Executor {
         done: impl Fn(&Task, &Output) -> Result<(), E> + Sync,
     ) -> Result<Vec<Output>, E> {
         let with_earlier = |task| {
-            let place = self.paused.iter().position(|(name, _)| name == Task::name(task));
+            let place = self.paused.iter().position(|(own, _)| own.is_same_work(task));
             (task, place.map(|place| self.paused.remove(place).1))
         };
         let jobs: Vec<(&Task, Option<Paused>)> = tasks.iter().map(with_earlier).collect();
@@ -34,7 +34,7 @@ impl Executor {
         };
         let ran: Result<Vec<_>, E> = jobs.into_par_iter().with_max_len(1).map(run).collect();
         let (outputs, paused): (Vec<Output>, Vec<Option<Paused>>) = ran?.into_iter().unzip();
-        let named = |(task, paused): (&Task, Option<_>)| Some((task.name().to_owned(), paused?));
+        let named = |(task, paused): (&Task, Option<_>)| paused.map(|paused| (task.clone(), paused));
         self.paused.extend(tasks.iter().zip(paused).filter_map(named));
         self.paused.drain(..self.paused.len().saturating_sub(MOST_PAUSED));
         Ok(outputs)

@@ -27,7 +27,7 @@ fn by_workers(request: &Request) -> (Answer, Vec<(String, Output)>) {
 #[test]
 fn a_race_gives_one_answer_on_any_threads_or_workers_and_from_its_checkpoints() {
     let problems = [
-        "forall x, y: x^2 + y^2 <= 1 implies a*x^2*y + b*x + y^2 <= 2",
+        "forall x, y, z: x^2 + y^2 + z^2 = 1 and x > 1 implies a*x^3*y + b*y^3*z + z^4 <= 0",
         "exists x, y, z, w: x^2 + y^2 + z^2 + w^2 = 1 and x^3 + y*z*w + 2*z*w - y^3 + x*z = 3",
         "minimize x^4 + y^4 + z^4 - x*y*z + x*y - 2*z subject to x^2 + y^2 + z^2 <= 2",
     ];

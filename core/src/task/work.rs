@@ -86,8 +86,14 @@ impl Task {
     }
 
     /// The key without the cap, which all attempts at the same work share.
-    pub(crate) fn name(&self) -> &str {
+    fn name(&self) -> &str {
         without_cap(&self.key).unwrap_or(&self.key)
+    }
+
+    /// Whether the two differ in their caps at most.
+    pub(crate) fn is_same_work(&self, other: &Self) -> bool {
+        (self.name(), self.seed, &self.kind) == (other.name(), other.seed, &other.kind)
+            && self.input == other.input
     }
 
     /// The output to record when the process that ran the task has run out of memory: its method
