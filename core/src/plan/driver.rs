@@ -34,7 +34,8 @@ impl Executor {
         };
         let ran: Result<Vec<_>, E> = jobs.into_par_iter().with_max_len(1).map(run).collect();
         let (outputs, paused): (Vec<Output>, Vec<Option<Paused>>) = ran?.into_iter().unzip();
-        let named = |(task, paused): (&Task, Option<_>)| paused.map(|paused| (task.clone(), paused));
+        let named =
+            |(task, paused): (&Task, Option<_>)| paused.map(|paused| (task.clone(), paused));
         self.paused.extend(tasks.iter().zip(paused).filter_map(named));
         self.paused.drain(..self.paused.len().saturating_sub(MOST_PAUSED));
         Ok(outputs)

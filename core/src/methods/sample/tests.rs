@@ -189,7 +189,13 @@ fn auto_decides_a_block_of_many_variables_by_sampling() {
         );
         let answer = solved(&sentence, Method::Auto);
         assert_eq!((answer.truth, answer.witness.is_some()), (Some(truth), truth));
-        assert_eq!((answer.method, answer.certainty), (Method::Polar, Certainty::Probabilistic));
+        // A search may find a point sooner, but cannot show that there is none.
+        if !truth {
+            assert_eq!(
+                (answer.method, answer.certainty),
+                (Method::Polar, Certainty::Probabilistic)
+            );
+        }
     }
 }
 
