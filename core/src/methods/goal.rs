@@ -57,6 +57,10 @@ impl<'a> Goal<'a> {
         Ok(solve(posed)?.map(|solution| solution.negated_if(self.negated)))
     }
 
+    pub fn parameter_count(&self) -> usize {
+        self.formula.free_variables().len()
+    }
+
     pub fn is_sentence(&self) -> bool {
         self.formula.free_variables().is_empty()
     }

@@ -1,7 +1,7 @@
 //! The strategy: for each kind of goal, who runs when.
 //!
 //! A weight is a share of the effort, and 1 is 4 ms in the first round. A method that is much the
-//! fastest wherever it applies gets 16, so that its rivals add little to its time.
+//! fastest wherever it applies gets 16 or more, so that its rivals add little to its time.
 
 use super::{
     blocks,
@@ -69,6 +69,7 @@ fn search<'a, T: From<Solution>>() -> Strategy<Goal<'a>, T> {
 /// One block of quantifiers, `exists X: body`.
 #[rustfmt::skip]
 pub(super) fn block<'a>() -> Strategy<Goal<'a>, Solution> {
+    let variant = || method(Vqe, "the quantified variables range over a smooth compact set that no parameter moves", blocks::by_vqe);
     let thorough = || row("substitution", "equations, symmetries or low degrees eliminate the variables", rewritings::thoroughly);
     first_of([
         row("linear equations", "", blocks::without_linear_equations),
@@ -78,7 +79,10 @@ pub(super) fn block<'a>() -> Strategy<Goal<'a>, Solution> {
         race([
             (8, when(points::is_bound, row("an optimum", "the sentence bounds a polynomial in many variables", points::decide_bound))),
             (4, when(sentences::is_searchable, search())),
-            (16, method(Vqe, "the quantified variables range over a smooth compact set that no parameter moves", blocks::by_vqe)),
+            // Its decomposition of the parameters is sure to be quick only in the plane.
+            (48, when(|goal: &Goal| goal.parameter_count() <= 2, variant())),
+            (16, when(|goal: &Goal| goal.parameter_count() == 3, variant())),
+            (6, when(|goal: &Goal| goal.parameter_count() > 3, variant())),
             (3, method(Cad, "no other method was faster", blocks::by_cad)),
             (3, method(Covering, "no other method was faster", |c, goal| orders::by_covering(c, goal, Order::Degrees))),
             (12, when(points::has_few_strata, row("a search for points", "the sentence has one block of many variables", points::decide))),

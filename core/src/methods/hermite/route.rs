@@ -8,6 +8,7 @@ use crate::{
 };
 
 /// A determinantal formula cannot be combined with others, so the method takes only whole problems.
+#[allow(clippy::large_enum_variant, reason = "there is one for each problem")]
 pub(crate) enum Eliminated {
     Short(Solution),
     /// Text in `let` and `det`, which is too long to expand.
