@@ -142,3 +142,17 @@ def test_bad_settings_are_errors_that_hide_the_token(server: tuple[str, str], cl
         vqe.Client("127.0.0.1:8080")
     with pytest.raises(vqe.Refused, match="not the id of a job"):
         client.job("../queue")
+
+
+def test_a_preview_has_decided_points_and_a_labelled_conjecture(client: vqe.Client) -> None:
+    b, t = symbols("b t")
+    circle = vqe.forall(t, a * sympy.cos(t) + b * sympy.sin(t) <= 1)
+    job = client.submit(circle, method="vqe", accept="tested")
+    result = job.wait()
+    assert result.certainty == "tested" and "not proved" in repr(result)
+    preview = job.preview()
+    assert {truth for _, truth in preview.points} == {True, False}
+    assert preview.formula is not None and preview.certainty == "tested"
+    for point, truth in preview.points[:50]:
+        assert truth == (point[a] ** 2 + point[b] ** 2 <= 1) == bool(preview.formula.subs(point))
+    assert "preview" in preview.plot().svg.lower()

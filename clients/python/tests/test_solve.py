@@ -127,3 +127,9 @@ except KeyboardInterrupt:
             time.sleep(0.05)
         python.communicate()
     assert python.returncode == (0 if ending == signal.SIGINT else -ending)
+
+
+def test_the_parameters_of_a_sympy_problem_go_by_name() -> None:
+    result = vqe.solve(vqe.exists(x, Eq(x**3 * a + b, x) & (x**2 < 1)))
+    assert result.free_variables == [a, b]
+    assert result.plot() == result.plot(axes=[a, b]) != result.plot(axes=[b, a])

@@ -48,6 +48,10 @@ class Names:
         """The user's own symbol, or for a problem in text a plain one."""
         return self._symbols[name] if name in self._symbols else sympy.Symbol(name)
 
+    def ordered(self, names: list[str]) -> list[str]:
+        """Variables in the order of a user's text. SymPy keeps no such order, so there they go by name."""
+        return sorted(names) if self._symbols else names
+
     def parameter(self, key: sympy.Basic | str, parameters: list[str]) -> str:
         """The name of the one of `parameters` that a user means, by its symbol or by what that is called."""
         if not isinstance(key, str) and self._names.get(key) in parameters:

@@ -20,6 +20,8 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "sin": sympy.sin,
     "cos": sympy.cos,
     "abs": sympy.Abs,
+    "re": sympy.re,
+    "im": sympy.im,
     "sqrt": sympy.sqrt,
     "min": sympy.Min,
     "max": sympy.Max,

@@ -66,7 +66,7 @@ class Result:
         self.notes: list[str] = fields.get("notes", [])
         self.warnings: list[str] = fields.get("warnings", [])
         self._names = names or Names()
-        self._parameters: list[str] = fields.get("free_variables", [])
+        self._parameters: list[str] = self._names.ordered(fields.get("free_variables", []))
         self._decoder = Decoder(self._names, fields.get("definitions", {}))
 
     @cached_property
@@ -174,7 +174,11 @@ def view(
 ) -> list[tuple[str, str]]:
     """The options of a plot, which the command line and the API spell alike."""
     options = [("at", assignment) for assignment in names.assignments(at or {}, parameters)]
-    if axes is not None:
+    if axes is None:
+        fixed = {names.parameter(key, parameters) for key in at or {}}
+        if free := [name for name in names.ordered(parameters) if name not in fixed]:
+            options.append(("axes", ",".join(free[:2])))
+    else:
         axes = [axes] if isinstance(axes, str | sympy.Basic) else axes
         options.append(("axes", ",".join(names.parameter(axis, parameters) for axis in axes)))
     if window is not None:
