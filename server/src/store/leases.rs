@@ -189,6 +189,12 @@ impl Store {
         self.one(query).await.map(|(accepted,)| accepted)
     }
 
+    /// Whether one more fault of this task would end its job.
+    pub async fn is_last_attempt(&self, claimant: &Claimant, lease: &Lease) -> Result<bool, Error> {
+        let sql = "SELECT attempts >= 2 FROM tasks WHERE holder = $1 AND epoch = $2";
+        Ok(self.optional(|| claimant.fenced(sql, lease)).await? == Some((true,)))
+    }
+
     /// Puts the task back in the queue. A `fault`, as kind and message, costs it an attempt.
     pub async fn release(
         &self,

@@ -82,13 +82,11 @@ impl Slot {
         let write = async {
             let fault = match computed {
                 None => None,
-                Some(Err(fault @ Fault::Death(Death::OverMemoryLimit))) => {
-                    match self.concede(lease).await {
-                        Ok(true) => return None,
-                        Ok(false) => Some(fault),
-                        Err(error) => Some(error.into()),
-                    }
-                }
+                Some(Err(Fault::Death(death))) => match self.concede(lease, &death).await {
+                    Ok(true) => return None,
+                    Ok(false) => Some(death.into()),
+                    Err(error) => Some(error.into()),
+                },
                 Some(Err(fault)) => Some(fault),
                 Some(Ok((child, outcome))) => {
                     match self.record(lease, child, outcome, stay).await {
@@ -231,15 +229,20 @@ impl Slot {
         Ok(handover.following)
     }
 
-    /// For a task that has passed the memory limit. If it is in a race, its method loses and the
-    /// job goes on. Returns whether that is so.
-    async fn concede(&self, lease: &Lease) -> Result<bool, store::Error> {
-        let (store, Some(stored)) = (&self.shared.store, lease.input.clone()) else {
-            return Ok(false);
+    /// If a task of a race has run out of memory, its method loses and the job goes on. Returns
+    /// whether that is so.
+    async fn concede(&self, lease: &Lease, death: &Death) -> Result<bool, store::Error> {
+        let store = &self.shared.store;
+        let is_short = match death {
+            Death::OverMemoryLimit => true,
+            // So the kernel and FLINT end a process that is short of memory, but once may be chance.
+            Death::Crashed(_) => store.is_last_attempt(&self.claimant, lease).await?,
+            Death::Evicted => false,
         };
+        let Some(stored) = lease.input.clone().filter(|_| is_short) else { return Ok(false) };
         let task = store.unstow(stored).await?.and_then(|json| serde_json::from_str(&json).ok());
         let Some(output) = task.as_ref().and_then(Task::out_of_memory) else { return Ok(false) };
-        tracing::warn!(job = %lease.job_id, task = lease.key, "a method passed the memory limit and drops out");
+        tracing::warn!(job = %lease.job_id, task = lease.key, "a method ran out of memory and drops out");
         let marked = format!("{SHORTAGE}{}", output.as_str());
         store.finish_task(&self.claimant, lease, &marked, false).await.map(|_| true)
     }
