@@ -56,6 +56,13 @@ fn assert_described(value: &Value, schema: &Value) {
     if let Some(target) = schema["$ref"].as_str() {
         return assert_described(value, DESCRIPTION.pointer(&target[1..]).unwrap());
     }
+    if let Some(choices) = schema["oneOf"].as_array().or(schema["anyOf"].as_array()) {
+        // Each choice in the description is between text and an object.
+        let fits = |choice: &&Value| {
+            (choice["type"] == "string" || choice["enum"].is_array()) == value.is_string()
+        };
+        return assert_described(value, choices.iter().find(fits).expect("a choice fits"));
+    }
     assert!(
         schema["enum"].as_array().is_none_or(|values| values.contains(value)),
         "{value} is not described"

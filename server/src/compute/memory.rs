@@ -13,10 +13,10 @@ pub fn resident_mebibytes() -> u32 {
     mebibytes(memory_stats::memory_stats().map_or(0, |memory| memory.physical_mem as u64))
 }
 
-/// The same for another process; 0 if the system does not tell.
-pub fn resident_mebibytes_of(pid: u32) -> u32 {
+/// What a process has resident beside the program's own pages, which all share. `None` but on Linux.
+pub fn private_mebibytes(pid: u32) -> Option<u32> {
     let status = fs::read_to_string(format!("/proc/{pid}/status")).unwrap_or_default();
-    bytes_at(&status, "VmRSS:").map_or(0, mebibytes)
+    bytes_at(&status, "RssAnon:").map(mebibytes)
 }
 
 /// What computing may take: three quarters of what the cgroup or the machine has. The rest is for

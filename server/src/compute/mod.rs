@@ -6,7 +6,7 @@ pub mod protocol;
 
 use std::{num::NonZeroUsize, thread, time::Duration};
 
-pub use memory::{bearable_mebibytes, resident_mebibytes, resident_mebibytes_of};
+pub use memory::{bearable_mebibytes, private_mebibytes, resident_mebibytes};
 
 /// Formulas are walked recursively. Only the pages that are touched cost memory.
 pub const STACK_BYTES: usize = 256 << 20;

@@ -115,7 +115,8 @@ impl Child {
         };
         match read.ok().and_then(|_| serde_json::from_str::<Reply>(&line).ok()) {
             Some(reply) => {
-                self.resident_mebibytes = reply.resident_mebibytes;
+                let private = self.process.id().and_then(compute::private_mebibytes);
+                self.resident_mebibytes = private.unwrap_or(reply.resident_mebibytes);
                 Ok(reply.outcome)
             }
             None => Err(self.cause_of_death().await),
@@ -231,7 +232,7 @@ impl Children {
     /// Idle children go first.
     fn make_room(&self, mebibytes: u32) {
         let mut load = self.load();
-        let sizes = load.busy.iter().map(|&(pid, _)| compute::resident_mebibytes_of(pid));
+        let sizes = load.busy.iter().map(|&(pid, _)| compute::private_mebibytes(pid).unwrap_or(0));
         let sizes: Vec<u32> = sizes.collect();
         let busy: u32 = sizes.iter().sum();
         let mut idle = self.idle.lock().expect("nothing panics while holding the list");
