@@ -24,19 +24,25 @@ def endless() -> str:
 
 
 @pytest.fixture(scope="session")
-def server() -> Iterator[tuple[str, str]]:
-    """The URL of a server, and a token for it."""
+def data_directory() -> Iterator[str]:
+    # Under root, Postgres runs as another user, who cannot enter pytest's own directories.
     with tempfile.TemporaryDirectory() as directory:
-        data = ["--data-dir", directory]
-        command = [BINARY, "serve", "--listen", "127.0.0.1:0", "--workers", "2", "--threads", "1", *data]
-        with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
-            try:
-                assert process.stdout is not None
-                url = process.stdout.readline().split()[-1]
-                create = [BINARY, "token", "create", "--owner", "tests", "--scope", "read,submit", *data]
-                yield url, subprocess.check_output(create, text=True).strip()
-            finally:
-                process.terminate()
+        yield directory
+
+
+@pytest.fixture(scope="session")
+def server(data_directory: str) -> Iterator[tuple[str, str]]:
+    """The URL of a server, and a token for it."""
+    data = ["--data-dir", data_directory]
+    command = [BINARY, "serve", "--listen", "127.0.0.1:0", "--workers", "2", "--threads", "1", *data]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            assert process.stdout is not None
+            url = process.stdout.readline().split()[-1]
+            create = [BINARY, "token", "create", "--owner", "tests", "--scope", "read,submit", *data]
+            yield url, subprocess.check_output(create, text=True).strip()
+        finally:
+            process.terminate()
 
 
 @pytest.fixture

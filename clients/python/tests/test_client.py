@@ -2,7 +2,9 @@
 
 import http.client
 import http.server
+import subprocess
 import threading
+import time
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -144,15 +146,39 @@ def test_bad_settings_are_errors_that_hide_the_token(server: tuple[str, str], cl
         client.job("../queue")
 
 
-def test_a_preview_has_decided_points_and_a_labelled_conjecture(client: vqe.Client) -> None:
-    b, t = symbols("b t")
-    circle = vqe.forall(t, a * sympy.cos(t) + b * sympy.sin(t) <= 1)
-    job = client.submit(circle, method="vqe", accept="tested")
-    result = job.wait()
+def test_a_tested_formula_is_labelled_a_conjecture(client: vqe.Client) -> None:
+    with pytest.warns(vqe.VqeWarning, match="conjecture"):
+        result = client.solve("forall t: a*cos(t) + b*sin(t) <= 1", method="vqe", accept="tested")
     assert result.certainty == "tested" and "not proved" in repr(result)
-    preview = job.preview()
-    assert {truth for _, truth in preview.points} == {True, False}
-    assert preview.formula is not None and preview.certainty == "tested"
-    for point, truth in preview.points[:50]:
-        assert truth == (point[a] ** 2 + point[b] ** 2 <= 1) == bool(preview.formula.subs(point))
-    assert "preview" in preview.plot().svg.lower()
+
+
+def test_the_preview_of_a_stuck_job_has_decided_points(client: vqe.Client, data_directory: str, endless: str) -> None:
+    def sql(statement: str) -> None:
+        login = ["--host", f"{data_directory}/postgres", "--username", "vqe", "--dbname", "postgres"]
+        subprocess.run(["psql", "--no-psqlrc", *login, "--command", statement], check=True)
+
+    # The job's tasks are leased to nobody for ever, and its clock is put forward to earn it a preview.
+    sql("""
+        CREATE FUNCTION hold() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN
+            IF NEW.key <> '' AND (SELECT name FROM jobs WHERE id = NEW.job_id) = 'stuck' THEN
+                NEW.holder := gen_random_uuid(); NEW.leased_until := 'infinity';
+            END IF;
+            RETURN NEW;
+        END $$;
+        CREATE TRIGGER hold BEFORE INSERT ON tasks FOR EACH ROW EXECUTE FUNCTION hold();
+    """)
+    b, t = symbols("b t")
+    job = client.submit(vqe.forall(t, a * sympy.cos(t) + b * sympy.sin(t) <= 1), name="stuck")
+    # An idle worker looks for no previews.
+    other = client.submit(endless, method="cad", time_limit=300)
+    deadline = time.monotonic() + 300
+    while (preview := job.preview()).formula is None or len(preview.points) < 50:
+        assert time.monotonic() < deadline, job.refresh().json
+        sql("UPDATE jobs SET seconds = 2000 WHERE name = 'stuck'")
+        time.sleep(0.5)
+    job.cancel()
+    other.cancel()
+    assert preview.certainty == "tested" and "not proved" in repr(preview)
+    assert preview.formula.subs({a: 0.7, b: 0.7}) and not preview.formula.subs({a: 0.71, b: 0.71})
+    assert all(truth == (point[a] ** 2 + point[b] ** 2 <= 1) for point, truth in preview.points)
+    assert "Preview" in preview.plot(axes=[b, a]).svg
