@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Instance,
+    Instance, almost,
     check::Variety,
     compared,
     decision::{Approximation, Chart},
@@ -22,7 +22,7 @@ use crate::{
     problem::{Formula, Relation},
     random::Random,
     subsets::subsets,
-    task::Work,
+    task::{Context, Work},
 };
 
 /// Random parameters on which the simple points are compared.
@@ -35,6 +35,8 @@ const MOST_POINTS: usize = 4;
 pub(super) struct Outer {
     pub instance: Instance,
     pub variety: Variety,
+    /// Otherwise the set may lack a part of measure zero, which is quicker.
+    pub exact: bool,
 }
 
 impl Work for Outer {
@@ -42,10 +44,10 @@ impl Work for Outer {
     type Output = Formula;
 
     fn run(self, random: &mut Random) -> Result<Formula, Error> {
-        let Self { instance, variety } = self;
+        let Self { instance, variety, exact } = self;
         let germs = instance.germs(random)?;
         let of_germs =
-            germs.iter().map(|germ| holds(germ, random)).collect::<Result<Vec<_>, _>>()?;
+            germs.iter().map(|germ| holds(germ, exact, random)).collect::<Result<Vec<_>, _>>()?;
         let of_germs = Formula::all(of_germs);
 
         let evaluator = Evaluator::new(&of_germs, &instance.parameters);
@@ -76,10 +78,14 @@ fn simple_points(variety: &Variety) -> BTreeSet<Vec<Rat>> {
 }
 
 /// A quadratic form is nowhere positive if no principal minor of its negative is negative.
-fn holds(germ: &Instance, random: &mut Random) -> Result<Formula, Error> {
+fn holds(germ: &Instance, exact: bool, random: &mut Random) -> Result<Formula, Error> {
     let (m, all) = (germ.dimension(), germ.f.variable_count());
     if germ.f.terms().any(|(exponents, _)| exponents[..m].iter().sum::<u32>() != 2) {
-        return exactly(germ, random);
+        let roughly = |c: &mut Context| almost(c, None, germ.clone(), Formula::Const(true));
+        return match exact {
+            true => exactly(germ, random),
+            false => Ok(Context::inline(random, roughly)?.0.formula),
+        };
     }
     let entry = |i: usize, j: usize| {
         (-&germ.f.derivative(i).derivative(j)).reordered(&Vec::from_iter(m..all))

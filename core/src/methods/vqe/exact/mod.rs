@@ -62,14 +62,14 @@ impl Almost {
         }
         let is_flipped = instance.negated != instance.strict;
         let open = if is_flipped { self.formula.negated() } else { self.formula.nnf() };
-        let outer =
-            match instance.strict {
-                true => Formula::Const(true),
-                false => Formula::clone(&*context.run("outer", || Outer {
-                    instance: instance.clone(),
-                    variety: variety.clone(),
-                })?),
-            };
+        let outer = match instance.strict {
+            true => Formula::Const(true),
+            false => Formula::clone(&*context.run("outer", || Outer {
+                instance: instance.clone(),
+                variety: variety.clone(),
+                exact: true,
+            })?),
+        };
         let guess = Guess {
             instance: instance.clone(),
             variety: variety.clone(),

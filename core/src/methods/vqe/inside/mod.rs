@@ -45,7 +45,7 @@ pub(super) fn solve(
     }
     context.begin("sample_points");
     let enclosed = context.run("enclose", || Enclose {
-        outer: Outer { instance: instance.clone(), variety: variety.clone() },
+        outer: Outer { instance: instance.clone(), variety: variety.clone(), exact: false },
         boundary: boundary.clone(),
         assumption: assumption.clone(),
     })?;
