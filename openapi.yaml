@@ -24,6 +24,7 @@ paths:
         - {name: seed, in: query, schema: {$ref: "#/components/schemas/Seed"}}
         - {name: precision, in: query, schema: {$ref: "#/components/schemas/Precision"}}
         - {name: thom, in: query, schema: {type: boolean}}
+        - {name: accept, in: query, schema: {$ref: "#/components/schemas/Accept"}}
         - {name: name, in: query, schema: {$ref: "#/components/schemas/Text"}}
         - {name: label, in: query, schema: {type: array, maxItems: 32, items: {$ref: "#/components/schemas/Label"}}, description: KEY=VALUE.}
         - {name: priority, in: query, schema: {$ref: "#/components/schemas/Priority"}}
@@ -134,6 +135,15 @@ paths:
       responses:
         "200": {$ref: "#/components/responses/Text"}
         default: {$ref: "#/components/responses/Problem"}
+  /v1/jobs/{id}/preview:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    get:
+      operationId: preview
+      summary: Get what is known before the answer
+      description: An elimination has one after a few seconds of computing. It outlasts a cancellation or a failure, and is emptied when the job succeeds.
+      responses:
+        "200": {description: "The preview, which may be empty.", content: {application/json: {schema: {$ref: "#/components/schemas/Preview"}}}}
+        default: {$ref: "#/components/responses/Problem"}
   /v1/jobs/{id}/result:
     parameters: [{$ref: "#/components/parameters/id"}]
     get:
@@ -173,11 +183,12 @@ paths:
     get:
       operationId: plot
       summary: Draw the answer
-      description: A result with neither a formula nor regions gives a 422, and so does one too large to expand.
+      description: A result with neither a formula nor regions gives a 422, and so does one too large even to evaluate at a few hundred points.
       parameters:
         - {name: axes, in: query, explode: false, schema: {type: array, items: {type: string}, minItems: 1, maxItems: 2}, description: "The horizontal and vertical parameters; by default the first two."}
         - {name: window, in: query, explode: false, schema: {type: array, items: {type: number}, minItems: 2, maxItems: 4}, description: "The least and greatest value on each axis; by default it fits the region."}
         - {name: at, in: query, schema: {type: array, items: {type: string}}, description: "NAME=VALUE for another parameter, which is otherwise 1/2."}
+        - {name: preview, in: query, schema: {type: boolean}, description: "Draw the preview, marked as one. Other parameters then default to those of its latest point. Without points it gives a 409."}
       responses:
         "200": {description: The picture., content: {image/svg+xml: {}}}
         default: {$ref: "#/components/responses/Problem"}
@@ -334,6 +345,7 @@ components:
         seed: {anyOf: [{$ref: "#/components/schemas/Seed"}, {type: "null"}]}
         precision: {$ref: "#/components/schemas/Precision"}
         thom: {type: [boolean, "null"], description: Give the Thom encoding of each algebraic number's root.}
+        accept: {anyOf: [{$ref: "#/components/schemas/Accept"}, {type: "null"}]}
         name: {anyOf: [{$ref: "#/components/schemas/Text"}, {type: "null"}]}
         labels: {$ref: "#/components/schemas/Labels"}
         priority: {$ref: "#/components/schemas/Priority"}
@@ -354,6 +366,7 @@ components:
         seed: {$ref: "#/components/schemas/Seed"}
         precision: {$ref: "#/components/schemas/Precision"}
         thom: {type: boolean}
+        accept: {$ref: "#/components/schemas/Accept"}
         priority: {$ref: "#/components/schemas/Priority"}
         time_limit: {$ref: "#/components/schemas/TimeLimit"}
         memory_limit: {$ref: "#/components/schemas/MemoryLimit"}
@@ -409,7 +422,7 @@ components:
         kind: {type: string, enum: [eliminate, decide, classify, sample, optimize, critical_values, regular_points]}
         method: {$ref: "#/components/schemas/Method"}
         guarantee: {type: string, enum: [almost_equivalent, exact]}
-        certainty: {type: string, enum: [probabilistic, proved]}
+        certainty: {type: string, enum: [tested, probabilistic, proved]}
         seed: {$ref: "#/components/schemas/Seed"}
         free_variables: {type: array, items: {type: string}}
         formula: {type: string, description: Quantifier-free text that can be submitted again.}
@@ -469,6 +482,24 @@ components:
             denominator: {type: string}
             thom: {type: array, items: {type: integer}, description: "On request, the signs of the polynomial's derivatives at the root."}
     Interval: {type: array, items: {type: string}, minItems: 2, maxItems: 2}
+    Accept: {type: string, enum: [complete, tested], description: "With `tested`, end at the first conjecture that agrees with a thousand exact decisions."}
+    Preview:
+      type: object
+      required: [free_variables, points]
+      properties:
+        free_variables: {type: array, items: {type: string}}
+        points:
+          type: array
+          description: Each is decided exactly.
+          items:
+            type: object
+            required: [at, truth]
+            properties:
+              at: {type: object, additionalProperties: {type: string}, description: A fraction for each free variable.}
+              truth: {type: boolean}
+        formula: {type: string, description: A conjecture.}
+        certainty: {type: string, enum: [tested], description: Present with the formula.}
+        assumption: {type: string}
     Problem:
       type: object
       required: [type, title, status, detail, code, request_id]

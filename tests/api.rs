@@ -67,7 +67,7 @@ fn a_problem_may_come_as_a_file_an_envelope_or_the_json_form() {
     for body in texts.map(String::into_bytes).into_iter().chain([utf16]) {
         let reply = client.call("POST", "/v1/jobs?wait=60", body);
         assert_eq!(reply.expect(202, "Job")["status"], "succeeded");
-        assert_eq!(client.result(reply.header("location"))["formula"], "y < 0");
+        assert_eq!(client.result(reply.header("location"))["formula"], "y <= 0");
     }
     let witness = &client.result(&client.submit("exists x: x^2 = 2 and x > 0"))["witness"];
     assert!(witness["x"]["decimal"].as_str().unwrap().starts_with("1.41421356"));

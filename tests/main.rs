@@ -13,6 +13,7 @@ mod faults;
 mod formats;
 mod language;
 mod operations;
+mod preview;
 mod scheduling;
 mod storage;
 mod support;

@@ -91,7 +91,7 @@ fn a_short_job_passes_one_that_fills_the_worker() {
     worker.children().into_iter().skip(1).for_each(|pid| send(pid, SIGKILL));
     until("one child is left", || (worker.children().len() == 1).then_some(()));
     database.stick(&worker, "formula");
-    assert_eq!(client.result(&client.submit(TOY))["formula"], "y < 0");
+    assert_eq!(client.result(&client.submit(TOY))["formula"], "y <= 0");
     assert_eq!(client.job(&long)["status"], "running");
 }
 

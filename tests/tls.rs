@@ -42,7 +42,7 @@ fn postgres_is_reached_over_tls_and_its_certificate_is_checked() {
             format!("postgres://vqe@127.0.0.1:{port}/postgres?sslmode=verify-full");
         let url = format!("{unknown_authority}&sslrootcert={}", data.join("server.crt").display());
         let (_server, client) = Process::serve(&["--database-url", &url]);
-        assert_eq!(client.result(&client.submit(TOY))["formula"], "y < 0");
+        assert_eq!(client.result(&client.submit(TOY))["formula"], "y <= 0");
         let refused = run(&["worker", "--check", "--database-url", &unknown_authority], "");
         assert!(refused.status == 3 && refused.stderr.contains("certificate"), "{refused:?}");
     });

@@ -16,6 +16,7 @@ const FORMATS = { text: "Text", latex: "LaTeX", smtlib: "SMT-LIB", sympy: "SymPy
 const PROMISES = {
   exact: "Right at every point.",
   almost_equivalent: "Right except on a set of measure zero, which includes the boundary.",
+  tested: "A conjecture. It agrees with a thousand exact decisions, and is not proved.",
   proved: "No random choice can have changed it.",
   probabilistic: "Random primes or coordinates stand behind it; another seed checks it again.",
 };
@@ -29,7 +30,8 @@ export function answerSection(path, job, result) {
   const isRegion = (result.formula !== undefined || result.regions !== undefined) && result.free_variables.length > 0;
   const promise = (/** @type {string} */ name) => h("li", {}, h("strong", {}, `${spaced(name)}: `), PROMISES[name]);
   const notes = (result.notes ?? []).map((note) => h("li", {}, note));
-  const verdict = result.verdict === "pass" ? "The expectation holds." : "The expectation fails.";
+  const outcome = result.verdict === "pass" ? "The expectation holds" : "The expectation fails";
+  const verdict = result.certainty === "tested" ? `${outcome} for this conjecture.` : `${outcome}.`;
   return h(
     "section",
     {},

@@ -4,6 +4,7 @@ import { answerSection } from "./answer.js";
 import { call, isActive, json, repeat, text } from "./api.js";
 import { badge, button, duration, failure, field, fill, h, lazy, listing, longTable, patch, spaced } from "./dom.js";
 import { labels } from "./jobs.js";
+import { PreviewSection } from "./preview.js";
 import { typeset } from "./typeset.js";
 
 /** @typedef {import("./api.js").Job} Job */
@@ -18,7 +19,8 @@ export async function jobPage({ root, signal, id }) {
     h("ol", { class: "timeline" }),
   ];
   const problem = lazy("The problem as submitted", async () => listing(await text(`${path}/problem`)));
-  fill(root, heading, actions, answer, h("h2", {}, "Stages"), stages, problem);
+  const preview = new PreviewSection(path);
+  fill(root, heading, actions, answer, preview.element, h("h2", {}, "Stages"), stages, problem);
   /** @type {Map<string, {item: HTMLElement, summary: HTMLElement}>} */
   const shown = new Map();
   let phase = "";
@@ -52,6 +54,7 @@ export async function jobPage({ root, signal, id }) {
     repeat(signal, 50, async () => {
       const job = await json(`${path}?wait=${phase === "active" ? 0.5 : 0}`, { signal });
       draw(job);
+      await preview.update(job, signal);
       if (job.status === "succeeded") fill(answer, answerSection(path, job, await json(`${path}/result`, { signal })));
       return !isActive(job);
     });

@@ -229,7 +229,8 @@ class Plot {
       const { truth, solutions } = await json(`${this.path}/evaluate`, { method: "POST", body: { values } });
       const count =
         solutions === undefined ? "on a boundary" : `${solutions} real solution${solutions === 1 ? "" : "s"}`;
-      fill(this.verdict, `At ${place}: `, h("strong", {}, this.result.regions ? count : String(truth)));
+      const caveat = this.result.certainty === "tested" && ", by the conjecture";
+      fill(this.verdict, `At ${place}: `, h("strong", {}, this.result.regions ? count : String(truth)), caveat);
     } catch (error) {
       fill(this.verdict, failure(error));
     }

@@ -28,6 +28,7 @@ export async function submitPage({ root, signal, query }) {
   const method = select(description.components.schemas.Method.enum);
   const minutes = h("input", { type: "number", min: "0", step: "any", placeholder: "none" });
   const exact = h("input", { type: "checkbox" });
+  const tested = h("input", { type: "checkbox" });
   const fault = h("div", { id: "fault" });
   const send = h("button", { class: "primary", id: "send" }, "Solve");
 
@@ -39,6 +40,7 @@ export async function submitPage({ root, signal, query }) {
       name: name.value || null,
       method: method.value,
       exact: exact.checked,
+      accept: tested.checked ? "tested" : "complete",
       time_limit: minutes.value ? 60 * Number(minutes.value) : null,
     };
     try {
@@ -72,6 +74,7 @@ export async function submitPage({ root, signal, query }) {
       field("Method", method),
       field("Time limit, minutes", minutes),
       h("label", { class: "check" }, exact, "Exact on boundaries"),
+      h("label", { class: "check" }, tested, "Accept a tested conjecture"),
     ),
     h(
       "div",

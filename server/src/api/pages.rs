@@ -28,6 +28,7 @@ const ASSETS: &[(&str, &str)] = &assets![
     "job.js",
     "jobs.js",
     "plot.js",
+    "preview.js",
     "reference.js",
     "style.css",
     "submit.js",

@@ -80,9 +80,24 @@ pub async fn plot(
     plot.window =
         window.map_err(|error| Problem::invalid(format!("the parameter window: {error}")))?;
     plot.values = units::assignments(&query.all("at")).map_err(Problem::invalid)?;
+    let is_preview = query.optional("preview")?.unwrap_or(false);
     query.finish()?;
-    let image = with_answer(&app, &job, move |answer| answer.plot(&plot)).await?;
+    let image = if is_preview {
+        let preview = app.store.preview(job.id).await?;
+        if preview.points.is_empty() {
+            let problem = jobs::conflict("the job has no preview", &job);
+            return Err(if job.status.is_active() { problem.temporary() } else { problem });
+        }
+        app.read(move || preview.plot(&plot)).await?
+    } else {
+        with_answer(&app, &job, move |answer| answer.plot(&plot)).await?
+    };
     Ok(([(header::CONTENT_TYPE, "image/svg+xml")], image).into_response())
+}
+
+pub async fn preview(extract::State(app): State, named: Named) -> Result<Response, Problem> {
+    let job = named.job_for(Scope::Read)?;
+    Ok(Json(app.store.preview(job.id).await?).into_response())
 }
 
 pub async fn problem(extract::State(app): State, named: Named) -> Result<String, Problem> {

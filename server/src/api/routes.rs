@@ -47,6 +47,7 @@ fn routes() -> Vec<Route> {
         route(Method::GET, "/v1/jobs/{id}/events", events::stream),
         route(Method::GET, "/v1/jobs/{id}/problem", results::problem),
         route(Method::GET, "/v1/jobs/{id}/result", results::result),
+        route(Method::GET, "/v1/jobs/{id}/preview", results::preview),
         route(Method::GET, "/v1/jobs/{id}/stages/{stage}", results::stage),
         route(Method::GET, "/v1/jobs/{id}/plot.svg", results::plot),
         route(Method::POST, "/v1/jobs/{id}/evaluate", results::evaluate),

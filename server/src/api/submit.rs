@@ -41,6 +41,7 @@ struct Envelope {
     #[serde(default, deserialize_with = "whole")]
     precision: Option<u32>,
     thom: Option<bool>,
+    accept: Option<vqe_core::Accept>,
     name: Option<String>,
     #[serde(default)]
     labels: BTreeMap<String, String>,
@@ -142,6 +143,7 @@ fn submission(text: String, query: &mut Query) -> Result<Submission, Problem> {
     request.precision =
         body.precision.or(query.optional("precision")?).unwrap_or(request.precision);
     request.thom = body.thom.or(query.optional("thom")?).unwrap_or_default();
+    request.accept = body.accept.or(query.optional("accept")?).unwrap_or_default();
     request.check().map_err(|error| Problem::invalid(error.to_string()))?;
     let wishes = Wishes {
         priority: body.priority.or(query.optional("priority")?),

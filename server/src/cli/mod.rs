@@ -9,6 +9,7 @@ mod junit;
 mod options;
 mod output;
 mod plot;
+mod preview;
 mod profile;
 mod progress;
 mod remote;

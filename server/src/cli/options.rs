@@ -1,7 +1,7 @@
 //! The flags that decide an answer, for `solve` and `submit` alike.
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use vqe_core::{Format, Method, Request};
+use vqe_core::{Accept, Format, Method, Request};
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -20,13 +20,17 @@ pub struct Options {
     /// Give the Thom encoding of each algebraic number's root, in JSON
     #[arg(long)]
     thom: bool,
+    /// With `tested`, end at a conjecture that agrees with a thousand exact decisions
+    #[arg(long, default_value = "complete", value_name = "WHAT", value_parser = accept_parser())]
+    accept: Accept,
 }
 
 impl Options {
     pub fn request(&self, problem: String) -> Request {
         let mut request = Request::new(problem);
         (request.method, request.exact, request.seed) = (self.method, self.exact, self.seed);
-        (request.precision, request.thom) = (self.precision, self.thom);
+        (request.precision, request.thom, request.accept) =
+            (self.precision, self.thom, self.accept);
         request
     }
 }
@@ -34,6 +38,10 @@ impl Options {
 fn method_parser() -> impl TypedValueParser<Value = Method> {
     PossibleValuesParser::new(Method::ALL.iter().map(|method| method.name()))
         .try_map(|name| name.parse::<Method>())
+}
+
+fn accept_parser() -> impl TypedValueParser<Value = Accept> {
+    PossibleValuesParser::new(["complete", "tested"]).try_map(|name| name.parse::<Accept>())
 }
 
 pub fn format_parser() -> impl TypedValueParser<Value = Format> {

@@ -79,6 +79,15 @@ impl Progress {
         shown.clone_from(stage);
     }
 
+    /// A line that stays, above any bars.
+    pub fn remark(&self, text: &str) {
+        match &self.style {
+            Style::Silent => {}
+            Style::Lines { .. } => _ = writeln!(io::stderr(), "{text}"),
+            Style::Bars(bars) => _ = bars.println(text),
+        }
+    }
+
     fn new_bar(&self, name: &str) -> ProgressBar {
         let Style::Bars(bars) = &self.style else { return ProgressBar::hidden() };
         let style = ProgressStyle::with_template("{prefix:16}{bar:30.cyan/blue} {msg}")

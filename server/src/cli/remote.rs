@@ -189,6 +189,7 @@ fn summary(job: &Job) -> String {
 pub fn awaited(client: &Client, id: Uuid, quiet: bool) -> anyhow::Result<Job> {
     let (mut progress, wait) =
         (Progress::new(quiet), if io::stderr().is_terminal() { 0.25 } else { 2.0 });
+    let mut watcher = super::preview::Watcher::default();
     loop {
         let job: Job = client.json(&format!("/v1/jobs/{id}?wait={wait}"))?;
         for stage in &job.stages {
@@ -200,6 +201,9 @@ pub fn awaited(client: &Client, id: Uuid, quiet: bool) -> anyhow::Result<Job> {
                 seconds: stage.seconds,
                 finished,
             });
+        }
+        if !quiet {
+            watcher.update(client, &job, &progress);
         }
         if !job.is_active() {
             return Ok(job);

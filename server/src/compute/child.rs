@@ -20,9 +20,11 @@ use std::{
 use anyhow::{Context, anyhow};
 use serde_json::value::to_raw_value;
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
-use vqe_core::{Error, Next, Plan, Task};
+use vqe_core::{Error, Next, Plan, Previewer, Task};
 
-use super::protocol::{self, NewTask, OVER_MEMORY_LIMIT, Order, Outcome, Reply, Round};
+use super::protocol::{
+    self, Glance, Glimpse, NewTask, OVER_MEMORY_LIMIT, Order, Outcome, Reply, Round,
+};
 
 /// In mebibytes.
 static MEMORY_LIMIT: AtomicU32 = AtomicU32::new(u32::MAX);
@@ -95,6 +97,7 @@ fn obey(inbox: mpsc::Receiver<String>, mut socket: UnixStream) -> anyhow::Result
                 continue;
             }
             Order::Advance => planner.as_mut().context("no plan was begun")?.advance()?,
+            Order::Preview(glance) => Outcome::Preview(rayon::scope(|_| preview(&glance))),
             Order::Run(task) => Outcome::Output(run_task(&task)),
         };
         let reply = Reply { outcome, resident_mebibytes: check_memory() };
@@ -108,6 +111,30 @@ fn run_task(json: &str) -> String {
     let task = serde_json::from_str::<Task>(json).ok();
     let output = task.and_then(|task| rayon::scope(|_| task.run().ok()));
     output.map(|output| output.as_str().to_owned()).unwrap_or_default()
+}
+
+fn preview(Glance { request, state, is_formula, time }: &Glance) -> Glimpse {
+    /// The state is stored at every step, so one that outgrows this ends its lane.
+    const MOST_STATE_BYTES: usize = 8 << 20;
+    let start = std::time::Instant::now();
+    let Some(mut previewer) = Previewer::new(request, state) else {
+        return Glimpse { is_done: true, ..Glimpse::default() };
+    };
+    let wants = if *is_formula { Previewer::wants_formula } else { Previewer::wants_points };
+    while wants(&previewer) {
+        if *is_formula {
+            previewer.work_on_formula()
+        } else {
+            previewer.work_on_points()
+        }
+        if start.elapsed() > *time {
+            break;
+        }
+    }
+    let state =
+        Some(previewer.saved()).filter(|s| wants(&previewer) && s.len() <= MOST_STATE_BYTES);
+    let (is_done, preview) = (state.is_none(), previewer.preview().clone());
+    Glimpse { state: state.unwrap_or_default(), preview, is_done }
 }
 
 struct Planner {

@@ -1,14 +1,16 @@
 //! What a worker and its compute child say to each other: one JSON value a line. Both are the same
 //! binary, so nothing here has to stay compatible.
 
+use std::time::Duration;
+
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
-use vqe_core::Request;
+use vqe_core::{Preview, Request};
 
 /// The exit status of a child that has passed its memory limit.
 pub const OVER_MEMORY_LIMIT: i32 = 86;
 
-/// Only `Advance` and `Run` get a reply.
+/// Only `Advance`, `Run` and `Preview` get a reply.
 #[derive(Serialize, Deserialize)]
 pub enum Order {
     /// In mebibytes, from now on.
@@ -19,6 +21,24 @@ pub enum Order {
     Advance,
     /// A task as JSON, which may be of another version.
     Run(String),
+    Preview(Glance),
+}
+
+/// One step in one lane of a preview.
+#[derive(Serialize, Deserialize)]
+pub struct Glance {
+    pub request: Request,
+    pub state: String,
+    pub is_formula: bool,
+    /// No more work is begun after this.
+    pub time: Duration,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+pub struct Glimpse {
+    pub state: String,
+    pub preview: Preview,
+    pub is_done: bool,
 }
 
 #[derive(Serialize, Deserialize, sqlx::FromRow)]
@@ -38,6 +58,7 @@ pub struct Reply {
 pub enum Outcome {
     Output(String),
     Round(Round),
+    Preview(Glimpse),
     /// The plan has ended without an answer.
     NoAnswer {
         refused: bool,

@@ -61,7 +61,7 @@ pub struct Child {
 }
 
 impl Child {
-    fn spawn(threads: NonZeroUsize) -> io::Result<Self> {
+    pub fn spawn(threads: NonZeroUsize) -> io::Result<Self> {
         let ((socket, their_socket), (log, their_log)) = (socket_pair()?, socket_pair()?);
         // This stays the running binary when an upgrade replaces the file.
         let linux = cfg!(target_os = "linux");
@@ -243,6 +243,10 @@ impl Children {
             load.busy[last].1.upgrade().inspect(|eviction| eviction.notify_one());
             load.last_eviction = Some(Instant::now());
         }
+    }
+
+    pub fn are_busy(&self) -> bool {
+        !self.load().busy.is_empty()
     }
 
     /// Whether another task would probably be evicted too.

@@ -3,6 +3,7 @@
 
 mod children;
 mod dispatch;
+mod preview;
 mod reaper;
 mod slot;
 
@@ -60,6 +61,7 @@ pub async fn run(
     tokio::select! {
         () = dispatch::run(&shared, shutdown) => {}
         never = reaper::run(&shared) => match never {},
+        never = preview::run(&shared) => match never {},
         never = shared.children.keep_within(options.memory) => match never {},
     }
     if let Err(error) = shared.control.retire(id).await {

@@ -214,6 +214,7 @@ impl Slot {
                 children.put_back(child);
                 handover
             }
+            Outcome::Preview(_) => unreachable!("a slot asks for no preview"),
             Outcome::NoAnswer { refused, message } => {
                 child.plan = None;
                 children.put_back(child);
