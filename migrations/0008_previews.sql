@@ -53,3 +53,13 @@ END $$;
 
 CREATE TRIGGER answer_replaces_preview AFTER UPDATE OF status ON jobs
 FOR EACH ROW WHEN (NEW.status = 'succeeded' AND NEW.seconds > 3) EXECUTE FUNCTION forget_preview();
+
+CREATE OR REPLACE FUNCTION forget_progress(p_job uuid) RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
+    DELETE FROM tasks WHERE job_id = p_job;
+    DELETE FROM checkpoints WHERE job_id = p_job;
+    DELETE FROM reports WHERE job_id = p_job;
+    DELETE FROM stages WHERE job_id = p_job;
+    DELETE FROM holdings WHERE job_id = p_job;
+    DELETE FROM previews WHERE job_id = p_job;
+END $$;

@@ -201,6 +201,16 @@ impl Formula {
         }
     }
 
+    /// Whether this exact formula may replace an almost equivalent one without being asked for.
+    pub fn is_as_readable_as(&self, almost: &Self) -> bool {
+        const MOST_FOR_A_CONSTANT: usize = 12;
+        let roots = |f: &Self| f.atoms().iter().filter(|a| matches!(a, Self::Root { .. })).count();
+        match almost.atoms().len() {
+            0 => self.atoms().len() <= MOST_FOR_A_CONSTANT,
+            atoms => self.atoms().len() <= atoms + 1 + atoms / 3 && roots(self) <= roots(almost),
+        }
+    }
+
     pub fn is_quantifier_free(&self) -> bool {
         !matches!(self, Self::Quantified(..))
             && self.parts().into_iter().all(Self::is_quantifier_free)

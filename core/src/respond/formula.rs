@@ -27,7 +27,7 @@ pub(super) fn answer(
     let is_wanted_exact = problem.exact || claim.as_ref().is_some_and(|claim| claim.exact);
     let exact = request.exact || is_decision || is_wanted_exact && can_be_exact;
     let goal = Goal { assumption: &problem.assumption, ..Goal::new(names, formula, exact) };
-    let found = super::tested::eliminate(context, request, &goal)?;
+    let found = super::promise::eliminate(context, request, &goal)?;
     let kind = if is_decision { Kind::Decide } else { Kind::Eliminate };
     let mut answer = blank(request, problem, kind, context.method());
     let is_exact = matches!(&found, Eliminated::Short(own) if own.guarantee == Guarantee::Exact);

@@ -6,7 +6,7 @@ mod counted;
 pub(crate) mod expect;
 mod formula;
 mod points;
-mod tested;
+mod promise;
 #[cfg(test)]
 mod tests;
 
@@ -54,7 +54,7 @@ fn last_answer(context: &mut Context, request: &Request, written: &Problem) -> F
     answer.notes.splice(0..0, problem.notes.iter().chain(context.notes()).cloned());
     answer.warnings.splice(0..0, problem.warnings.iter().cloned());
     if answer.certainty == crate::Certainty::Tested {
-        answer.warnings.push(tested::WARNING.to_owned());
+        answer.warnings.push(promise::ONLY_TESTED.to_owned());
     }
     let booleans = problem.booleans.difference(&problem.hidden).map(|&v| &problem.names[v]);
     let is_shown = |name: &&String| {

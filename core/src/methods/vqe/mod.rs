@@ -70,7 +70,9 @@ pub(crate) fn solve(
             context.begin("boundaries");
             Some(almost.sharpened(context)?)
         }
-        (_, false) => almost.sharpened_cheaply(context)?,
+        (_, false) => almost
+            .sharpened_cheaply(context)?
+            .filter(|exact| exact.is_as_readable_as(&almost.formula)),
     };
     Ok(Solution {
         witness: point.and_then(|point| almost.instance.witness(point)),

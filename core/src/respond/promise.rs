@@ -1,0 +1,67 @@
+//! How much an elimination promises: more than was asked for where that is cheap, and only a
+//! conjecture for those who accept one.
+
+use crate::{
+    Accept, Guarantee, Method, Request,
+    effort::MILLISECOND,
+    methods::{Goal, hermite::Eliminated, vqe::conjecture},
+    problem::Formula,
+    strategy,
+    task::{Context, Flow, Stop},
+};
+
+/// A complete answer that costs less than this comes sooner than a thousand decisions.
+const HEAD_START: u64 = 300 * MILLISECOND;
+
+/// What an exact answer may cost where it was not asked for. Behind a constant, the exceptions are
+/// all that there is to know.
+const CHEAP: u64 = 60 * MILLISECOND;
+const CHEAP_BEHIND_A_CONSTANT: u64 = 500 * MILLISECOND;
+
+pub(super) const ONLY_TESTED: &str = "this formula is a conjecture: it agrees with exact decisions at \
+    over 1,000 points, but is not proved, and neither is any verdict or value drawn from it";
+
+/// [`strategy::eliminate`], unless a tested formula is accepted and there is one.
+pub(super) fn eliminate(context: &mut Context, request: &Request, goal: &Goal) -> Flow<Eliminated> {
+    let complete = |c: &mut Context| complete(c, request.method, goal);
+    if request.accept != Accept::Tested
+        || goal.exact
+        || ![Method::Auto, Method::Vqe].contains(&request.method)
+    {
+        return complete(context);
+    }
+    if request.method == Method::Auto
+        && let Some(found) =
+            context.attempt("early", Some(HEAD_START), &|c| complete(c).map(Some))?
+    {
+        return Ok(found);
+    }
+    let guess = |c: &mut Context| conjecture::solve(c, goal.names, goal.formula, goal.assumption);
+    let Some(solution) = context.attempt("conjecture", None, &guess)? else {
+        context.note("no conjecture was found that stands the test, so the answer is complete");
+        return complete(context);
+    };
+    context.uses(Method::Vqe);
+    context.relies_on(solution.certainty);
+    Ok(Eliminated::Short(solution))
+}
+
+fn complete(context: &mut Context, method: Method, goal: &Goal) -> Flow<Eliminated> {
+    let almost = match strategy::eliminate(context, goal, method)? {
+        Eliminated::Short(own) if own.guarantee != Guarantee::Exact && method == Method::Auto => {
+            own
+        }
+        other => return Ok(other),
+    };
+    let is_constant = matches!(almost.formula, Formula::Const(_));
+    let budget = if is_constant { CHEAP_BEHIND_A_CONSTANT } else { CHEAP };
+    let exactly = |context: &mut Context| {
+        let goal = Goal { exact: true, ..*goal };
+        match context.scoped("sharpen", |c| strategy::solve(c, &goal)) {
+            Err(Stop::Error(_)) => Ok(None),
+            exact => Ok(Some(exact?).filter(|own| own.formula.is_as_readable_as(&almost.formula))),
+        }
+    };
+    let exact = context.aside(|c| c.attempt("sharpen", Some(budget), &exactly))?;
+    Ok(Eliminated::Short(exact.unwrap_or(almost)))
+}
