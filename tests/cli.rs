@@ -64,7 +64,7 @@ fn maccormack_is_stable_exactly_inside_the_astroid() {
     let problem = include_str!("../examples/maccormack.vqe");
     let astroid = run(
         &["solve", "-", "--format", "text", "--method", "vqe"],
-        "(a^2 + b^2 - 1)^3 + 27*a^2*b^2 <= 0",
+        "(a^2 + b^2 - 1)^3 + 27*a^2*b^2 < 0",
     )
     .stdout;
     assert_eq!(astroid.matches(['<', '>']).count(), 1);

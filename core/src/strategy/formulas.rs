@@ -170,7 +170,8 @@ pub(super) fn is_long(goal: &Goal) -> bool {
 }
 
 pub(super) fn by_vqe(context: &mut Context, goal: &Goal) -> Flow<Option<Eliminated>> {
-    let wanted = vqe::Wanted { exact: goal.exact, assumption: goal.assumption };
+    let wanted =
+        vqe::Wanted { exact: goal.exact, exact_if_cheap: false, assumption: goal.assumption };
     Ok(Some(Eliminated::Short(vqe::solve(context, goal.names, goal.formula, wanted)?)))
 }
 

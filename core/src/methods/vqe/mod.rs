@@ -48,8 +48,10 @@ const STAGES: [&str; 6] =
 /// What is asked of an answer.
 #[derive(Clone, Copy)]
 pub(crate) struct Wanted<'a> {
-    /// Whether it must be exact. It is anyway, where that costs little.
+    /// Whether it must be exact.
     pub exact: bool,
+    /// Whether it should be anyway, where that costs little. The paper's algorithm stops short.
+    pub exact_if_cheap: bool,
     /// It may be anything where this fails.
     pub assumption: &'a Formula,
 }
@@ -70,6 +72,7 @@ pub(crate) fn solve(
             context.begin("boundaries");
             Some(almost.sharpened(context)?)
         }
+        (_, false) if !wanted.exact_if_cheap => None,
         (_, false) => almost
             .sharpened_cheaply(context)?
             .filter(|exact| exact.is_as_readable_as(&almost.formula)),

@@ -16,7 +16,8 @@ use crate::{
 pub(crate) fn solve(context: &mut Context, goal: &Goal) -> Flow<Option<Solution>> {
     let Some(shape) = Shape::of(goal.formula) else { return Ok(None) };
     let (names, formulas) = shape.formulas(goal.names);
-    let wanted = vqe::Wanted { exact: goal.exact, assumption: goal.assumption };
+    let wanted =
+        vqe::Wanted { exact: goal.exact, exact_if_cheap: true, assumption: goal.assumption };
     let solve = |(i, formula): (usize, &Formula)| {
         goal.as_posed(formula, |f| {
             context.scoped(&i.to_string(), |c| vqe::solve(c, &names, f, wanted).map(Some))

@@ -76,7 +76,7 @@ fn schemes_get_closed_regions_without_being_asked() {
         - b^2*(1 - cos(t)) - a*b*sin(s)*sin(t)) <= 1";
     assert_exactly(lax_wendroff, "true", "(a^2 + b^2 - 1)^3 + 27*a^2*b^2 <= 0");
     for problem in [lax_wendroff, "forall t: abs2(1 - c*(1 - exp(-I*t))) <= 1"] {
-        assert_eq!(solved(problem, Method::Vqe).guarantee, Guarantee::Exact);
+        assert_eq!(solved(problem, Method::Auto).guarantee, Guarantee::Exact);
     }
 }
 
