@@ -11,6 +11,8 @@ use vqe_core::Request;
 
 use super::{Error, Settings, Store};
 
+type Fields = Map<String, Value>;
+
 /// The fields of a request that have columns of their own. Any others are kept in `options`.
 const COLUMNS: [&str; 6] = ["problem", "method", "exact", "seed", "precision", "thom"];
 
@@ -50,7 +52,7 @@ fn hash(value: &impl Serialize) -> Vec<u8> {
     Sha256::digest(serde_json::to_vec(value).expect("its maps have string keys")).to_vec()
 }
 
-fn options(request: &Request) -> Map<String, Value> {
+fn options(request: &Request) -> Fields {
     let Ok(Value::Object(mut fields)) = serde_json::to_value(request) else { return Map::new() };
     fields.retain(|name, _| !COLUMNS.contains(&name.as_str()));
     fields
@@ -130,7 +132,7 @@ impl Store {
         let sql = "SELECT problem, seed, options || jsonb_build_object(
                 'problem', '', 'method', method, 'exact', exact, 'precision', precision, 'thom', thom
             ) FROM jobs WHERE id = $1";
-        let row: Option<(Vec<u8>, i64, Json<Map<String, Value>>)> =
+        let row: Option<(Vec<u8>, i64, Json<Fields>)> =
             self.optional(|| sqlx::query(sql).bind(id)).await?;
         let Some((problem, seed, Json(mut stored))) = row else { return Ok(None) };
         let request = serde_json::from_value::<Request>(stored.clone().into()).ok();
