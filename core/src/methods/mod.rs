@@ -11,7 +11,6 @@ pub(crate) mod polar;
 pub(crate) mod present;
 pub(crate) mod properness;
 pub(crate) mod quadratic;
-pub(crate) mod range;
 pub(crate) mod rewriting;
 pub(crate) mod sample;
 pub(crate) mod search;
@@ -63,7 +62,6 @@ pub(crate) fn runners() -> Vec<Runner> {
         crate::cad::open::runners(),
         crate::cad::full::runners(),
         crate::cad::covering::runners(),
-        range::runners(),
         rewriting::runners(),
         vec![runner::<extreme::Nearby>()],
         vqe::runners(),

@@ -10,7 +10,7 @@ use crate::{
     Guarantee,
     cad::assumption::may_be_thin,
     methods::{
-        Goal, Solution, Witness, range,
+        Goal, Solution, Witness,
         rewriting::{self, Cases, Reduce},
     },
     problem::Formula,
@@ -78,17 +78,6 @@ fn by_cases(context: &mut Context, goal: &Goal, style: Style) -> Found {
         refuted.push(solution);
     }
     Ok(Some(Solution::any(refuted)))
-}
-
-pub(super) fn by_range(context: &mut Context, goal: &Goal) -> Found {
-    let decide = |context: &mut Context, formula: Formula| {
-        let variables = Vec::from_iter(formula.free_variables());
-        let solution =
-            exists(context, &Goal::new(goal.names, goal.formula, true), &variables, formula)?;
-        context.relies_on(solution.certainty);
-        Ok(solution.formula == Formula::Const(true))
-    };
-    range::solve(context, goal, &ANY, &decide)
 }
 
 /// False, if the block holds for no values of its parameters. With those quantified too, equations

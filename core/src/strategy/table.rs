@@ -22,7 +22,6 @@ use crate::{
     methods::{
         Goal, Solution, covering,
         hermite::Eliminated,
-        range,
         sample::{Point, Variety},
     },
     search::Engine::{BoundedCases, Descent, FrequentCases, Learning, Walk},
@@ -93,7 +92,6 @@ pub(super) fn block<'a>() -> Strategy<Goal<'a>, Solution> {
             (2, when(is_as_posed, when(is_nested, row("substitution from the inside", "the inner variables have low degrees", rewritings::inside_out)))),
             (8, when(is_as_posed, when(instances::applies, row("instantiation", "a few instances of the inner `forall` suffice", instances::solve)))),
             (1, when(is_as_posed, row("a search for any solution", "no values of the parameters have one", rewritings::if_never_true))),
-            (4, when(range::applies, method(CriticalValues, "the answer is the range of one coordinate", rewritings::by_range))),
             (2, row("elimination from the inside", "the inner quantifiers are easier alone", blocks::inside_out)),
             (2, row("another order of the variables", "", |c, goal| other_orders().run(c, goal))),
         ]),

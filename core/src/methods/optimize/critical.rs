@@ -27,8 +27,6 @@ pub(crate) struct CriticalPoints {
     pub feasible: Vec<Locus>,
     /// The equations of the infinite sets, unless the objective is plainly coercive on them.
     escapes: Vec<Vec<MPoly>>,
-    /// Whether every set is smooth at all but finitely many points.
-    pub is_regular: bool,
 }
 
 impl CriticalPoints {
@@ -79,8 +77,7 @@ pub(crate) fn critical_points(
         None => singular::critical_points(c, &strata[i], f, sampler),
     };
     let points = context.each("critical", &Vec::from_iter(0..strata.len()), critical)?.concat();
-    let is_regular = examined.iter().all(|own| own.is_some());
-    Ok(Some(CriticalPoints { feasible: set.within(context, points)?, escapes, is_regular }))
+    Ok(Some(CriticalPoints { feasible: set.within(context, points)?, escapes }))
 }
 
 /// `None` where there are no [`critical_points`].

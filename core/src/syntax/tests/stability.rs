@@ -8,12 +8,16 @@ use crate::{
     testing::{cases, solved},
 };
 
+type Gaussian = (i64, i64);
+/// Whether a root, in fifths, lies in a region.
+type Judge = fn(i64, i64) -> bool;
+
 /// Fifths, so that many lie on the unit circle or on an axis.
 const ROOTS: [(i64, i64); 10] =
     [(0, 0), (5, 0), (-5, 0), (3, 4), (-4, 3), (0, 5), (-2, 1), (-1, 0), (-10, 0), (5, 5)];
 
-/// The roots, and the expanded coefficients as values of `a0, b0, a1, …`.
-fn known_roots(random: &mut Random, is_real: bool) -> (Vec<(i64, i64)>, Vec<(i64, i64)>) {
+/// The roots, and the coefficients from the constant up.
+fn known_roots(random: &mut Random, is_real: bool) -> (Vec<Gaussian>, Vec<Gaussian>) {
     let mut roots = Vec::new();
     for _ in 0..random.below(4) {
         let (x, y) = ROOTS[random.below(10) as usize];
@@ -38,7 +42,6 @@ fn known_roots(random: &mut Random, is_real: bool) -> (Vec<(i64, i64)>, Vec<(i64
 
 #[test]
 fn root_conditions_hold_exactly_for_polynomials_with_known_roots() {
-    type Judge = fn(i64, i64) -> bool;
     let regions: [(&str, Judge); 9] = [
         ("abs(w) <= 1", |x, y| x * x + y * y <= 25),
         ("abs(w) < 1", |x, y| x * x + y * y < 25),
@@ -80,7 +83,7 @@ fn root_conditions_hold_exactly_for_polynomials_with_known_roots() {
 #[test]
 fn conditions_on_symbolic_coefficients_hold_where_leading_ones_vanish() {
     let polynomial = "(a0 + I*b0) + (a1 + I*b1)*w + (a2 + I*b2)*w^2 + (a3 + I*b3)*w^3";
-    let closed: [(&str, fn(i64, i64) -> bool); 2] =
+    let closed: [(&str, Judge); 2] =
         [("abs(w) <= 1", |x, y| x * x + y * y <= 25), ("re(w) <= 0", |x, _| x <= 0)];
     for (claim, judge) in closed {
         let problem =
