@@ -70,7 +70,7 @@ fn sympy_reads_long_sums_long_numbers_and_any_name() {
 
 #[test]
 fn latex_compiles_with_wide_matrices_long_lines_and_any_name() {
-    let (names, long) = (NAMES.join("^2 + "), vec!["x_1*cos(t/2)"; 10_000].join(" - "));
+    let (names, long) = (NAMES.join("^2 + "), vec!["varepsilon"; 20_000].join("*") + " - cos(t/2)");
     let formula =
         format!("let h = {}; 0 < h <= {names} or y > root({long}, y, 2)", determinant(12));
     let body = rendered(&formula, Format::Latex);

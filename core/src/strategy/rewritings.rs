@@ -2,10 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{
-    formulas::{exists, in_blocks},
-    points::ANY,
-};
+use super::formulas::{exists, in_blocks};
 use crate::{
     Guarantee,
     cad::assumption::may_be_thin,
