@@ -8,7 +8,7 @@ use crate::{
         lanes::{DenseMatrix, Field, Kernel, LANES, Lanes, Moduli, Simd},
     },
     groebner::{Quotient, Replayer, Residues},
-    random::Random,
+    random::Stream,
     subsets::subsets,
 };
 
@@ -16,7 +16,7 @@ use crate::{
 /// run makes, and the run.
 pub fn kernels(mut measure: impl FnMut(&str, &str, usize, &mut dyn FnMut())) {
     const VARIABLES: usize = 7;
-    let mut random = Random::new(0, "kernels");
+    let mut random = Stream::new(0, "kernels").for_proved_result();
     let prime = Prime::random(&mut random);
     let monomials = || {
         subsets(VARIABLES + 2, 2).map(|pair| {

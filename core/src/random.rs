@@ -1,7 +1,7 @@
 //! Reproducible random streams.
 
 use std::{
-    ops::RangeInclusive,
+    ops::{Deref, DerefMut, RangeInclusive},
     sync::{Arc, Mutex, MutexGuard, PoisonError},
 };
 
@@ -47,26 +47,59 @@ pub(crate) fn digest(seed: u64, text: &str) -> u64 {
 /// SplitMix64. It is written out here because stored checkpoints depend on every number of the
 /// stream, which a library may change between versions.
 ///
-/// A prime can be had only from a stream, and drawing it lowers the certainty of the task or the
-/// context that the stream came from.
+/// It gives numbers but no primes. Those take a [`Random`], and so a decision about who answers
+/// for an unlucky one.
 #[derive(Clone, Debug)]
-pub(crate) struct Random {
-    state: u64,
-    reliance: Reliance,
-}
+pub(crate) struct Stream(u64);
 
-impl Random {
+impl Stream {
     /// Streams with different seeds or names are unrelated.
     pub fn new(seed: u64, name: &str) -> Self {
-        let mut stream = Self { state: seed, reliance: Reliance::default() };
+        let mut stream = Self(seed);
         for byte in name.bytes() {
-            stream.state = stream.word() ^ u64::from(byte);
+            stream.0 = stream.word() ^ u64::from(byte);
         }
         stream
     }
 
-    pub fn answering_to(self, reliance: &Reliance) -> Self {
-        Self { reliance: reliance.clone(), ..self }
+    pub fn answering_to(self, reliance: &Reliance) -> Random {
+        Random { stream: self, reliance: reliance.clone() }
+    }
+
+    /// Its primes lower no certainty. It is only for a result that is then checked exactly, or
+    /// bounded in advance, so that bad luck costs nothing but time.
+    pub fn for_proved_result(self) -> Random {
+        self.answering_to(&Reliance::default())
+    }
+
+    pub fn word(&mut self) -> u64 {
+        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        let z = (self.0 ^ (self.0 >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        let z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+        z ^ (z >> 31)
+    }
+
+    pub fn below(&mut self, bound: u64) -> u64 {
+        ((u128::from(self.word()) * u128::from(bound)) >> 64) as u64
+    }
+
+    pub fn within(&mut self, range: RangeInclusive<i64>) -> i64 {
+        range.start() + self.below(range.end().abs_diff(*range.start()) + 1) as i64
+    }
+}
+
+/// The only source of primes. Drawing one lowers the certainty of the task or the context that
+/// this came from.
+#[derive(Clone, Debug)]
+pub(crate) struct Random {
+    stream: Stream,
+    reliance: Reliance,
+}
+
+impl Random {
+    #[cfg(test)]
+    pub fn new(seed: u64, name: &str) -> Self {
+        Stream::new(seed, name).answering_to(&Reliance::default())
     }
 
     /// Of everything that was made from this stream and its forks.
@@ -78,29 +111,27 @@ impl Random {
         self.reliance.lower(certainty);
     }
 
-    pub fn word(&mut self) -> u64 {
-        self.state = self.state.wrapping_add(0x9e37_79b9_7f4a_7c15);
-        let z = (self.state ^ (self.state >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        let z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-        z ^ (z >> 31)
-    }
-
     /// A stream of its own for one of several parallel jobs.
     pub fn fork(&mut self) -> Self {
-        Self { state: self.word(), reliance: self.reliance.clone() }
+        Stream(self.word()).answering_to(&self.reliance)
     }
 
-    /// A stream whose primes leave the certainty alone. It is only for a result that is then
-    /// checked exactly, or bounded in advance, so that bad luck costs nothing but time.
+    /// See [`Stream::for_proved_result`].
     pub fn for_proved_result(&mut self) -> Self {
-        Self { state: self.word(), reliance: Reliance::default() }
+        Stream(self.word()).for_proved_result()
     }
+}
 
-    pub fn below(&mut self, bound: u64) -> u64 {
-        ((u128::from(self.word()) * u128::from(bound)) >> 64) as u64
+impl Deref for Random {
+    type Target = Stream;
+
+    fn deref(&self) -> &Stream {
+        &self.stream
     }
+}
 
-    pub fn within(&mut self, range: RangeInclusive<i64>) -> i64 {
-        range.start() + self.below(range.end().abs_diff(*range.start()) + 1) as i64
+impl DerefMut for Random {
+    fn deref_mut(&mut self) -> &mut Stream {
+        &mut self.stream
     }
 }

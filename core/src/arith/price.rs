@@ -1,6 +1,6 @@
 //! What FLINT's operations cost, in units of effort, from the sizes of their operands.
 //!
-//! The constants are fitted to the processor time of whole tasks. A race needs them right to within
+//! The constants are estimates, checked on some tasks' times. A race needs them right to within
 //! a small factor, and above all needs them to grow with degrees and lengths as the time does.
 
 use super::{Int, MPoly, UPoly};

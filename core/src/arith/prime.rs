@@ -5,7 +5,10 @@ use std::collections::HashSet;
 use flint3_sys as flint;
 use serde::{Deserialize, Serialize};
 
-use crate::{Certainty, random::Random};
+use crate::{
+    Certainty,
+    random::{Random, Stream},
+};
 
 /// A prime between 2^30 and 2^31 that is 3 modulo 4, so that square roots are powers.
 /// Its methods take and return residues in `0..p`.
@@ -29,7 +32,7 @@ impl Prime {
     }
 
     /// A residue other than 0.
-    pub fn random_unit(self, random: &mut Random) -> u32 {
+    pub fn random_unit(self, random: &mut Stream) -> u32 {
         1 + random.below(u64::from(self.0) - 1) as u32
     }
 

@@ -8,7 +8,7 @@ use crate::{
     Error,
     arith::MPoly,
     factor,
-    random::Random,
+    random::{Random, Stream},
     share::Share,
     task::{Context, Flow, Work, batches},
 };
@@ -42,7 +42,7 @@ impl Eliminant {
 
     /// Its [`factors`], computed on the spot.
     pub fn factors(&self, variable: usize) -> Vec<MPoly> {
-        let random = &mut Random::new(0, "eliminant");
+        let random = &mut Stream::new(0, "eliminant").for_proved_result();
         match self {
             Self::Given(p) => split(p, random),
             Self::Discriminant(p) => split(&discriminant(p, variable, random), random),

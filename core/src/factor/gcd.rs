@@ -6,7 +6,7 @@
 use crate::{
     arith::{ModPoly, Prime, UPoly},
     lift,
-    random::Random,
+    random::Stream,
 };
 
 /// Primitive. The first polynomial must not be zero.
@@ -17,7 +17,7 @@ pub(crate) fn gcd(a: &UPoly, b: &UPoly) -> UPoly {
         let common = own.gcd(&ModPoly::image(b, prime));
         Some(common.descending(common.degree() + 1))
     };
-    let lifted = lift::settled(&mut Random::new(0, "gcd"), image).ok();
+    let lifted = lift::settled(&mut Stream::new(0, "gcd").for_proved_result(), image).ok();
     let common = lifted.map(|descending| UPoly::new(descending.into_iter().rev()).primitive());
     let divides = |common: &UPoly| a.divided_by(common).is_some() && b.divided_by(common).is_some();
     common.filter(divides).unwrap_or_else(|| a.gcd(b).primitive())

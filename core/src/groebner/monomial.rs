@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use crate::random::Random;
+use crate::random::Stream;
 
 /// Equal monomials of one table have equal numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -54,7 +54,7 @@ const EMPTY: u32 = u32::MAX;
 
 impl Monomials {
     pub fn new(variables: usize, order: Order) -> Self {
-        let mut random = Random::new(0, "monomials");
+        let mut random = Stream::new(0, "monomials");
         let mut table = Self {
             variables,
             order,

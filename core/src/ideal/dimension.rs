@@ -6,7 +6,7 @@ use crate::{
     arith::{MPoly, Prime, lanes::Moduli},
     effort,
     groebner::{Family, Quotient},
-    random::Random,
+    random::{Random, Stream},
 };
 
 /// The exponents of the leading monomials of a minimal basis, sorted.
@@ -16,7 +16,7 @@ pub(crate) struct Leads(Vec<Vec<u32>>);
 /// The quotient by the polynomials in their first variables, with the others at a point that the
 /// prime determines.
 pub(crate) fn generic_quotient(polynomials: &[MPoly], unknowns: usize, prime: Prime) -> Quotient {
-    let mut random = Random::new(prime.get().into(), "point");
+    let mut random = Stream::new(prime.get().into(), "point");
     let parameters = polynomials.first().map_or(0, |p| p.variable_count() - unknowns);
     let point: Vec<u32> = (0..parameters).map(|_| prime.random_unit(&mut random)).collect();
     let generators = Family::new(polynomials, unknowns).modulo(&Moduli::all(prime)).at(&point);

@@ -17,7 +17,7 @@ use crate::{
     },
     plot::cloud,
     problem::{Command, Formula, Quantifier, Var},
-    random::Random,
+    random::{Random, Reliance, Stream},
     strategy, syntax,
     task::{Context, Stop},
 };
@@ -133,7 +133,9 @@ impl Previewer {
     /// Tries to decide one more point.
     pub fn work_on_points(&mut self) {
         self.state.tries += 1;
-        let random = &mut Random::new(self.seed, &format!("preview/{}", self.state.tries));
+        // No answer rests on a preview, which claims no more than to be tested.
+        let stream = Stream::new(self.seed, &format!("preview/{}", self.state.tries));
+        let random = &mut stream.answering_to(&Reliance::default());
         let point = self.on_circles(self.chosen(random));
         let units = (0..self.state.shortages)
             .fold(FIRST_EFFORT, |units, _| units.saturating_add(units / 2));

@@ -9,7 +9,7 @@ use crate::{
     arith::{MPoly, Rat, RealRoot},
     cad::{open::between, resultant::discriminant},
     problem::{Command, Formula, Polynomial, Var},
-    random::Random,
+    random::Stream,
 };
 
 /// Bounds on all the polynomials together, which keep a plot to some seconds.
@@ -134,7 +134,11 @@ impl Figure {
                     (crate::cad::resultant::cost(&polynomial, &polynomial, 2)
                         < MOST_DISCRIMINANT_COST)
                         .then_some(())?;
-                    self.wall(discriminant(&polynomial, 2, &mut Random::new(0, "plot")));
+                    self.wall(discriminant(
+                        &polynomial,
+                        2,
+                        &mut Stream::new(0, "plot").for_proved_result(),
+                    ));
                     self.wall(polynomial.leading_coefficient(2));
                 }
                 let wall = own(&bound.substitute(VARIABLES[2], &value));

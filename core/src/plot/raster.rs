@@ -20,7 +20,7 @@ use super::{
 use crate::{
     arith::{Ball, Int, MPoly, Rat},
     problem::Polynomial,
-    random::Random,
+    random::Stream,
     syntax::{Circuit, Gate},
 };
 
@@ -103,7 +103,7 @@ impl Raster {
 
     /// A window around what a fifth of the work finds, at every scale.
     pub fn fit(&self) -> [Range; 2] {
-        let mut random = Random::new(0, "plot");
+        let mut random = Stream::new(0, "plot");
         let mut scattered = |i: usize| {
             let size = [1.0, 4.0, 0.25, 16.0][i % 4];
             [(); 2].map(|()| size * random.within(-1000..=1000) as f64 / 1024.0)

@@ -12,7 +12,7 @@ use crate::{
         between,
         step::{self, Shadow},
     },
-    random::Random,
+    random::Stream,
     task::Context,
 };
 
@@ -95,10 +95,11 @@ impl Landmarks {
         if figure.walls.iter().map(MPoly::total_degree).sum::<usize>() > MOST_DEGREE_TO_PROJECT {
             return Ok(None);
         }
-        let projection = Context::inline(&mut Random::new(0, "plot"), |context| {
-            let shadow = Shadow::new(&step::factors(context, &figure.walls)?, UP);
-            (shadow.cost < MOST_PROJECTION_COST).then(|| shadow.factors(context)).transpose()
-        })?;
+        let projection =
+            Context::inline(&mut Stream::new(0, "plot").for_proved_result(), |context| {
+                let shadow = Shadow::new(&step::factors(context, &figure.walls)?, UP);
+                (shadow.cost < MOST_PROJECTION_COST).then(|| shadow.factors(context)).transpose()
+            })?;
         let Some(projection) = projection else { return Ok(None) };
         let roots = projection
             .iter()

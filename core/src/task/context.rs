@@ -18,7 +18,7 @@ use super::{
 };
 use crate::{
     Error,
-    random::{Random, digest},
+    random::{Random, Stream, digest},
 };
 
 /// Why a method did not return a value.
@@ -188,7 +188,7 @@ impl Context {
 
     /// A stream for the method's own choices, the same on every run.
     pub fn random(&self, name: &str) -> Random {
-        Random::new(self.seed, &self.key(name)).answering_to(&self.record.reliance)
+        Stream::new(self.seed, &self.key(name)).answering_to(&self.record.reliance)
     }
 
     /// The output of the task `name`, which must be unique within its stage and scope.

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use crate::{
     Certainty, Error,
     effort::{self, Capped, Progress},
-    random::Random,
+    random::{Random, Reliance, Stream},
 };
 
 /// Raise this whenever the input, output or key of any task changes its meaning.
@@ -110,7 +110,7 @@ impl Task {
     ) -> Result<(Output, Option<Paused>), Error> {
         let is_own = |runner: &Runner| runner.kind == self.kind && self.version == VERSION;
         let Runner { run, .. } = runners.into_iter().find(is_own).ok_or(Error::StaleTask)?;
-        let mut random = Random::new(self.seed, self.name());
+        let mut random = Stream::new(self.seed, self.name()).answering_to(&Reliance::default());
         let mut compute = move |input: &str| {
             effort::spend(UNITS_PER_TASK + UNITS_PER_BYTE * input.len() as u64);
             let json = run(input, &mut random)?;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::{arith::MPoly, random::Random, subsets::subsets};
+use crate::{arith::MPoly, random::Stream, subsets::subsets};
 
 /// The distinct non-zero maximal minors, up to factors, of the Jacobian of `rows` in the first
 /// `unknowns` variables. They vanish where the gradients are dependent. `rows` is not empty.
@@ -36,7 +36,7 @@ pub(crate) fn critical_system(equations: &[MPoly], f: &MPoly, unknowns: usize) -
 }
 
 /// With non-zero coefficients of at most this size.
-pub(crate) fn random_linear_form(variables: usize, size: i64, random: &mut Random) -> MPoly {
+pub(crate) fn random_linear_form(variables: usize, size: i64, random: &mut Stream) -> MPoly {
     (0..variables).fold(MPoly::constant(variables, 0), |sum, i| {
         let coefficient = random.within(1..=size) * (2 * random.within(0..=1) - 1);
         sum + &MPoly::variable(variables, i).scaled(&coefficient.into())

@@ -14,7 +14,7 @@ use crate::{
     groebner::Slot,
     ideal::Recording,
     problem::ExactPoint,
-    random::Random,
+    random::Stream,
 };
 
 /// Each root `t` of the square-free `polynomial` stands for one solution, at which quantity `i` is
@@ -84,7 +84,7 @@ impl Parametrisation {
 pub(super) fn record(
     recording: &mut Recording,
     wanted: &[MPoly],
-    mut random: Random,
+    mut random: Stream,
 ) -> Option<Vec<Slot>> {
     let (dimension, variables) = (recording.dimension()?, recording.variables);
     let mut wanted: Vec<_> = wanted.iter().map(|p| recording.element(p)).collect();
@@ -131,7 +131,7 @@ fn distinct_roots(recording: &Recording, polynomial: &[Slot]) -> usize {
 }
 
 /// The number of values of a form whose coefficients are random modulo the prime.
-fn solution_count(recording: &mut Recording, random: &mut Random) -> usize {
+fn solution_count(recording: &mut Recording, random: &mut Stream) -> usize {
     let mut form = recording.element(&random_linear_form(recording.variables, 1 << 60, random));
     let one = recording.quotient.one();
     let powers = recording.quotient.powers(&mut form, one);

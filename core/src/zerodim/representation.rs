@@ -8,7 +8,7 @@ use crate::{
     Error,
     arith::{Int, MPoly, ModPoly, Prime, QPoly, Rat, UPoly},
     lift,
-    random::Random,
+    random::{Random, Stream},
 };
 
 /// Each root `t` of the square-free `polynomial` stands for the point whose coordinate `i` is
@@ -126,7 +126,7 @@ impl Image {
         }
         let power = ModPoly::new(prime, (0..=2 * degree).map(|i| u32::from(i == 2 * degree)));
         let reciprocal = power.div_rem(&self.modulus).0;
-        let mut random = Random::new(prime.get().into(), "map");
+        let mut random = Stream::new(prime.get().into(), "map");
         let mut giant = ModPoly::new(prime, (0..degree).map(|_| prime.random_unit(&mut random)));
         let mut sequence = Vec::new();
         while sequence.len() < 2 * degree {

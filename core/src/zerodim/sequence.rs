@@ -15,7 +15,7 @@ use crate::{
     groebner::Product,
     ideal::{Program, Recording},
     lift::Residues,
-    random::Random,
+    random::Stream,
 };
 
 /// How many sequences fix the minimal polynomial together. More would save under a tenth of the
@@ -47,7 +47,7 @@ pub(super) fn record(
     first: &mut Recording,
     system: &[MPoly],
     wanted: &[MPoly],
-    mut random: Random,
+    mut random: Stream,
 ) -> Option<(Program, Layout)> {
     let (prime, wide) = (first.prime, first.variables + 1);
     let mut attempt = separating(first, wanted);
@@ -167,7 +167,7 @@ impl Layout {
         let watched = Vec::from_iter(
             (0..WATCHED).map(|i| if i == 0 { 0 } else { ends[i * ends.len() / WATCHED] }),
         );
-        let mut random = Random::new(prime.get().into(), "map");
+        let mut random = Stream::new(prime.get().into(), "map");
         let mut map: Vec<u32> = (0..size).map(|_| prime.random_unit(&mut random)).collect();
         let mut found =
             Sequences { watched: vec![Vec::new(); WATCHED], wanted: vec![Vec::new(); self.wanted] };

@@ -12,7 +12,7 @@ use crate::{
     },
     ideal::{Program, Recording, agreed},
     lift::Residues,
-    random::Random,
+    random::{Random, Stream},
 };
 
 /// Up to this many solutions, eliminating among powers costs less than a second Gröbner basis.
@@ -53,7 +53,7 @@ impl Solver {
             return Self::new(line, prime, forms);
         }
         let mut recording = Recording::new(variables, equations, prime);
-        let (solutions, random) = (recording.dimension()?, Random::new(forms, ""));
+        let (solutions, random) = (recording.dimension()?, Stream::new(forms, ""));
         let (program, layout) = if solutions > MOST_FOR_POWERS
             && let Some((program, layout)) =
                 sequence::record(&mut recording, equations, wanted, random.clone())

@@ -9,7 +9,7 @@ use super::{
     line::{Line, Mark, Roots},
     pool::{Id, Pool},
 };
-use crate::{arith::Rat, cad::point::Point, effort, random::Random};
+use crate::{arith::Rat, cad::point::Point, effort, random::Stream};
 
 /// A value for the next variable.
 #[derive(Clone, Copy)]
@@ -36,12 +36,12 @@ pub(super) struct Sample {
     pub point: Point,
     /// One more than there are coordinates.
     pub frames: Vec<Frame>,
-    pub random: Random,
+    pub random: Stream,
 }
 
 impl Default for Sample {
     fn default() -> Self {
-        let (frames, random) = (vec![Frame::default()], Random::new(0, "samples"));
+        let (frames, random) = (vec![Frame::default()], Stream::new(0, "samples"));
         Self { pool: Pool::default(), point: Point::default(), frames, random }
     }
 }

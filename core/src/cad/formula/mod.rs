@@ -16,7 +16,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::{
     arith::MPoly,
     problem::{Formula, Relation, Var},
-    random::Random,
+    random::Stream,
 };
 use search::{Literal, Tree};
 
@@ -185,7 +185,7 @@ impl Cylinders<'_> {
     /// Drops features, dearest first, for as long as the rest separate the cells. Cells are
     /// compared by a hash, whose collisions can only keep a feature too many.
     fn separating<'f>(self, features: &[&'f Feature]) -> Vec<&'f Feature> {
-        let mut random = Random::new(0, "features");
+        let mut random = Stream::new(0, "features");
         let keys: Vec<[u64; 4]> =
             features.iter().map(|_| [(); 4].map(|()| random.word())).collect();
         let depths = self.distinct_depths();

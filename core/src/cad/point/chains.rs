@@ -15,7 +15,7 @@ use crate::{
     arith::MPoly,
     cad::resultant::{self, Algorithm, Minor},
     effort,
-    random::Random,
+    random::Stream,
 };
 
 /// In units of [`resultant::cost`]. A dearer chain is not computed whole.
@@ -63,7 +63,9 @@ fn remembered(a: &MPoly, b: &MPoly, variable: usize, minor: Option<Minor>) -> Ar
     let compute = || {
         let chain = match minor {
             None => a.subresultants(b, variable),
-            Some(minor) => vec![minor.of(a, b, variable, &mut Random::new(0, "minor"))],
+            Some(minor) => {
+                vec![minor.of(a, b, variable, &mut Stream::new(0, "minor").for_proved_result())]
+            }
         };
         let bytes = chain.iter().flat_map(MPoly::coefficients).map(|c| 40 + c.bits() / 8).sum();
         (chain.into(), bytes)

@@ -16,7 +16,7 @@ use crate::{
         lanes::{LANES, Moduli},
     },
     effort,
-    random::Random,
+    random::{Random, Stream},
     share::Share,
 };
 use grid::{Dense, Grid};
@@ -57,7 +57,7 @@ impl Minor {
         let mut draw = |_| loop {
             let prime = stream.draw();
             // Primes miss some residue classes, so they are dealt out by a hash.
-            if share.owns(Random::new(prime.get().into(), "share").below(1 << 30) as usize) {
+            if share.owns(Stream::new(prime.get().into(), "share").below(1 << 30) as usize) {
                 return prime;
             }
         };

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{CONSTANTS, Instruction, Multiplier, Row, Slot, Trace};
-use crate::{arith::Prime, effort, random::Random};
+use crate::{arith::Prime, effort, random::Stream};
 
 pub(in crate::groebner) struct Recorder {
     prime: Prime,
@@ -100,7 +100,7 @@ impl Recorder {
     pub fn all_vanish(&mut self, rows: &[Row], pivots: &[Option<Row>]) -> bool {
         let (prime, recorded) = (self.prime, self.steps.len());
         let mut random =
-            Random::new(u64::from(prime.get()) << 32 | u64::from(rows[0].first_column), "rows");
+            Stream::new(u64::from(prime.get()) << 32 | u64::from(rows[0].first_column), "rows");
         rows.iter().for_each(|&row| self.accumulate(prime.random_unit(&mut random), row));
         let mut vanish = true;
         for (column, pivot) in pivots.iter().enumerate() {

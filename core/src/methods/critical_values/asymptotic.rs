@@ -16,7 +16,7 @@ use crate::{
     groebner::{Family, Quotient, Replayer, Trace},
     ideal::{Leads, agreed},
     lift,
-    random::Random,
+    random::{Random, Stream},
     task::Work,
     zerodim::{random_linear_form, wedge},
 };
@@ -100,7 +100,7 @@ impl Curve {
         system.push(random_linear_form(n, GENERIC, random).resized(n + 1));
         let family = Family::new(&system, n);
         let record = |prime: Prime| {
-            let level = prime.random_unit(&mut Random::new(prime.get().into(), "level"));
+            let level = prime.random_unit(&mut Stream::new(prime.get().into(), "level"));
             let mut polynomials = family.modulo(&Moduli::all(prime)).at(&[level]);
             let form = polynomials.pop()?;
             let mut quotient = Quotient::new(prime, n, &polynomials);
@@ -117,7 +117,7 @@ impl Curve {
 
     /// The common denominator of the coefficients. `None` for an unlucky prime.
     fn poles(&self, prime: Prime) -> Option<ModPoly> {
-        let (moduli, mut random) = (Moduli::all(prime), Random::new(prime.get().into(), "levels"));
+        let (moduli, mut random) = (Moduli::all(prime), Stream::new(prime.get().into(), "levels"));
         let family = self.family.modulo(&moduli);
         let (start, shift) = (prime.random_unit(&mut random), prime.random_unit(&mut random));
         let (mut levels, mut values, mut batches) = (Vec::new(), Vec::new(), 0);

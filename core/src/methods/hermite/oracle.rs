@@ -12,7 +12,7 @@ use crate::{
     },
     groebner::{Family, Quotient, Replayer, Slot, Specialiser, Trace},
     lift::{self, Line},
-    random::Random,
+    random::{Random, Stream},
 };
 
 /// The equations, and last the weight.
@@ -165,7 +165,7 @@ pub(super) struct Grid {
 impl Grid {
     pub fn new(prime: Prime, count: usize, degree: Option<usize>) -> Self {
         // Coordinate 0 of a pencil is the position itself, so the positions must be generic too.
-        let start = Random::new(prime.get().into(), "positions").below(1 << 29) as u32;
+        let start = Stream::new(prime.get().into(), "positions").below(1 << 29) as u32;
         let positions: Vec<u32> = (start..).take(count.next_multiple_of(LANES)).collect();
         let lagrange = degree.map(|degree| {
             let unit = |i: usize| (0..=degree).map(|j| u32::from(i == j)).collect::<Vec<u32>>();

@@ -10,7 +10,7 @@ use super::{
 use crate::{
     arith::MPoly,
     effort,
-    random::Random,
+    random::Stream,
     simplify::factored::{Node, Poly, Signs, Term, Vars, bit, members},
 };
 
@@ -177,7 +177,7 @@ impl Block<'_> {
         unknowns: usize,
         row: impl Fn(&[u64], &[u64]) -> Vec<u64>,
     ) -> Vec<Vec<i64>> {
-        let (mut kernel, mut random) = (Kernel::new(unknowns), Random::new(0, "symmetry"));
+        let (mut kernel, mut random) = (Kernel::new(unknowns), Stream::new(0, "symmetry"));
         let mut is_growing = true;
         while std::mem::take(&mut is_growing) {
             let at = Vec::from_iter((0..self.ring().count).map(|_| 1 + random.below(PRIME - 1)));

@@ -9,7 +9,7 @@ use crate::{
     Error,
     arith::Rat,
     cad::open::{Arrangement, Axis, Sample, step},
-    random::Random,
+    random::{Random, Stream},
     task::{Context, Flow, Work},
 };
 
@@ -36,7 +36,7 @@ pub(super) fn sign_digests(boundary: &Arrangement, samples: &[Sample]) -> Vec<u6
             .zip(positive)
             .for_each(|(text, positive)| text.push(if positive { '+' } else { '-' }));
     }
-    signs.iter().map(|text| Random::new(0, text).word()).collect()
+    signs.iter().map(|text| Stream::new(0, text).word()).collect()
 }
 
 /// For each sample, one in the same component that is refuted or else must be decided.
