@@ -121,7 +121,7 @@ impl Context {
                     Outcome::Ended(Ok(Some(answer))) => {
                         tell("won");
                         if round > 1 && is_contested {
-                            self.note(format!("{name} finished before {}", rivals.join(" and ")));
+                            self.note(format!("{name} finished before {}", rivals.join(", ")));
                         }
                         return Ok(Some(answer));
                     }
