@@ -17,7 +17,7 @@ fn exit_statuses_tell_answers_verdicts_refusals_and_limits_apart() {
         typo.status == 2 && typo.stdout.is_empty() && typo.stderr.contains("line 1, column"),
         "{typo:?}"
     );
-    assert_eq!(solve(&["--method", "vqe", "--exact"], disc).status, 2);
+    assert_eq!(solve(&["--method", "hermite"], disc).status, 2);
     assert_eq!(run(&["solve", "no-such-file.vqe"], "").status, 2);
     assert_eq!(solve(&["--memory-limit", "1M"], SCHEME).status, 3);
 }

@@ -25,7 +25,8 @@ fn the_dashboard_shows_intervals_and_a_scheme_s_faults_in_place() {
     browser.type_into("problem", &format!("{LIMITED}*u[n, j]"));
     browser.click("//button[.='Solve']");
     browser.shows("#fault", "not linear");
-    browser.type_into("problem", &"\u{e003}".repeat("*u[n, j]".len()));
+    browser.value("document.querySelector('#problem').value = ''");
+    browser.type_into("problem", LIMITED);
     browser.click("//button[.='Solve']");
     browser.shows("#intervals", "∈ (0, 1.2599210498948731648…]");
     browser.shows("#assumption", "c > 0");

@@ -9,8 +9,6 @@ use std::{
     sync::mpsc::{Receiver, Sender, channel},
 };
 
-use rayon::ThreadPool;
-
 use super::{Shortage, pools, spent};
 
 thread_local! {
@@ -42,7 +40,7 @@ enum Message<T> {
 
 /// Work on a thread of its own. Dropping it ends the work at its next payment.
 pub(crate) struct Capped<T> {
-    pool: ThreadPool,
+    pool: pools::Pool,
     caps: Sender<u64>,
     messages: Receiver<Message<T>>,
 }
@@ -58,10 +56,11 @@ pub(crate) enum Progress<T> {
 
 impl<T: Send + 'static> Capped<T> {
     /// Nothing is done before [`Self::run`].
-    pub fn new(body: impl FnOnce() -> T + Send + 'static) -> Self {
-        let (pool, width) = (pools::take(1), rayon::current_num_threads());
+    pub fn new(input_bytes: usize, body: impl FnOnce() -> T + Send + 'static) -> Self {
+        let (pool, width) =
+            (pools::take(1, pools::stack_for(input_bytes)), rayon::current_num_threads());
         let ((caps, next_cap), (outbox, messages)) = (channel(), channel());
-        pool.spawn(move || {
+        pool.threads.spawn(move || {
             let Ok(cap) = next_cap.recv() else { return };
             let needs = outbox.clone();
             CAP.set(cap);
@@ -75,6 +74,10 @@ impl<T: Send + 'static> Capped<T> {
             _ = outbox.send(Message::Ended(outcome, cost));
         });
         Self { pool, caps, messages }
+    }
+
+    pub fn stack_bytes(&self) -> usize {
+        self.pool.stack_bytes
     }
 
     /// Goes on until the work ends, or its cost since the start would pass the cap.

@@ -13,7 +13,7 @@ fn busy() -> (Result<(), Shortage>, u64) {
 #[test]
 fn the_result_and_the_cost_are_the_same_under_any_caps() {
     for first in [1, 999, 1200, u64::MAX] {
-        let (mut progress, mut cap) = (Capped::new(busy).run(first), first);
+        let (mut progress, mut cap) = (Capped::new(0, busy).run(first), first);
         while let Progress::Paused(work, needed) = progress {
             assert!(needed > cap);
             cap = needed;
@@ -34,8 +34,8 @@ fn the_bound_that_is_passed_first_ends_its_work() {
 
 #[test]
 fn much_memory_counts_as_effort_and_too_much_ends_the_work() {
-    let large = Capped::new(|| hold(1 << 30)).run(1000 * MILLISECOND);
+    let large = Capped::new(0, || hold(1 << 30)).run(1000 * MILLISECOND);
     assert!(matches!(large, Progress::Paused(_, needed) if needed > 60_000 * MILLISECOND));
-    assert!(matches!(Capped::new(|| borrow(1 << 40)).run(u64::MAX), Progress::OutOfMemory(_)));
+    assert!(matches!(Capped::new(0, || borrow(1 << 40)).run(u64::MAX), Progress::OutOfMemory(_)));
     assert_eq!(alone(|| within(MILLISECOND, || hold(1 << 30))), Err(Shortage::Memory));
 }

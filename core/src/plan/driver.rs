@@ -5,8 +5,9 @@ use rayon::prelude::*;
 use super::{Next, Plan};
 use crate::{Answer, Error, Output, Request, Task, methods, task::Paused};
 
-/// Each keeps a thread and its memory. One that is dropped starts again if it is still wanted.
-const MOST_PAUSED: usize = 64;
+/// A paused task keeps a thread and its memory, and this allows 64 small ones. One that is dropped
+/// starts again if it is still wanted.
+const MOST_PAUSED_STACK_BYTES: usize = 1 << 30;
 
 /// Runs tasks. Unlike [`Task::run`], it lets a task that stopped at the end of a
 /// round go on from there in the next. The outputs are the same.
@@ -37,7 +38,12 @@ impl Executor {
         let named =
             |(task, paused): (&Task, Option<_>)| paused.map(|paused| (task.clone(), paused));
         self.paused.extend(tasks.iter().zip(paused).filter_map(named));
-        self.paused.drain(..self.paused.len().saturating_sub(MOST_PAUSED));
+        let mut bytes = 0;
+        let last_too_many = self.paused.iter().rposition(|(_, paused)| {
+            bytes += paused.stack_bytes();
+            bytes > MOST_PAUSED_STACK_BYTES
+        });
+        self.paused.drain(..last_too_many.map_or(0, |place| place + 1));
         Ok(outputs)
     }
 }

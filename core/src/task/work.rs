@@ -66,6 +66,12 @@ type Computed = Option<(String, Certainty)>;
 /// A task that has reached its cap. It can go on from there under a larger one.
 pub(crate) struct Paused(Capped<Computed>);
 
+impl Paused {
+    pub fn stack_bytes(&self) -> usize {
+        self.0.stack_bytes()
+    }
+}
+
 impl Task {
     pub(super) fn new<W: Work>(key: String, stage: &str, seed: u64, work: &W) -> Self {
         let (kind, input) = (W::KIND.to_owned(), to_json(work));
@@ -124,7 +130,7 @@ impl Task {
         let Some(cap) = self.cap else { return Ok((output(compute(&self.input), 0)?, None)) };
         let Paused(work) = earlier.unwrap_or_else(|| {
             let input = self.input.clone();
-            Paused(Capped::new(move || compute(&input)))
+            Paused(Capped::new(input.len(), move || compute(&input)))
         });
         Ok(match work.run(cap) {
             Progress::Done(computed, cost) => (output(computed, cost)?, None),
