@@ -22,6 +22,21 @@ fn exit_statuses_tell_answers_verdicts_refusals_and_limits_apart() {
     assert_eq!(solve(&["--memory-limit", "1M"], SCHEME).status, 3);
 }
 
+/// Batch systems set such a limit, and each paused contender of a race keeps a stack.
+#[test]
+fn a_long_race_fits_a_limit_on_the_address_space() {
+    let problem = "exists x, y, z, w: x^5 + a*y^4*z + w^3*x = b and y^5 + z^3*w*x + b*x^2 < a*w^4 \
+        and z^4*y + w^5 + a*b*x^3*y > 1 and x^4 + y^4 + z^4*w^2 < a*x*y*z*w + c";
+    let script =
+        r#"ulimit -v 6000000; echo "$1" | "$0" solve - --exact --threads 1 --time-limit 3s"#;
+    let shell = std::process::Command::new("sh")
+        .args(["-c", script, env!("CARGO_BIN_EXE_vqe"), problem])
+        .env("MALLOC_ARENA_MAX", "16")
+        .output();
+    let stderr = String::from_utf8(shell.unwrap().stderr).unwrap();
+    assert!(stderr.contains("time limit") && !stderr.contains("panicked"), "{stderr}");
+}
+
 #[test]
 fn the_number_of_threads_does_not_change_the_result() {
     let on = |threads: &str| {

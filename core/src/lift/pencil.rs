@@ -76,6 +76,7 @@ impl Pencil {
     /// The offsets of the lines that fix a polynomial of this total degree. The list for a lower
     /// degree is a prefix.
     pub fn offsets(dimension: usize, degree: usize) -> Vec<Vec<u32>> {
+        crate::effort::pay(|| 300.0 * Self::line_count(dimension, degree));
         let extend = |offsets: Vec<Vec<u32>>, _| {
             let longer = |offset: Vec<u32>| {
                 let room = degree as u32 - offset.iter().sum::<u32>();

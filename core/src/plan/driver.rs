@@ -1,5 +1,7 @@
 //! Drives a plan in memory.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use rayon::prelude::*;
 
 use super::{Next, Plan};
@@ -29,9 +31,13 @@ impl Executor {
             (task, place.map(|place| self.paused.remove(place).1))
         };
         let jobs: Vec<(&Task, Option<Paused>)> = tasks.iter().map(with_earlier).collect();
+        let kept = AtomicUsize::new(0);
+        let has_room = |paused: &Paused| {
+            kept.fetch_add(paused.stack_bytes(), Ordering::Relaxed) < MOST_PAUSED_STACK_BYTES
+        };
         let run = |(task, earlier): (&Task, _)| {
             let (output, paused) = task.run_among(methods::runners(), earlier)?;
-            done(task, &output).map(|()| (output, paused))
+            done(task, &output).map(|()| (output, paused.filter(has_room)))
         };
         let ran: Result<Vec<_>, E> = jobs.into_par_iter().with_max_len(1).map(run).collect();
         let (outputs, paused): (Vec<Output>, Vec<Option<Paused>>) = ran?.into_iter().unzip();

@@ -15,7 +15,7 @@ const HEAD_START: u64 = 300 * MILLISECOND;
 
 /// What an exact answer may cost where it was not asked for. Behind a constant, the exceptions are
 /// all that there is to know.
-const CHEAP: u64 = 60 * MILLISECOND;
+const CHEAP: u64 = 35 * MILLISECOND;
 const CHEAP_BEHIND_A_CONSTANT: u64 = 500 * MILLISECOND;
 
 pub(super) const ONLY_TESTED: &str = "this formula is a conjecture: it agrees with exact decisions at \

@@ -135,9 +135,12 @@ fn clauses(set: &Set) -> Option<Vec<Clause>> {
     Clause::all(&set.formula, &set.variables).filter(|_| !set.variables.is_empty())
 }
 
-/// Whether a decomposition may well be faster than the strata are.
+/// Whether a complete decomposition may well be faster than the strata are. An open set is one
+/// stratum, and gets the cheaper open decomposition there.
 pub(super) fn is_small(goal: &Sampled) -> bool {
+    let is_open = |clause: &Clause| clause.equations.is_empty() && clause.weak.is_empty();
     goal.set.variables.len() <= LEAST_VARIABLES
+        && !clauses(goal.set).is_some_and(|all| matches!(&all[..], [only] if is_open(only)))
 }
 
 pub(super) fn by_cad(context: &mut Context, Sampled { set, .. }: &Sampled) -> Found {

@@ -159,6 +159,17 @@ impl Context {
         if account.spent > account.limit { Err(Stop::Waiting) } else { Ok(()) }
     }
 
+    /// Stops the running contender if the tasks that it is about to ask for, which cost at least
+    /// this, cannot fit its budget. Otherwise each of them would be started just to find that out.
+    pub fn afford(&mut self, least_cost: u64) -> Flow<()> {
+        match self.account {
+            Some(own) if own.spent.saturating_add(least_cost) > own.limit => {
+                self.charge(least_cost)
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// Also returns the cost, up to the budget, which is not yet charged.
     fn trial<T: Send>(
         &mut self,

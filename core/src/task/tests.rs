@@ -122,6 +122,18 @@ fn a_race_within_a_race_has_its_own_winner_and_is_charged_for_its_losers() {
 }
 
 #[test]
+fn tasks_that_a_budget_cannot_afford_are_not_started() {
+    let dear = |c: &mut Context| {
+        c.afford(50 * MILLISECOND)?;
+        c.run_each("many", 0..50, |_| Chore::Plain(1)).map(Some)
+    };
+    let never = |task: &Task| panic!("{} was handed out", task.key());
+    let random = &mut Random::new(0, "afford");
+    assert!(driven(random, never, |c| c.attempt("", Some(40 * MILLISECOND), &dear)).0.is_none());
+    assert!(driven(random, run, |c| c.attempt("", Some(80 * MILLISECOND), &dear)).0.is_some());
+}
+
+#[test]
 fn a_contender_that_runs_out_of_memory_loses_and_the_race_goes_on() {
     let (random, slow) = (&mut Random::new(0, "memory"), (1, vec![vec![Chore::Plain(500)]]));
     let greedy = [(16, vec![vec![Chore::Greedy]]), slow.clone()];

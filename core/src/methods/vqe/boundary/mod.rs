@@ -86,6 +86,8 @@ fn factors(context: &mut Context, instance: &Instance, shape: &Shape) -> Flow<Ve
         ))
         .into());
     }
+    // There are at least two primes, and a multiplication costs more than a unit.
+    context.afford((2.0 * lines * shape.line_cost()) as u64)?;
     let (lines, per_task) = (lines as usize, (TASK_COST / shape.line_cost()).ceil() as usize);
     let shares = lines.div_ceil(per_task);
     let (mut primes, mut random) =
