@@ -24,6 +24,9 @@ const GUESSES: [(usize, u64); 7] =
 
 const MOST_LINES: f64 = 4000.0;
 
+/// What the coordinates of a simple point may add to the coefficients of `f`.
+const SPARE_BITS: u64 = 6;
+
 /// Whether the polynomial changes sign within this share of `across` around a point.
 pub(super) fn passes(wall: &MPoly, y: &[f64], across: &[f64], share: f64) -> bool {
     let sign = |share: f64| {
@@ -47,13 +50,17 @@ pub(super) fn through(
     };
     // A peak that stays at one rational point needs no search, and may be too flat for one.
     let simple = Chart::new(&part.variety).and_then(|chart| chart.point_near(x, 3));
-    simple.and_then(|x| passing(part.instance.f_above(&x), 1e-6)).or_else(|| {
-        // Wide lines have short numbers, but the peak may not live on all of them.
-        let mut found = [6, 9, 13].into_iter().filter_map(|fineness| {
-            passing(Lines::new(part, x, y, across, fineness, random)?.wall(random)?, 0.5)
-        });
-        found.next()
-    })
+    let fixed = simple.and_then(|x| passing(part.instance.f_above(&x), 1e-6));
+    // Beside a peak that moves, such a point gives a mere tangent, which shows in long coefficients.
+    let height = |p: &MPoly| p.coefficients().iter().map(Int::bits).max().unwrap_or(0);
+    if fixed.as_ref().is_some_and(|wall| height(wall) <= height(&part.instance.f) + SPARE_BITS) {
+        return fixed;
+    }
+    // Wide lines have short numbers, but the peak may not live on all of them.
+    let mut found = [6, 9, 13].into_iter().filter_map(|fineness| {
+        passing(Lines::new(part, x, y, across, fineness, random)?.wall(random)?, 0.5)
+    });
+    found.next().or(fixed)
 }
 
 /// Parallel lines `scale * u = base + offset + t * direction`, where `u` is the parameters, or the
