@@ -128,6 +128,7 @@ function stageLine({ name, status, done, total, seconds }) {
     isRunning && done > 1 && done < total
       ? ` · about ${duration((seconds / done) * (total - done))} for the rest of these`
       : "";
+  const withoutTasks = name === "race" ? "several methods take turns" : "not needed";
   const share = status === "succeeded" ? 1 : done / Math.max(total, 1);
   return h(
     "span",
@@ -141,7 +142,7 @@ function stageLine({ name, status, done, total, seconds }) {
         ? `${done} of ${total} ${total === 1 ? "task" : "tasks"} · ${duration(seconds)}${left}`
         : isRunning || status === "queued"
           ? "waiting"
-          : "not needed",
+          : withoutTasks,
     ),
   );
 }

@@ -65,7 +65,7 @@ export async function submitPage({ root, signal, query }) {
   const form = h(
     "form",
     { submit },
-    field("Problem, in the vqe language, SMT-LIB, QEPCAD or msolve format", editor),
+    field("Problem, in the vqe language, SMT-LIB, QEPCAD, Mathematica or msolve format", editor),
     fault,
     h(
       "div",
