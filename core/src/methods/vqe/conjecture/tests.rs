@@ -1,5 +1,9 @@
+use super::{Subject, wall};
 use crate::{
-    Accept, Answer, Certainty, Guarantee, Method, Plot, Request, Verdict, solve, testing::solved,
+    Accept, Answer, Certainty, Guarantee, Method, Plot, Problem, Request, Verdict,
+    problem::Command,
+    solve,
+    testing::{cases, polynomial, solved},
 };
 
 const LAX_WENDROFF: &str = "forall s, t: abs2(1 - I*(a*sin(s) + b*sin(t)) - a^2*(1 - cos(s)) \
@@ -36,6 +40,19 @@ fn walls_of_every_kind_are_found() {
         );
         assert!(agree(&found, expected), "{problem} gave {:?}", found.formula);
     }
+}
+
+#[test]
+fn lines_that_lower_the_degree_of_a_wall_give_no_plane_in_its_place() {
+    let problem = Problem::parse("forall x, z: x^2 + z^2 = 1 implies a*b*x + c*z <= 1").unwrap();
+    let Command::Formula(formula) = &problem.command else { panic!() };
+    let (x, y) = ([0.21, 0.9559f64.sqrt()], [0.3, 0.7, 0.9559f64.sqrt()]);
+    let found = Vec::from_iter(cases("walls", 12).filter_map(|mut random| {
+        let subject = Subject::of(&problem.names, formula, &problem.assumption, &mut random);
+        wall::through(&subject.unwrap().claims[0].whole, &x, &y, &[0.0, 0.0, 1e-3], &mut random)
+    }));
+    let expected = polynomial("a^2*b^2 + c^2 - 1", &["a", "b", "c"]);
+    assert!(!found.is_empty() && found.iter().all(|wall| *wall == expected), "{found:?}");
 }
 
 #[test]

@@ -24,9 +24,6 @@ const GUESSES: [(usize, u64); 7] =
 
 const MOST_LINES: f64 = 4000.0;
 
-/// What the coordinates of a simple point may add to the coefficients of `f`.
-const SPARE_BITS: u64 = 6;
-
 /// Whether the polynomial changes sign within this share of `across` around a point.
 pub(super) fn passes(wall: &MPoly, y: &[f64], across: &[f64], share: f64) -> bool {
     let sign = |share: f64| {
@@ -50,17 +47,13 @@ pub(super) fn through(
     };
     // A peak that stays at one rational point needs no search, and may be too flat for one.
     let simple = Chart::new(&part.variety).and_then(|chart| chart.point_near(x, 3));
-    let fixed = simple.and_then(|x| passing(part.instance.f_above(&x), 1e-6));
-    // Beside a peak that moves, such a point gives a mere tangent, which shows in long coefficients.
-    let height = |p: &MPoly| p.coefficients().iter().map(Int::bits).max().unwrap_or(0);
-    if fixed.as_ref().is_some_and(|wall| height(wall) <= height(&part.instance.f) + SPARE_BITS) {
-        return fixed;
-    }
-    // Wide lines have short numbers, but the peak may not live on all of them.
-    let mut found = [6, 9, 13].into_iter().filter_map(|fineness| {
-        passing(Lines::new(part, x, y, across, fineness, random)?.wall(random)?, 0.5)
-    });
-    found.next().or(fixed)
+    simple.and_then(|x| passing(part.instance.f_above(&x), 1e-6)).or_else(|| {
+        // Wide lines have short numbers, but the peak may not live on all of them.
+        let mut found = [6, 9, 13].into_iter().filter_map(|fineness| {
+            passing(Lines::new(part, x, y, across, fineness, random)?.wall(random)?, 0.5)
+        });
+        found.next()
+    })
 }
 
 /// Parallel lines `scale * u = base + offset + t * direction`, where `u` is the parameters, or the
@@ -155,7 +148,8 @@ impl Lines {
             guesses.find_map(|&(degree, height)| self.restriction(&self.start, degree, height))?;
         let degree = first.degree();
         (Pencil::line_count(d, degree) < MOST_LINES).then_some(())?;
-        let offsets = Pencil::offsets(d, degree);
+        // A direction may lower the degree. Any lines of degree 1 fit a plane, so it gets spare ones.
+        let offsets = Pencil::offsets(d, degree.max(2));
         let peaks = self.followed(&offsets)?;
         let on_line = |peak: &Fixed| {
             // The first line's coefficients may have been short by chance.
@@ -165,7 +159,15 @@ impl Lines {
             found.filter(|p| p.degree() == degree)
         };
         let others = peaks[1..].par_iter().map(on_line).collect::<Option<Vec<UPoly>>>()?;
-        let sheared = interpolated(d, &[vec![first], others].concat(), random)?;
+        let all = [vec![first], others].concat();
+        let needed = Pencil::line_count(d, degree) as usize;
+        let sheared = interpolated(d, &all[..needed], random)?;
+        let fits = |(line, offset): (&UPoly, &Vec<u32>)| {
+            let root = Rat::new(-&line.coefficients()[0], line.coefficients()[1].clone());
+            let offset = offset.iter().map(|&o| Rat::from(i64::from(o)));
+            sheared.sign_at(&Vec::from_iter([root].into_iter().chain(offset))).is_eq()
+        };
+        all.iter().zip(&offsets).skip(needed).all(fits).then_some(())?;
 
         // Its variables are t and the offsets.
         let shifted = |i: usize| {
