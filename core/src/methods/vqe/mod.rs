@@ -32,7 +32,7 @@ use crate::{
     effort,
     problem::{ExactPoint, Formula, Relation, Var},
     random::Random,
-    task::{Context, Flow, Runner, Work, runner},
+    task::{Contender, Context, Flow, Runner, Work, runner},
 };
 use check::{Check, Variety};
 use exact::Almost;
@@ -121,23 +121,50 @@ fn almost(
     let walls = &boundary.arrangement;
     report::publish(context, names, |names| report::projection(walls, &instance, names));
 
-    let mut found = inside::solve(context, names, &instance, &variety, walls, &assumption)?;
-    if found.is_none()
-        && Straighten::is_promising(walls)
+    let whole = |c: &mut Context| decomposed(c, names, &instance, &variety, walls, &assumption);
+    let (formula, point) = if inside::is_promising(walls) {
+        // Degrees do not tell which way is faster, and either may take for ever.
+        let within = |c: &mut Context| {
+            let found = inside::solve(c, names, &instance, &variety, walls, &assumption)?;
+            Ok(found.map(|formula| (formula, None)))
+        };
+        let contenders = [
+            Contender {
+                name: "the whole boundary",
+                weight: 48,
+                attempt: Box::new(|c: &mut Context| whole(c).map(Some)),
+            },
+            Contender { name: "an outer bound", weight: 24, attempt: Box::new(within) },
+        ];
+        context.race("cells", &contenders)?.expect("the first answers or fails")
+    } else {
+        whole(context)?
+    };
+    Ok((Almost { instance, variety, boundary, assumption, formula }, point))
+}
+
+/// As [`between`], in other coordinates if they make the boundary sparse.
+fn decomposed(
+    context: &mut Context,
+    names: Option<&[String]>,
+    instance: &Instance,
+    variety: &Variety,
+    walls: &Arrangement,
+    assumption: &Formula,
+) -> Flow<(Formula, Option<ExactPoint>)> {
+    if Straighten::is_promising(walls)
         && let Some(frame) =
             &*context.run("straighten", || Straighten(instance.clone(), walls.clone()))?
     {
         let (names, anywhere) = (names.map(|names| frame.names(names)), Formula::Const(true));
         let straight = |c: &mut Context| {
-            between(c, names.as_deref(), &frame.instance, &variety, &frame.boundary, &anywhere)
+            between(c, names.as_deref(), &frame.instance, variety, &frame.boundary, &anywhere)
         };
-        found = frame.restored(&context.scoped("straight", straight)?.0);
+        if let Some(formula) = frame.restored(&context.scoped("straight", straight)?.0) {
+            return Ok((formula, None));
+        }
     }
-    let (formula, point) = match found {
-        Some(formula) => (formula, None),
-        None => between(context, names, &instance, &variety, walls, &assumption)?,
-    };
-    Ok((Almost { instance, variety, boundary, assumption, formula }, point))
+    between(context, names, instance, variety, walls, assumption)
 }
 
 /// The answer, which is constant on each component between the boundary's hypersurfaces.

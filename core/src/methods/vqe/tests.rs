@@ -215,3 +215,15 @@ fn four_parameters_are_completed_within_the_outer_bound() {
     }
     assert!(outcomes.iter().all(|&count| count > 40), "{outcomes:?}");
 }
+
+/// Its degree promises a hard decomposition, which is easy, while the critical points are not.
+#[test]
+fn an_easy_decomposition_in_four_parameters_is_not_passed_over() {
+    let found =
+        answer("forall x, z: x^2 + z^2 = 1 implies (p + r*x)^2 + (q + s*z)^2 <= 1").unwrap();
+    for (r, fits) in [("1/3", true), ("1/2", false)] {
+        let at = [("p", "1/2"), ("q", "1/5"), ("r", r), ("s", "1/4")];
+        let at = at.map(|(name, value)| (name.into(), value.into()));
+        assert_eq!(found.evaluate(&at.into()).unwrap(), fits);
+    }
+}

@@ -29,6 +29,13 @@ const REACH: i64 = 1 << 12;
 /// For the decompositions of the outer bound alone.
 const EFFORT: u64 = 5000 * effort::MILLISECOND;
 
+/// Whether a decomposition of the whole boundary may be out of reach.
+pub(super) fn is_promising(boundary: &Arrangement) -> bool {
+    let d = boundary.axes.len();
+    let degree = boundary.polynomials.iter().map(MPoly::total_degree).max().unwrap_or(0);
+    d >= 3 && (1..d).fold(degree as f64, |base, _| base * base) >= LEAST_BASE_DEGREE
+}
+
 /// The answer, unless the whole boundary is to be decomposed after all.
 pub(super) fn solve(
     context: &mut Context,
@@ -38,11 +45,6 @@ pub(super) fn solve(
     boundary: &Arrangement,
     assumption: &Formula,
 ) -> Flow<Option<Formula>> {
-    let d = boundary.axes.len();
-    let degree = boundary.polynomials.iter().map(MPoly::total_degree).max().unwrap_or(0);
-    if d < 3 || (1..d).fold(degree as f64, |base, _| base * base) < LEAST_BASE_DEGREE {
-        return Ok(None);
-    }
     context.begin("sample_points");
     let enclosed = context.run("enclose", || Enclose {
         outer: Outer { instance: instance.clone(), variety: variety.clone(), exact: false },
