@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::Method;
 pub use crate::problem::Number;
+use crate::{Method, Problem, Request};
 
 /// The value of each variable. An angle `t` appears as `cos(t)` and `sin(t)`.
 pub type Point = BTreeMap<String, Number>;
@@ -75,6 +75,44 @@ pub struct Answer {
     pub definitions: BTreeMap<String, String>,
 }
 
+impl Answer {
+    /// Exact and proved, until the caller says otherwise.
+    pub(crate) fn without_result(
+        request: &Request,
+        problem: &Problem,
+        kind: Kind,
+        method: Method,
+    ) -> Self {
+        Self {
+            kind,
+            method,
+            guarantee: Guarantee::Exact,
+            certainty: Certainty::Proved,
+            seed: request.seed,
+            free_variables: problem.free_variables(),
+            formula: None,
+            truth: None,
+            points: None,
+            regions: None,
+            value: None,
+            attained: None,
+            values: None,
+            classical_values: None,
+            asymptotic_values: None,
+            verdict: None,
+            witness: None,
+            notes: Vec::new(),
+            warnings: Vec::new(),
+            intervals: None,
+            assumption: None,
+            booleans: Vec::new(),
+            earlier: Vec::new(),
+            definitions: BTreeMap::new(),
+        }
+    }
+}
+
+/// A point of the real line, or one of its ends.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Optimum {
     #[serde(rename = "-infinity")]
@@ -144,9 +182,9 @@ pub enum Guarantee {
 #[non_exhaustive]
 pub enum Certainty {
     /// A conjecture, which agrees with exact decisions at a thousand points or more.
-    Tested,
+    Tested = -1,
     /// Random primes or generic coordinates stand behind the answer.
-    Probabilistic,
+    Probabilistic = 0,
     Proved,
 }
 

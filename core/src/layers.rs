@@ -8,7 +8,10 @@ use std::{
 
 /// A module may import only those of earlier rows, and those of its own row.
 const LAYERS: [&[&str]; 6] = [
-    &["answer", "effort", "error", "preview", "problem", "random", "request", "share", "subsets"],
+    &[
+        "answer", "effort", "error", "groups", "preview", "problem", "random", "request", "share",
+        "subsets",
+    ],
     &["arith", "syntax", "task"],
     &[],
     &["methods"],

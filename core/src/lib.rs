@@ -18,6 +18,7 @@ mod effort;
 mod error;
 mod factor;
 mod groebner;
+mod groups;
 mod ideal;
 #[cfg(test)]
 mod layers;
@@ -46,11 +47,16 @@ pub use answer::{
     Answer, Certainty, Guarantee, Interval, Kind, Number, Optimum, Point, Region, Verdict,
 };
 pub use error::{Error, Position};
-pub use plan::{Executor, Next, Plan, Previewer, Step, solve};
+pub use plan::{Next, Plan, Step, solve};
 pub use plot::Plot;
 pub use preview::{DecidedPoint, Preview};
 pub use problem::{AlgebraicForm, Problem};
 pub use request::{Accept, Method, Request};
-pub use session::{SmtReply, SmtSession};
 pub use syntax::{Format, decode, evaluate};
 pub use task::{Output, Report, Task};
+
+// For `vqe-server` alone. Hidden items are no part of the stable interface, and may change.
+#[doc(hidden)]
+pub use plan::{Executor, Previewer};
+#[doc(hidden)]
+pub use session::{SmtReply, SmtSession};

@@ -7,6 +7,7 @@ pub(crate) mod covering;
 mod eliminant;
 pub(crate) mod formula;
 pub(crate) mod full;
+pub(crate) mod line;
 mod matrix;
 pub(crate) mod open;
 pub(crate) mod order;

@@ -13,7 +13,7 @@ use crate::{
         quadratic::Posed,
         sample::{Clause, Sampler, Set, disjuncts},
     },
-    problem::{Formula, Goal, Relation},
+    problem::{Formula, Relation, Sense},
     random::Random,
     task::{Context, Flow, Stop, Work},
     zerodim::Locus,
@@ -40,15 +40,17 @@ impl Extreme {
     fn new(atoms: &[Formula], set: &Set, choice: Choice) -> Option<Self> {
         let with = |formula| Set { formula, ..set.clone() };
         let sides = atoms.iter().filter_map(|atom| match atom {
-            Formula::Atom(p, Relation::Lt | Relation::Le) => Some((atom, Goal::Minimize, p)),
-            Formula::Atom(p, Relation::Gt | Relation::Ge) => Some((atom, Goal::Maximize, p)),
+            Formula::Atom(p, Relation::Lt | Relation::Le) => Some((atom, Sense::Minimize, p)),
+            Formula::Atom(p, Relation::Gt | Relation::Ge) => Some((atom, Sense::Maximize, p)),
             _ => None,
         });
-        let (longest, goal, p) = sides.max_by_key(|(_, _, p)| (p.degree(), p.terms().len()))?;
-        let rest = with(Formula::all(atoms.iter().filter(|&atom| atom != longest).map(closure)));
-        let posed = choice(Posed::of_set(&rest, Some((goal, p.clone())))).ok()?;
+        let (longest, sense, p) = sides.max_by_key(|(_, _, p)| (p.degree(), p.terms().len()))?;
+        let is_kept =
+            |&atom: &&Formula| atom != longest && !matches!(atom, Formula::Atom(_, Relation::Ne));
+        let rest = with(Formula::all(atoms.iter().filter(is_kept).map(Formula::closure)));
+        let posed = choice(Posed::of_set(&rest, Some((sense, p.clone())))).ok()?;
         let clauses = Clause::all(&rest.formula, &rest.variables)?;
-        let objective = Objective::new(goal, p, rest);
+        let objective = Objective::new(sense, p, rest);
         let is_coercive = clauses.iter().all(|clause| optimize::is_coercive(clause, &objective.f));
         let (whole, longest) = (with(Formula::all(atoms.to_vec())), with(longest.clone()));
         (posed.is_some() || is_coercive).then_some(Self { whole, longest, objective, posed })
@@ -86,16 +88,6 @@ impl Extreme {
             ),
             Infimum::Approached(_) => None,
         })
-    }
-}
-
-/// A closed set that contains the atom's.
-fn closure(atom: &Formula) -> Formula {
-    match atom {
-        Formula::Atom(p, Relation::Lt) => Formula::Atom(p.clone(), Relation::Le),
-        Formula::Atom(p, Relation::Gt) => Formula::Atom(p.clone(), Relation::Ge),
-        Formula::Atom(_, Relation::Ne) => Formula::Const(true),
-        other => other.clone(),
     }
 }
 

@@ -21,40 +21,7 @@ pub(crate) mod witness;
 pub(crate) use goal::Goal;
 pub(crate) use solution::{Solution, Witness};
 
-use crate::{
-    Answer, Certainty, Guarantee, Kind, Method, Problem, Request,
-    task::{Runner, runner},
-};
-
-/// An exact and proved answer with no result in it yet.
-pub(crate) fn blank(request: &Request, problem: &Problem, kind: Kind, method: Method) -> Answer {
-    Answer {
-        kind,
-        method,
-        guarantee: Guarantee::Exact,
-        certainty: Certainty::Proved,
-        seed: request.seed,
-        free_variables: problem.free_variables(),
-        formula: None,
-        truth: None,
-        points: None,
-        regions: None,
-        value: None,
-        attained: None,
-        values: None,
-        classical_values: None,
-        asymptotic_values: None,
-        verdict: None,
-        witness: None,
-        notes: Vec::new(),
-        warnings: Vec::new(),
-        intervals: None,
-        assumption: None,
-        booleans: Vec::new(),
-        earlier: Vec::new(),
-        definitions: Default::default(),
-    }
-}
+use crate::task::{Runner, runner};
 
 /// Every kind of task.
 pub(crate) fn runners() -> Vec<Runner> {

@@ -16,7 +16,7 @@ use crate::{
         vqe::{conjecture, scattered},
     },
     plot::cloud,
-    problem::{Command, Formula, Quantifier, Var},
+    problem::{Command, Formula, Quantifier},
     random::{Random, Reliance, Stream},
     strategy, syntax,
     task::{Context, Stop},
@@ -213,7 +213,7 @@ impl Previewer {
         let (shown, hidden) = free.split_at(point.len());
         let values = Vec::from_iter(point.iter().map(BigRational::from));
         let holds = |formula: &Formula, random: &mut Random| {
-            let body = specialised(formula, shown, &values);
+            let body = formula.specialize(shown, &values);
             let sentence = match hidden {
                 [] => body,
                 _ => Formula::Quantified(Quantifier::Exists, hidden.to_vec(), Box::new(body)),
@@ -252,25 +252,6 @@ impl Previewer {
             plane.push(([0, 1].map(|i| point.get(i).map_or(0.0, Rat::to_f64)), truth));
         }
         preview.points.push(decided);
-    }
-}
-
-/// The formula with values for some of its free variables.
-fn specialised(formula: &Formula, variables: &[Var], values: &[BigRational]) -> Formula {
-    match formula {
-        Formula::Atom(p, relation) => Formula::Atom(p.specialize(variables, values), *relation),
-        Formula::Root { value, relation, polynomial, variable, index } => {
-            let others = variables.iter().copied().zip(values.iter().cloned());
-            let (others, given): (Vec<Var>, Vec<_>) = others.filter(|(v, _)| v != variable).unzip();
-            Formula::Root {
-                value: value.specialize(variables, values),
-                polynomial: polynomial.specialize(&others, &given),
-                relation: *relation,
-                variable: *variable,
-                index: *index,
-            }
-        }
-        _ => formula.map_parts(|part| specialised(part, variables, values)),
     }
 }
 

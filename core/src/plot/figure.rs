@@ -7,7 +7,7 @@ use num_rational::BigRational;
 use crate::{
     Error, Problem,
     arith::{MPoly, Rat, RealRoot},
-    cad::{open::between, resultant::discriminant},
+    cad::{line, resultant::discriminant},
     problem::{Command, Formula, Polynomial, Var},
     random::Stream,
 };
@@ -86,7 +86,10 @@ impl Figure {
             let lets: String =
                 early.map(|(name, value)| format!("let {name} = {value};")).collect();
             let problem = Problem::parse(&(lets + text)).map_err(|_| too_large())?;
-            let Command::Formula(formula) = &problem.command else { return Err(too_large()) };
+            let formula = match &problem.command {
+                Command::Formula(formula) if formula.is_quantifier_free() => formula,
+                _ => return Err(Error::refused("only a formula of polynomials can be plotted")),
+            };
             let image = |&v: &Var| match axes.iter().position(|axis| *axis == problem.names[v]) {
                 Some(axis) => (v, Polynomial::variable(VARIABLES[axis + 2 - axes.len()])),
                 None => (
@@ -178,14 +181,8 @@ impl Figure {
     }
 
     pub fn labels(&self, column: &Column) -> Labels {
-        let (roots, one) = (&column.roots, Rat::from(1));
-        let height = |gap: usize| match (gap.checked_sub(1).map(|i| &roots[i]), roots.get(gap)) {
-            (Some(below), Some(above)) => between(&mut below.clone(), &mut above.clone()),
-            (Some(below), None) => below.high() + &one,
-            (None, above) => above.map_or_else(Rat::default, |above| above.low() - &one),
-        };
-        let orders: Vec<Vec<Option<Ordering>>> =
-            (0..=roots.len()).map(|gap| self.orders(&[column.x.clone(), height(gap)])).collect();
+        let heights = line::sectors(&column.roots).into_iter();
+        let orders = Vec::from_iter(heights.map(|height| self.orders(&[column.x.clone(), height])));
         let on = |(through, sides): (&Vec<usize>, &[Vec<Option<Ordering>>])| {
             let order = |(i, (atom, wall)): (usize, &(Atom, usize))| {
                 let is_equal = through.contains(wall)
@@ -212,25 +209,10 @@ impl Figure {
 
     fn label(&self, orders: &[Option<Ordering>]) -> Label {
         let mut orders = orders.iter().copied();
-        let mut truths = self.formulas.iter().map(|formula| holds(formula, &mut orders));
+        let mut truths = self.formulas.iter().map(|formula| formula.holds_in_turn(&mut orders));
         match self.is_assumed && truths.next() == Some(false) {
             true => Some(UNASSUMED),
             false => truths.position(|holds| holds),
         }
-    }
-}
-
-/// Takes one order for each atom, from left to right.
-fn holds(formula: &Formula, orders: &mut impl Iterator<Item = Option<Ordering>>) -> bool {
-    let parts: Vec<bool> = formula.parts().into_iter().map(|part| holds(part, orders)).collect();
-    match formula {
-        Formula::Const(truth) => *truth,
-        Formula::Atom(_, relation) | Formula::Root { relation, .. } => {
-            orders.next().flatten().is_some_and(|order| relation.holds(order))
-        }
-        Formula::Not(_) => !parts[0],
-        Formula::And(_) => !parts.contains(&false),
-        Formula::Iff(..) => parts[0] == parts[1],
-        Formula::Or(_) | Formula::Quantified(..) => parts.contains(&true),
     }
 }

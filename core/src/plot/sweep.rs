@@ -57,7 +57,7 @@ pub(super) fn plane(figure: &Figure, ranges: [Range; 2], needed: &[Rat]) -> Draw
     // Large formulas get fewer halvings, and so blunter cusps.
     let depth = 16_u32.saturating_sub(figure.terms().max(1).ilog2()).clamp(2, 12);
     let more: Vec<Vec<Measured>> =
-        first.par_windows(2).map(|pair| sweep.between(&pair[0], &pair[1], depth)).collect();
+        first.par_windows(2).map(|pair| sweep.columns_between(&pair[0], &pair[1], depth)).collect();
     let more = more.into_iter().chain([Vec::new()]);
     let all: Vec<Measured> =
         first.into_iter().zip(more).flat_map(|(one, rest)| [one].into_iter().chain(rest)).collect();
@@ -90,7 +90,7 @@ impl Sweep<'_> {
     }
 
     /// The columns that are needed strictly between two.
-    fn between(&self, left: &Measured, right: &Measured, depth: u32) -> Vec<Measured> {
+    fn columns_between(&self, left: &Measured, right: &Measured, depth: u32) -> Vec<Measured> {
         let is_alike = left.column.shape == right.column.shape;
         if depth == 0 || is_alike && left.heights.is_empty() {
             return Vec::new();
@@ -110,8 +110,10 @@ impl Sweep<'_> {
         {
             return vec![middle];
         }
-        let (mut all, after) =
-            (self.between(left, &middle, depth - 1), self.between(&middle, right, depth - 1));
+        let (mut all, after) = (
+            self.columns_between(left, &middle, depth - 1),
+            self.columns_between(&middle, right, depth - 1),
+        );
         all.push(middle);
         all.extend(after);
         all

@@ -8,9 +8,9 @@ use super::figure::{Column, Figure, Label, UP};
 use crate::{
     Error,
     arith::{Int, MPoly, Rat, RealRoot},
-    cad::open::{
-        between,
-        step::{self, Shadow},
+    cad::{
+        line,
+        open::step::{self, Shadow},
     },
     random::Stream,
     task::Context,
@@ -101,18 +101,8 @@ impl Landmarks {
                 (shadow.cost < MOST_PROJECTION_COST).then(|| shadow.factors(context)).transpose()
             })?;
         let Some(projection) = projection else { return Ok(None) };
-        let roots = projection
-            .iter()
-            .flat_map(|p| RealRoot::all(&p.to_univariate(0)))
-            .map(|root| (root, ()));
-        let mut roots: Vec<RealRoot> =
-            RealRoot::merge(roots.collect()).into_iter().map(|(root, _)| root).collect();
-        let one = Rat::from(1);
-        let mut samples = vec![roots.first().map_or_else(Rat::default, |first| first.low() - &one)];
-        samples.extend(
-            roots.windows(2).map(|pair| between(&mut pair[0].clone(), &mut pair[1].clone())),
-        );
-        samples.extend(roots.last().map(|last| last.high() + &one));
+        let mut roots = line::sections(projection.iter().map(|p| p.to_univariate(0)));
+        let samples = line::sectors(&roots);
         let exact =
             roots.iter().filter(|root| root.precision().is_none()).map(RealRoot::low).collect();
         Ok(Some(Self { places: roots.iter_mut().map(approximate).collect(), samples, exact }))

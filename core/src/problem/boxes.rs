@@ -1,4 +1,4 @@
-//! The truth of a formula throughout a box, by interval arithmetic.
+//! The truth of a formula from the signs of its atoms, and so throughout a box.
 
 use std::{cmp::Ordering, collections::BTreeMap};
 
@@ -18,6 +18,23 @@ impl Formula {
             Self::Or(parts) => parts.iter().any(|part| part.holds_given(sign)),
             Self::Iff(left, right) => left.holds_given(sign) == right.holds_given(sign),
             Self::Root { .. } | Self::Quantified(..) => unreachable!("signs do not decide it"),
+        }
+    }
+
+    /// The same with root atoms, from how the sides of each atom compare, from left to right. A
+    /// root that does not exist gives `None`. It takes as many orders as there are atoms.
+    pub fn holds_in_turn(&self, orders: &mut impl Iterator<Item = Option<Ordering>>) -> bool {
+        let parts = Vec::from_iter(self.parts().into_iter().map(|part| part.holds_in_turn(orders)));
+        match self {
+            Self::Const(truth) => *truth,
+            Self::Atom(_, relation) | Self::Root { relation, .. } => {
+                orders.next().flatten().is_some_and(|order| relation.holds(order))
+            }
+            Self::Not(_) => !parts[0],
+            Self::And(_) => !parts.contains(&false),
+            Self::Or(_) => parts.contains(&true),
+            Self::Iff(..) => parts[0] == parts[1],
+            Self::Quantified(..) => unreachable!("signs do not decide it"),
         }
     }
 

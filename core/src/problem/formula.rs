@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 use std::collections::BTreeSet;
 
+use num_rational::BigRational;
 use serde::{Deserialize, Serialize};
 
 use super::{Polynomial, Var};
@@ -179,7 +180,7 @@ impl Formula {
         }
     }
 
-    /// With weak inequalities for strict ones, in negation normal form.
+    /// With weak inequalities for strict ones, in negation normal form. A `!=` stays.
     pub fn closure(&self) -> Self {
         match self {
             Self::Atom(p, Relation::Lt) => Self::Atom(p.clone(), Relation::Le),
@@ -229,6 +230,26 @@ impl Formula {
                 &body.free_variables() - &BTreeSet::from_iter(bound.iter().copied())
             }
             _ => self.parts().into_iter().flat_map(Self::free_variables).collect(),
+        }
+    }
+
+    /// With values for some of its free variables, which no quantifier may bind.
+    pub fn specialize(&self, variables: &[Var], values: &[BigRational]) -> Self {
+        match self {
+            Self::Atom(p, relation) => Self::Atom(p.specialize(variables, values), *relation),
+            Self::Root { value, relation, polynomial, variable, index } => {
+                let others = variables.iter().copied().zip(values.iter().cloned());
+                let (others, given): (Vec<Var>, Vec<_>) =
+                    others.filter(|(v, _)| v != variable).unzip();
+                Self::Root {
+                    value: value.specialize(variables, values),
+                    polynomial: polynomial.specialize(&others, &given),
+                    relation: *relation,
+                    variable: *variable,
+                    index: *index,
+                }
+            }
+            _ => self.map_parts(|part| part.specialize(variables, values)),
         }
     }
 

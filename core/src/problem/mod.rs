@@ -77,8 +77,9 @@ pub(crate) struct Composition {
     pub command: Command,
 }
 
+/// Which way an objective is optimised.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Goal {
+pub(crate) enum Sense {
     Minimize,
     Maximize,
 }
@@ -110,7 +111,7 @@ pub(crate) enum Command {
     },
     /// Without `subject to`, the constraint is `Const(true)`.
     Optimize {
-        goal: Goal,
+        sense: Sense,
         objective: Polynomial,
         constraint: Formula,
     },
@@ -141,8 +142,8 @@ impl Command {
                 unknowns: unknowns.iter().map(|&unknown| rename(unknown)).collect(),
                 system: system.renamed(rename),
             },
-            Self::Optimize { goal, objective, constraint } => Self::Optimize {
-                goal: *goal,
+            Self::Optimize { sense, objective, constraint } => Self::Optimize {
+                sense: *sense,
                 objective: objective.renamed(rename),
                 constraint: constraint.renamed(rename),
             },

@@ -3,8 +3,10 @@
 use crate::{
     Answer, Certainty, Error, Guarantee, Kind, Method, Number, Problem, Region, Request,
     methods::{
-        blank,
-        hermite::classify::{Class, Classes, Description, classify},
+        hermite::{
+            Description,
+            classify::{Class, Classes, classify},
+        },
         present::Presenter,
     },
     problem::{Formula, Var},
@@ -37,7 +39,7 @@ pub(super) fn answer(
     let mut answer = Answer {
         guarantee,
         certainty: Certainty::Probabilistic,
-        ..blank(request, problem, Kind::Classify, Method::Hermite)
+        ..Answer::without_result(request, problem, Kind::Classify, Method::Hermite)
     };
     let mut presenter = Presenter { context, request, answer: &mut answer };
     let region = |Class { solutions, formula, sample }: Class| {

@@ -4,7 +4,7 @@ use super::expect::{Claim, difference};
 use crate::{
     Answer, Error, Guarantee, Kind, Method, Problem, Request,
     methods::{
-        Goal, Solution, Witness, blank,
+        Goal, Solution, Witness,
         hermite::Eliminated,
         present::Presenter,
         witness::{Outermost, spare},
@@ -29,7 +29,7 @@ pub(super) fn answer(
     let goal = Goal { assumption: &problem.assumption, ..Goal::new(names, formula, exact) };
     let found = super::promise::eliminate(context, request, &goal)?;
     let kind = if is_decision { Kind::Decide } else { Kind::Eliminate };
-    let mut answer = blank(request, problem, kind, context.method());
+    let mut answer = Answer::without_result(request, problem, kind, context.method());
     let is_exact = matches!(&found, Eliminated::Short(own) if own.guarantee == Guarantee::Exact);
     if problem.exact && !is_exact && !is_decision {
         answer.warnings.push(format!(

@@ -5,7 +5,7 @@ use crate::{
     Answer, Error, Kind, Method, Optimum, Problem, Request,
     arith::MPoly,
     methods::{
-        blank, critical_values,
+        critical_values,
         optimize::{Infimum, Least, Objective},
         present::Presenter,
     },
@@ -17,7 +17,7 @@ use crate::{
 
 pub(super) fn sample(context: &mut Context, request: &Request, problem: &Problem) -> Flow<Answer> {
     let (loci, set) = strategy::sample(context, problem, request.method)?;
-    let mut answer = blank(request, problem, Kind::Sample, context.method());
+    let mut answer = Answer::without_result(request, problem, Kind::Sample, context.method());
     let mut presenter = Presenter { context, request, answer: &mut answer };
     let points =
         presenter.points("p", &loci, problem.free_variables(), (set.formula, set.variables))?;
@@ -27,7 +27,7 @@ pub(super) fn sample(context: &mut Context, request: &Request, problem: &Problem
 pub(super) fn optimum(context: &mut Context, request: &Request, problem: &Problem) -> Flow<Answer> {
     let (Objective { set, divisor, .. }, infimum) =
         strategy::optimum(context, problem, request.method)?;
-    let mut answer = blank(request, problem, Kind::Optimize, context.method());
+    let mut answer = Answer::without_result(request, problem, Kind::Optimize, context.method());
     let mut presenter = Presenter { context, request, answer: &mut answer };
     let value = match &infimum {
         Infimum::Approached(value) | Infimum::Attained(Least { value, .. }) => Optimum::Finite(
@@ -67,7 +67,8 @@ pub(super) fn regular_points(
     let f = in_charts(polynomial, problem);
     let truth =
         critical_values::has_regular_points(context, &f, !is_forced, &Sampling(request.method))?;
-    let mut answer = blank(request, problem, Kind::RegularPoints, context.method());
+    let mut answer =
+        Answer::without_result(request, problem, Kind::RegularPoints, context.method());
     if let Some(claim) = Claim::of(context, problem, true)? {
         claim.judge(
             Presenter { context, request, answer: &mut answer },

@@ -3,7 +3,7 @@ use num_rational::BigRational;
 use super::formula::witness;
 use crate::{
     Answer, Guarantee, Kind, Method, Problem, Request, Verdict,
-    methods::{Goal, Solution, Witness, blank, cad, present::Presenter},
+    methods::{Goal, Solution, Witness, cad, present::Presenter},
     problem::{Command, Formula, Quantifier, Var},
     random::Random,
     strategy, syntax,
@@ -212,7 +212,7 @@ fn a_wrong_witness_is_caught() {
                 crate::problem::ExactPoint::Rational(vec![BigRational::from_integer(x.into())]);
             let solution = Solution::decided(Some(Witness { variables: vec![0], point }));
             let (request, names) = (&Request::new(text), &problem.names);
-            let answer = &mut blank(request, &problem, Kind::Decide, Method::Cad);
+            let answer = &mut Answer::without_result(request, &problem, Kind::Decide, Method::Cad);
             let check = |context: &mut Context| {
                 let (witness, goal) = witness(context, names, sentence, &solution)?.unwrap();
                 Presenter { context, request, answer }.witness(&witness, names, goal)

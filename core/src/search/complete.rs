@@ -2,16 +2,11 @@
 
 use num_bigint::BigInt;
 
-use super::{
-    Verdict,
-    fraction::Fraction,
-    reduce::Reduced,
-    sparse::{Constraint, Sparse},
-};
+use super::{Verdict, fraction::Fraction, reduce::Reduced, sparse::Sparse};
 use crate::{
     arith::{Int, QPoly, Rat, UPoly},
     cad::covering::Theory,
-    effort,
+    effort, groups,
     problem::{ExactPoint, Var, total_degree},
 };
 
@@ -34,7 +29,10 @@ pub(super) fn decide(
         }
     };
     let (mut point, mut irrational) = (vec![Fraction::ZERO; variables], Vec::new());
-    for group in groups(variables, &reduced.constraints) {
+    let scopes = Vec::from_iter(reduced.constraints.iter().map(|c| c.polynomial.variables()));
+    let mut groups = groups::linked(&scopes);
+    groups.sort_by_key(Vec::len);
+    for group in groups {
         match solve(&group)? {
             (names, ExactPoint::Rational(values)) => {
                 names.into_iter().zip(&values).for_each(|(v, value)| point[v] = value.into());
@@ -49,29 +47,6 @@ pub(super) fn decide(
         _ => solve(&Vec::from_iter(irrational.into_iter().flat_map(|(group, _)| group)))?,
     };
     Ok(completed(point, &names, found, &reduced.definitions))
-}
-
-/// The constraints in groups that share no variable, the smallest first.
-fn groups(variables: usize, constraints: &[Constraint]) -> Vec<Vec<usize>> {
-    let own = Vec::from_iter(constraints.iter().map(|c| c.polynomial.variables()));
-    let mut uses = vec![Vec::new(); variables];
-    for (index, own) in own.iter().enumerate() {
-        own.iter().for_each(|&variable| uses[variable].push(index));
-    }
-    let (mut is_placed, mut groups) = (vec![false; own.len()], Vec::new());
-    for first in 0..own.len() {
-        let (mut pending, mut group) = (vec![first], Vec::new());
-        while let Some(index) = pending.pop() {
-            if !std::mem::replace(&mut is_placed[index], true) {
-                group.push(index);
-                own[index].iter().for_each(|&variable| pending.append(&mut uses[variable]));
-            }
-        }
-        group.sort_unstable();
-        groups.extend((!group.is_empty()).then_some(group));
-    }
-    groups.sort_by_key(Vec::len);
-    groups
 }
 
 /// The point, with `found` for the variables `names`, and then with the defined variables.

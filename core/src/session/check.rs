@@ -3,7 +3,7 @@
 use super::model::{Model, symbol};
 use super::number::Value;
 use super::{Said, Solve};
-use crate::problem::Goal;
+use crate::problem::Sense;
 use crate::syntax::smtlib::{Script, Stack, spellings};
 use crate::{Answer, Optimum};
 
@@ -47,7 +47,7 @@ pub(super) fn check(stack: &Stack, assumptions: Vec<String>, solve: &mut Solve) 
 fn optimize(stack: &Stack, mut model: Model, solve: &mut Solve) -> Result<Model, String> {
     let (mut lines, mut is_attained) = (Vec::new(), true);
     for objective in &stack.objectives {
-        let (source, is_least) = (&objective.source, objective.goal == Goal::Minimize);
+        let (source, is_least) = (&objective.source, objective.sense == Sense::Minimize);
         if !is_attained {
             lines.push(format!("({source} (interval (- oo) oo))"));
             continue;

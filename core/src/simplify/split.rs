@@ -4,7 +4,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::pruned;
-use crate::problem::{Formula, Polynomial, Quantifier, Relation, Var};
+use crate::{
+    groups,
+    problem::{Formula, Polynomial, Quantifier, Relation, Var},
+};
 
 /// Substitutions may add this many terms in all, beyond as many as there are.
 const MOST_FILL: usize = 100_000;
@@ -133,23 +136,12 @@ pub(crate) fn independent(variables: &[Var], body: &Formula) -> Option<Vec<Formu
     let (Formula::And(parts) | Formula::Or(parts)) = body else { return None };
     let variables: BTreeSet<Var> = variables.iter().copied().collect();
     let bound = |part: &Formula| part.free_variables().intersection(&variables).copied().collect();
-    let bound: Vec<BTreeSet<Var>> = parts.iter().map(bound).collect();
-    let mut users: BTreeMap<Var, Vec<usize>> = BTreeMap::new();
-    for (i, own) in bound.iter().enumerate().filter(|_| matches!(body, Formula::And(_))) {
-        own.iter().for_each(|&variable| users.entry(variable).or_default().push(i));
-    }
-    let (mut groups, mut is_taken) = (Vec::new(), vec![false; parts.len()]);
-    for first in 0..parts.len() {
-        let (mut group, mut pending) = (BTreeSet::new(), vec![first]);
-        while let Some(i) = pending.pop() {
-            if !std::mem::replace(&mut is_taken[i], true) {
-                group.insert(i);
-                pending.extend(bound[i].iter().filter_map(|v| users.remove(v)).flatten());
-            }
-        }
-        groups.extend((!group.is_empty()).then_some(group));
-    }
-    let quantified = |group: &BTreeSet<usize>| {
+    let bound: Vec<Vec<Var>> = parts.iter().map(bound).collect();
+    let groups = match body {
+        Formula::And(_) => groups::linked(&bound),
+        _ => (0..parts.len()).map(|i| vec![i]).collect(),
+    };
+    let quantified = |group: &Vec<usize>| {
         let body = Formula::all(group.iter().map(|&i| parts[i].clone()));
         match BTreeSet::from_iter(group.iter().flat_map(|&i| &bound[i]).copied()) {
             own if own.is_empty() => body,

@@ -46,7 +46,7 @@ pub(super) fn solve(context: &mut Context, goal: &Goal) -> Flow<Option<Solution>
     let denials = Vec::from_iter(conjuncts.iter().filter_map(denial));
     let at_ends = denials.iter().flat_map(|(variables, denied)| {
         let ends = if let [variable] = variables[..] { ends(denied, variable) } else { Vec::new() };
-        ends.into_iter().map(|end| at(denied, variables, &[end]).negated())
+        ends.into_iter().map(|end| denied.specialize(variables, &[end]).negated())
     });
     let others = conjuncts.iter().filter(|part| denial(part).is_none()).cloned();
     let mut search = Search {
@@ -96,9 +96,14 @@ impl Search<'_> {
         };
         let mut instances = Vec::new();
         for (i, (own, denied)) in self.denials.iter().enumerate() {
-            match self.point(context, &format!("against{i}"), own, at(denied, &all, &point))? {
+            match self.point(
+                context,
+                &format!("against{i}"),
+                own,
+                denied.specialize(&all, &point),
+            )? {
                 Some(ExactPoint::Rational(values)) => {
-                    instances.push(at(denied, own, &values).negated())
+                    instances.push(denied.specialize(own, &values).negated())
                 }
                 Some(ExactPoint::Algebraic { .. }) => return Ok(Some(None)),
                 None => {}
@@ -108,7 +113,7 @@ impl Search<'_> {
             self.weaker = pruned(&Formula::all(instances.into_iter().chain([self.weaker.clone()])));
             return Ok(None);
         }
-        let formula = &pruned(&at(body, variables, &point[..variables.len()]));
+        let formula = &pruned(&body.specialize(variables, &point[..variables.len()]));
         let more = context.scoped("proved", |c| in_blocks(c, &Goal { formula, ..self.goal }))?;
         context.relies_on(more.certainty);
         if self.parameters.is_empty() && more.formula == Formula::Const(true) {
@@ -144,11 +149,4 @@ fn ends(formula: &Formula, variable: Var) -> Vec<BigRational> {
         Some(-constant.as_constant()? / slope.as_constant()?)
     };
     formula.atoms().into_iter().filter_map(root).collect()
-}
-
-fn at(formula: &Formula, variables: &[Var], values: &[BigRational]) -> Formula {
-    match formula {
-        Formula::Atom(p, relation) => Formula::Atom(p.specialize(variables, values), *relation),
-        _ => formula.map_parts(|part| at(part, variables, values)),
-    }
 }

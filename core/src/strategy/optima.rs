@@ -44,10 +44,10 @@ pub(super) fn by_quadratic(context: &mut Context, goal: &Optimisation) -> Found 
 
 /// The objective on the set that `set` makes of the constraint.
 fn objective(problem: &Problem, set: impl FnOnce(&Formula) -> Flow<Set>) -> Flow<Objective> {
-    let Command::Optimize { goal, objective, constraint } = &problem.command else {
+    let Command::Optimize { sense, objective, constraint } = &problem.command else {
         return Err(problem.command.unexpanded().into());
     };
-    Ok(Objective::new(*goal, objective, set(&constraint.nnf())?))
+    Ok(Objective::new(*sense, objective, set(&constraint.nnf())?))
 }
 
 pub(super) fn by_critical_values(context: &mut Context, goal: &Optimisation) -> Found {

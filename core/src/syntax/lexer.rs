@@ -1,7 +1,7 @@
 //! Tokens of the problem language, in the many spellings that people type and paste.
 
 use super::fault::{Read, fault, is_line_break, quoted};
-use crate::problem::{Goal, Quantifier, Relation};
+use crate::problem::{Quantifier, Relation, Sense};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -37,7 +37,7 @@ pub(super) enum Kind {
     Expect,
     Sample,
     Classify,
-    Optimize(Goal),
+    Optimize(Sense),
     Subject,
     CriticalValues,
     RegularPoints,
@@ -66,10 +66,10 @@ const KEYWORDS: &[(&str, Kind)] = &[
     ("expect", Kind::Expect),
     ("sample", Kind::Sample),
     ("classify", Kind::Classify),
-    ("minimize", Kind::Optimize(Goal::Minimize)),
-    ("minimise", Kind::Optimize(Goal::Minimize)),
-    ("maximize", Kind::Optimize(Goal::Maximize)),
-    ("maximise", Kind::Optimize(Goal::Maximize)),
+    ("minimize", Kind::Optimize(Sense::Minimize)),
+    ("minimise", Kind::Optimize(Sense::Minimize)),
+    ("maximize", Kind::Optimize(Sense::Maximize)),
+    ("maximise", Kind::Optimize(Sense::Maximize)),
     ("subject", Kind::Subject),
     ("critical_values", Kind::CriticalValues),
     ("regular_points", Kind::RegularPoints),

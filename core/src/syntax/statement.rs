@@ -144,7 +144,7 @@ impl Parser<'_> {
         } else if self.is_scheme() {
             self.advance()?;
             Statement::Stable(self.whole_formula()?)
-        } else if let Kind::Optimize(goal) = self.token.kind {
+        } else if let Kind::Optimize(sense) = self.token.kind {
             self.advance()?;
             let objective = self.expression()?;
             let mut constraint = None;
@@ -155,7 +155,7 @@ impl Parser<'_> {
                 self.advance()?;
                 constraint = Some(self.whole_formula()?);
             }
-            Statement::Optimize(goal, objective, constraint)
+            Statement::Optimize(sense, objective, constraint)
         } else if self.token.kind == Kind::End {
             return self.unexpected("a formula or a command");
         } else {

@@ -9,7 +9,7 @@ use num_bigint::BigInt;
 
 use super::fault::{Read, fault};
 use super::limits;
-use crate::problem::{Budget, Count, Exhausted, Goal, Quantifier, Relation};
+use crate::problem::{Budget, Count, Exhausted, Quantifier, Relation, Sense};
 
 /// An index into a tree's nodes.
 pub(super) type Id = usize;
@@ -140,7 +140,7 @@ pub(super) enum Statement {
     Formula(Id),
     Sample(Id),
     Classify(Vec<Symbol>, Id),
-    Optimize(Goal, Id, Option<Id>),
+    Optimize(Sense, Id, Option<Id>),
     CriticalValues(Id),
     RegularPoints(Id),
     Stable(Id),

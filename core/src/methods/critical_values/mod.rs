@@ -15,7 +15,6 @@ pub(super) use asymptotic::Asymptotic;
 pub(crate) use level::level_points;
 
 use super::{
-    blank,
     present::Presenter,
     sample::{Sampler, changes_sign},
 };
@@ -55,7 +54,8 @@ pub(crate) fn values(
     let lists = [classical?, (&*unbounded? * &*polar?).into()];
     let [classical, asymptotic] =
         &*context.run("roots", || Roots(lists.map(|p| (*p).clone()), divisor))?;
-    let mut answer = blank(request, problem, Kind::CriticalValues, Method::CriticalValues);
+    let mut answer =
+        Answer::without_result(request, problem, Kind::CriticalValues, Method::CriticalValues);
     let mut presenter = Presenter { context, request, answer: &mut answer };
     let values = Some(presenter.numbers("v", &[&classical[..], asymptotic].concat())?);
     let classical_values = Some(presenter.numbers("c", classical)?);

@@ -34,7 +34,8 @@ pub(crate) use system::System;
 
 const STAGES: [&str; 4] = ["check", "matrices", "sample_points", "formula"];
 
-enum Written {
+/// Where in the parameters something holds.
+pub(crate) enum Description {
     Short(Formula),
     /// Text in `let` and `det`, which is too long to expand.
     Determinantal(String),
@@ -46,14 +47,14 @@ fn eliminate(
     names: &[String],
     system: &System,
     negated: bool,
-) -> Flow<Written> {
+) -> Flow<Description> {
     context.announce(&STAGES);
     context.begin("check");
     let reduction = context.run("reduce", || Reduce(system.clone()))?;
     context.report(|| reduction.report());
     let finite = match &*reduction {
-        Reduction::Always => return Ok(Written::Short(Formula::Const(!negated))),
-        Reduction::Never => return Ok(Written::Short(Formula::Const(negated))),
+        Reduction::Always => return Ok(Description::Short(Formula::Const(!negated))),
+        Reduction::Never => return Ok(Description::Short(Formula::Const(negated))),
         Reduction::Finite(systems) => systems,
     };
     let matrices = matrices(context, finite.iter().map(|part| (part, part.one())))?;
@@ -68,7 +69,7 @@ fn eliminate(
             negated,
         })?;
         context.report(|| json!({ "determinantal": true, "bytes": text.len() }));
-        return Ok(Written::Determinantal(String::clone(&text)));
+        return Ok(Description::Determinantal(String::clone(&text)));
     };
     context.begin("formula");
     let formula = context.run("describe", || Describe {
@@ -78,7 +79,7 @@ fn eliminate(
         negated,
     })?;
     context.report(|| json!({ "formula": syntax::print(&formula, names) }));
-    Ok(Written::Short(Formula::clone(&formula)))
+    Ok(Description::Short(Formula::clone(&formula)))
 }
 
 fn matrices<'a>(

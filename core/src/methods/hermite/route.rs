@@ -1,6 +1,6 @@
 //! The problems that the method takes, which are always whole ones.
 
-use super::{System, Written, eliminate};
+use super::{Description, System, eliminate};
 use crate::{
     Error, Guarantee,
     methods::{Goal, Solution},
@@ -27,10 +27,10 @@ pub(crate) fn solve(context: &mut Context, goal: &Goal) -> Flow<Eliminated> {
         return Err(Error::refused(message).into());
     }
     Ok(match eliminate(context, goal.names, &system, negated)? {
-        Written::Short(formula) => {
+        Description::Short(formula) => {
             let guarantee = Guarantee::AlmostEquivalent;
             Eliminated::Short(Solution { guarantee, is_short: true, ..Solution::exactly(formula) })
         }
-        Written::Determinantal(text) => Eliminated::Determinantal(text),
+        Description::Determinantal(text) => Eliminated::Determinantal(text),
     })
 }

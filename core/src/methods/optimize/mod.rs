@@ -18,7 +18,7 @@ pub(crate) use least::{Least, least};
 use super::sample::Set;
 use crate::{
     arith::{Int, MPoly, RealRoot},
-    problem::{Goal, Polynomial},
+    problem::{Polynomial, Sense},
     task::{Runner, runner},
 };
 
@@ -40,8 +40,8 @@ pub(crate) enum Infimum {
 }
 
 impl Objective {
-    pub fn new(goal: Goal, polynomial: &Polynomial, set: Set) -> Self {
-        let sign = Int::from(if goal == Goal::Minimize { 1 } else { -1 });
+    pub fn new(sense: Sense, polynomial: &Polynomial, set: Set) -> Self {
+        let sign = Int::from(if sense == Sense::Minimize { 1 } else { -1 });
         let f = MPoly::from_problem(polynomial, &set.variables).scaled(&sign);
         Self { f, set, divisor: sign * &Int::from(&polynomial.integer_terms().0) }
     }

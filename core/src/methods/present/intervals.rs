@@ -8,8 +8,8 @@ use serde::{Deserialize, Serialize};
 use super::Presenter;
 use crate::{
     Error, Interval, Optimum,
-    arith::{Int, MPoly, Rat, RealRoot, UPoly},
-    cad::open::between,
+    arith::{Int, MPoly, RealRoot, UPoly},
+    cad::line,
     problem::{Formula, Polynomial, Relation, Var},
     random::Random,
     syntax,
@@ -112,20 +112,10 @@ impl Spans {
         let factors = parts.flat_map(|part| {
             if part.0.degree() > MOST_DEGREE_TO_FACTOR { vec![part] } else { part.0.factors() }
         });
-        let roots = factors.flat_map(|(factor, _)| RealRoot::all(&factor)).map(|root| (root, ()));
-        let mut walls =
-            Vec::from_iter(RealRoot::merge(roots.collect()).into_iter().map(|(root, _)| root));
-        let mut cells = vec![RealRoot::rational(
-            walls.first().map_or_else(Rat::default, |first| first.low() - &Rat::from(1)),
-        )];
-        for next in 1..=walls.len() {
-            let (before, after) = walls.split_at_mut(next);
-            let own = &mut before[next - 1];
-            let above = after
-                .first_mut()
-                .map_or_else(|| own.high() + &Rat::from(1), |next| between(&mut own.clone(), next));
-            cells.extend([own.clone(), RealRoot::rational(above)]);
-        }
+        let walls = line::sections(factors.map(|(factor, _)| factor));
+        let mut sectors = line::sectors(&walls).into_iter().map(RealRoot::rational);
+        let mut cells = Vec::from_iter(sectors.next());
+        cells.extend(walls.into_iter().zip(sectors).flat_map(<[RealRoot; 2]>::from));
         let truths = |formula: &Formula| {
             cells.iter().map(|cell| self.holds(formula, cell)).collect::<Result<Vec<bool>, Error>>()
         };

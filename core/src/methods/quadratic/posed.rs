@@ -11,7 +11,7 @@ use crate::{
         optimize::{Least, Objective},
         sample::{Clause, Set},
     },
-    problem::{Command, Formula, Goal, Monomial, Polynomial, Relation, Var},
+    problem::{Command, Formula, Monomial, Polynomial, Relation, Sense, Var},
 };
 
 /// The variable of the first quadric's value. No problem has it, or any after it.
@@ -29,7 +29,7 @@ pub(crate) struct Posed {
     /// The formula in what the map shows: the problem's variables, and then any definitions.
     shown: Set,
     /// As the problem has it, and the same in the values.
-    objective: Option<(Goal, Polynomial, Polynomial)>,
+    objective: Option<(Sense, Polynomial, Polynomial)>,
     /// Whether the problem is too large to be expanded.
     is_only_way: bool,
 }
@@ -39,13 +39,13 @@ impl Posed {
     pub fn of(problem: &Problem) -> Option<Self> {
         let parts = |command: &Command| match command {
             Command::Sample(formula) => Some((formula.clone(), None)),
-            Command::Optimize { goal, objective, constraint } => {
-                Some((constraint.clone(), Some((*goal, objective.clone()))))
+            Command::Optimize { sense, objective, constraint } => {
+                Some((constraint.clone(), Some((*sense, objective.clone()))))
             }
             _ => None,
         };
         let expanded = parts(&problem.command);
-        let is_quadratic = |(formula, objective): &(Formula, Option<(Goal, Polynomial)>)| {
+        let is_quadratic = |(formula, objective): &(Formula, Option<(Sense, Polynomial)>)| {
             objective.iter().all(|(_, p)| p.degree() <= 2)
                 && polynomials(formula).all(|p| p.degree() <= 2)
         };
@@ -58,7 +58,7 @@ impl Posed {
         Some(Self { is_only_way, ..Self::new(&set, definitions, objective)? })
     }
 
-    pub fn of_set(set: &Set, objective: Option<(Goal, Polynomial)>) -> Option<Self> {
+    pub fn of_set(set: &Set, objective: Option<(Sense, Polynomial)>) -> Option<Self> {
         Self::new(set, &[], objective)
     }
 
@@ -71,7 +71,7 @@ impl Posed {
     fn new(
         set: &Set,
         definitions: &[(Var, Polynomial)],
-        objective: Option<(Goal, Polynomial)>,
+        objective: Option<(Sense, Polynomial)>,
     ) -> Option<Self> {
         let formula = set.formula.nnf();
         let is_closed = |atom: &&Formula| {
@@ -92,9 +92,9 @@ impl Posed {
             }
         }
         let in_values = reader.formula(&formula);
-        let objective = objective.map(|(goal, p)| {
+        let objective = objective.map(|(sense, p)| {
             let own = reader.in_values(&p);
-            (goal, p, own)
+            (sense, p, own)
         });
         let coordinates = set.variables.iter().map(|&v| reader.reduced(&Polynomial::variable(v)));
         let mut shown: Vec<Polynomial> = coordinates.collect();
@@ -139,20 +139,20 @@ impl Posed {
 
     /// The objective, and a positive multiple of its integer polynomial in the values.
     pub(super) fn objective(&self) -> (Objective, MPoly) {
-        let (goal, shown, in_values) =
+        let (sense, shown, in_values) =
             self.objective.as_ref().expect("the problem is an optimisation");
         (
-            Objective::new(*goal, shown, self.checked()),
-            Objective::new(*goal, in_values, self.values.clone()).f,
+            Objective::new(*sense, shown, self.checked()),
+            Objective::new(*sense, in_values, self.values.clone()).f,
         )
     }
 
     /// The part of the set where the objective's integer polynomial is at most the level.
     pub fn below(&self, level: &Rat) -> Self {
-        let (goal, shown, in_values) =
+        let (sense, shown, in_values) =
             self.objective.as_ref().expect("the problem is an optimisation");
         let divisor: BigInt =
-            shown.integer_terms().0 * if *goal == Goal::Minimize { 1 } else { -1 };
+            shown.integer_terms().0 * if *sense == Sense::Minimize { 1 } else { -1 };
         let excess = &in_values.scaled(&divisor.into()) - &Polynomial::constant(level.into());
         let cut = |set: &Set, atom: Formula| Set {
             formula: Formula::all([set.formula.clone(), atom]),

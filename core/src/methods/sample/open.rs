@@ -30,7 +30,7 @@ pub(crate) fn open_points(
     }
     context.begin("projection");
     let factors = step::factors(context, polynomials)?;
-    between(context, variables, &factors, sampler)
+    points_off_zeros(context, variables, &factors, sampler)
 }
 
 /// Whether an irreducible polynomial takes both signs. With `may_guess`, its terms and some random
@@ -45,7 +45,7 @@ pub(crate) fn changes_sign(
     if may_guess && let Some(changes) = *context.run("probe", || Probe(p.clone()))? {
         return Ok(changes);
     }
-    let points = between(context, p.variable_count(), std::slice::from_ref(p), sampler)?;
+    let points = points_off_zeros(context, p.variable_count(), std::slice::from_ref(p), sampler)?;
     context.begin("lifting");
     Ok(*context.run("signs", || Signs(p.clone(), points))?)
 }
@@ -54,7 +54,8 @@ pub(crate) fn used_variables(factors: &[MPoly]) -> BTreeSet<usize> {
     factors.iter().flat_map(MPoly::variables).collect()
 }
 
-fn between(
+/// A point in each connected component of the set where none of the factors vanishes.
+fn points_off_zeros(
     context: &mut Context,
     n: usize,
     factors: &[MPoly],
@@ -67,7 +68,7 @@ fn between(
         // The set is a cone, symmetric about the origin, and each component meets `last = ±1`.
         let section: Vec<MPoly> =
             factors.iter().map(|p| p.specialised(last, &[Rat::from(1)])).collect();
-        let points = context.scoped("cone", |c| between(c, n, &section, sampler))?;
+        let points = context.scoped("cone", |c| points_off_zeros(c, n, &section, sampler))?;
         let both = |mut point: Point| {
             point[last] = Rat::from(1);
             [point.iter().map(|x| -x).collect(), point]
@@ -100,7 +101,7 @@ pub(crate) fn by_projection(
         Vec::from_iter(pairs.map(|(p, _)| p.clone()))
     };
     let (walls, avoided) = (chosen(true), chosen(false));
-    let base = context.scoped("base", |c| between(c, n, &walls, sampler))?;
+    let base = context.scoped("base", |c| points_off_zeros(c, n, &walls, sampler))?;
     context.begin("lifting");
     let raise =
         || Raise { factors: factors.to_vec(), variable: shadow.variable, base, walls, avoided };

@@ -94,7 +94,7 @@ impl<'a> Theory<'a> {
     fn pieces(&self, p: &Poly, signs: Signs, variable: usize) -> Vec<Enclosure> {
         let range = self.ranges[variable].0;
         let pieces = if p.variables == bit(variable) && (2..=64).contains(&p.degree()) {
-            between(p.roots(), signs)
+            pieces_with_signs(p.roots(), signs)
         } else if p.degree_in(variable) <= 2 {
             self.by_formula(p, signs, variable).unwrap_or_else(|| vec![range])
         } else {
@@ -115,14 +115,14 @@ impl<'a> Theory<'a> {
         let reciprocal = lead.reciprocal()?;
         let ([c, b, _], signs) = (coefficients.map(|x| x * reciprocal), signs * lead.signs());
         if p.degree_in(variable) == 1 {
-            return Some(between(&[-c], signs));
+            return Some(pieces_with_signs(&[-c], signs));
         }
         let vertex = b * Enclosure::point(-0.5);
         if signs.meets(Signs::GT) {
             return None;
         }
         let roots = (vertex.power(2) + -c).root().map(|root| [vertex + -root, vertex + root]);
-        Some(roots.map_or(Vec::new(), |roots| between(&roots, signs)))
+        Some(roots.map_or(Vec::new(), |roots| pieces_with_signs(&roots, signs)))
     }
 
     /// A constant with values that lie apart, and a rational between them.
@@ -229,7 +229,7 @@ impl<'a> Theory<'a> {
 }
 
 /// Where a polynomial that ends positive, and changes sign at each of these roots, has the signs.
-fn between(roots: &[Enclosure], signs: Signs) -> Vec<Enclosure> {
+fn pieces_with_signs(roots: &[Enclosure], signs: Signs) -> Vec<Enclosure> {
     let mut pieces = Vec::new();
     for i in 0..=roots.len() {
         if signs.meets(if (roots.len() - i).is_multiple_of(2) { Signs::GT } else { Signs::LT }) {

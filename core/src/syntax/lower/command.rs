@@ -4,7 +4,7 @@ use super::expander::{Expander, Role};
 use super::expansion::Expansion;
 use super::formula::Side;
 use super::quotient::Quotient;
-use crate::problem::{Command, Formula, Goal, Polynomial, Relation};
+use crate::problem::{Command, Formula, Polynomial, Relation, Sense};
 use crate::syntax::fault::Read;
 use crate::syntax::tree::{Id, Statement};
 
@@ -30,8 +30,8 @@ impl Expander<'_> {
                 let (unknowns, system) = self.bound(symbols, id)?;
                 (Command::Classify { unknowns, system }, id)
             }
-            Statement::Optimize(goal, id, constraint) => {
-                let (objective, definition) = self.objective(goal, id)?;
+            Statement::Optimize(sense, id, constraint) => {
+                let (objective, definition) = self.objective(sense, id)?;
                 let constraint =
                     constraint.map_or(Ok(Formula::Const(true)), |id| self.formula(id))?;
                 let constraint = if definition == Formula::Const(true) {
@@ -39,7 +39,7 @@ impl Expander<'_> {
                 } else {
                     Formula::all([definition, constraint])
                 };
-                (Command::Optimize { goal, objective, constraint }, id)
+                (Command::Optimize { sense, objective, constraint }, id)
             }
             Statement::CriticalValues(id) => (Command::CriticalValues(self.polynomial(id)?), id),
             Statement::RegularPoints(id) => (Command::RegularPoints(self.polynomial(id)?), id),
@@ -54,10 +54,10 @@ impl Expander<'_> {
     /// A polynomial to optimise, and the constraint that ties it to the expression. A quotient gets
     /// a variable for its value. So does anything with a radical, where a bound is shorter than an
     /// equation and has the same optimum.
-    fn objective(&mut self, goal: Goal, id: Id) -> Read<(Polynomial, Formula)> {
+    fn objective(&mut self, sense: Sense, id: Id) -> Read<(Polynomial, Formula)> {
         self.met.clear();
         let side = self.side_of(id)?;
-        let mut relation = if goal == Goal::Minimize { Relation::Le } else { Relation::Ge };
+        let mut relation = if sense == Sense::Minimize { Relation::Le } else { Relation::Ge };
         if let Side::Value(value) = &side {
             let value = self.scalar(value.clone(), id)?;
             self.require_real(&value, id)?;

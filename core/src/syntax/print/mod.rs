@@ -10,7 +10,7 @@ use num_rational::BigRational;
 use num_traits::{One, Signed};
 
 use crate::problem::{
-    Command, Count, Formula, Goal, Polynomial, Problem, Quantifier, Var, total_degree,
+    Command, Count, Formula, Polynomial, Problem, Quantifier, Sense, Var, total_degree,
 };
 
 /// A polynomial with this many terms gets a name if it occurs more than once.
@@ -60,8 +60,8 @@ pub(crate) fn print_problem(problem: &Problem) -> String {
             let unknowns = Vec::from_iter(unknowns.iter().map(|&v| problem.names[v].as_str()));
             format!("classify {}: {}", unknowns.join(", "), formula(system))
         }
-        Command::Optimize { goal, objective, constraint } => {
-            let keyword = if *goal == Goal::Minimize { "minimize" } else { "maximize" };
+        Command::Optimize { sense, objective, constraint } => {
+            let keyword = if *sense == Sense::Minimize { "minimize" } else { "maximize" };
             format!("{keyword} {} subject to {}", expression(objective), formula(constraint))
         }
         Command::CriticalValues(f) => format!("critical_values {}", expression(f)),

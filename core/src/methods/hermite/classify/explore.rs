@@ -5,8 +5,8 @@ use serde::{Deserialize, Serialize};
 use super::Counter;
 use crate::{
     Error,
-    arith::{Int, Rat, RealRoot},
-    cad::open::{Sample, between},
+    arith::{Int, Rat, UPoly},
+    cad::{line, open::Sample},
     random::Random,
     task::Work,
 };
@@ -24,7 +24,7 @@ impl Work for Explore {
 
     fn run(self, random: &mut Random) -> Result<Self::Output, Error> {
         let (Self(counter), mut found): (_, Self::Output) = (self, Vec::new());
-        for line in 0..LINES {
+        for round in 0..LINES {
             let scale = random.within(-8..=0);
             let mut draw = || {
                 Vec::from_iter(
@@ -35,28 +35,14 @@ impl Work for Explore {
                         .map(|_| Rat::dyadic(&Int::from(random.within(-31..=31)), scale)),
                 )
             };
-            let best = found.iter().max_by_key(|own| own.0).filter(|_| line % 2 == 1);
+            let best = found.iter().max_by_key(|own| own.0).filter(|_| round % 2 == 1);
             let (from, to) = (best.map_or_else(&mut draw, |own| own.1.clone()), draw());
             let fibres =
                 Vec::from_iter(counter.walls.iter().map(|wall| wall.on_segment(&from, &to)));
             if fibres.iter().any(|fibre| fibre.is_zero()) {
                 continue;
             }
-            let roots = fibres
-                .iter()
-                .flat_map(|fibre| RealRoot::all(&fibre.square_free_part()))
-                .map(|root| (root, ()));
-            let roots =
-                Vec::from_iter(RealRoot::merge(roots.collect()).into_iter().map(|root| root.0));
-            let inner =
-                roots.windows(2).map(|pair| between(&mut pair[0].clone(), &mut pair[1].clone()));
-            let below = roots
-                .first()
-                .map_or_else(Rat::default, |first| Rat::from(first.low().floor() - &Int::from(1)));
-            for t in inner
-                .chain([below])
-                .chain(roots.last().map(|last| Rat::from(last.high().floor() + &Int::from(1))))
-            {
+            for t in line::sectors(&line::sections(fibres.iter().map(UPoly::square_free_part))) {
                 let point = Vec::from_iter(from.iter().zip(&to).map(|(a, b)| (b - a) * &t + a));
                 if counter.posed.is_assumed(&point) {
                     found.push(counter.at(&point, random)?);

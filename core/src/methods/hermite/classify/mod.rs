@@ -14,7 +14,7 @@ use std::collections::BTreeSet;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
-use super::{Matrix, determinantal::Counts, matrices};
+use super::{Description, Matrix, determinantal::Counts, matrices};
 use crate::{
     Error, Problem,
     arith::MPoly,
@@ -44,12 +44,6 @@ pub(crate) struct Class {
     pub formula: Description,
     /// A value for each of [`Classes::parameters`].
     pub sample: Sample,
-}
-
-pub(crate) enum Description {
-    Short(Formula),
-    /// Text in `let` and `det`, which is too long to expand.
-    Determinantal(String),
 }
 
 pub(crate) struct Classes {

@@ -70,7 +70,7 @@ impl Posed {
 
     /// The truth of the condition, from the sign of each of [`Self::tests`].
     pub fn admits(&self, signs: impl Iterator<Item = Ordering>) -> bool {
-        truth(&self.condition, &mut { signs })
+        self.condition.holds_in_turn(&mut signs.map(Some))
     }
 
     pub fn factors(&self) -> BTreeSet<MPoly> {
@@ -86,11 +86,7 @@ impl Posed {
     }
 
     pub fn is_assumed(&self, point: &[Rat]) -> bool {
-        truth(
-            &self.assumption,
-            &mut polynomials(&self.assumption)
-                .map(|p| MPoly::from_problem(p, &self.parameters).sign_at(point)),
-        )
+        self.assumption.holds_given(&|p| MPoly::from_problem(p, &self.parameters).sign_at(point))
     }
 
     /// For a few strict inequalities joined by `and`, the terms of the product of `g + g^2`. The
@@ -152,14 +148,4 @@ fn polynomials(formula: &Formula) -> impl Iterator<Item = &Polynomial> {
         .atoms()
         .into_iter()
         .filter_map(|atom| if let Formula::Atom(p, _) = atom { Some(p) } else { None })
-}
-
-/// Takes one sign for each atom, from left to right.
-fn truth(formula: &Formula, signs: &mut impl Iterator<Item = Ordering>) -> bool {
-    let parts = Vec::from_iter(formula.parts().into_iter().map(|part| truth(part, signs)));
-    match formula {
-        Formula::Atom(_, relation) => signs.next().is_some_and(|sign| relation.holds(sign)),
-        Formula::Or(_) => parts.contains(&true),
-        _ => *formula != Formula::Const(false) && !parts.contains(&false),
-    }
 }

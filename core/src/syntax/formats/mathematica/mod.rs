@@ -8,7 +8,7 @@ mod translate;
 use std::collections::{BTreeSet, HashSet};
 
 use super::{conjunction, quantify, uncommented};
-use crate::problem::{Goal, Quantifier};
+use crate::problem::{Quantifier, Sense};
 use crate::syntax::fault::{Read, fault, quoted};
 use crate::syntax::lexer::{continues_name, is_blank};
 use crate::syntax::tree::{
@@ -67,12 +67,12 @@ impl<'a> Translator<'a> {
     fn question(&mut self, form: &'a Form) -> Read<Query> {
         let (form, at) = (self.unwrapped(form)?, form.at);
         let (head, arguments) = form.call().unwrap_or(("", &[]));
-        let goal = match head {
-            "Minimize" | "MinValue" | "ArgMin" => Some(Goal::Minimize),
-            "Maximize" | "MaxValue" | "ArgMax" => Some(Goal::Maximize),
+        let sense = match head {
+            "Minimize" | "MinValue" | "ArgMin" => Some(Sense::Minimize),
+            "Maximize" | "MaxValue" | "ArgMax" => Some(Sense::Maximize),
             _ => None,
         };
-        let is_real = goal.is_some()
+        let is_real = sense.is_some()
             || matches!(head, "CylindricalDecomposition" | "SemialgebraicComponentInstances");
         if !is_real && !matches!(head, "Resolve" | "Reduce" | "FindInstance") {
             let formula = self.formula(form)?;
@@ -98,7 +98,7 @@ impl<'a> Translator<'a> {
             [body, variables] => (body, self.variables(variables)?),
             _ => return fault(at, format!("expected `{head}[…, {{x, y}}, Reals]`")),
         };
-        let statement = if let Some(goal) = goal {
+        let statement = if let Some(sense) = sense {
             let items = self.items(body);
             let Some((objective, constraints)) = items.split_first() else {
                 return fault(body.at, "expected a function to optimise");
@@ -113,7 +113,7 @@ impl<'a> Translator<'a> {
                 .into_iter()
                 .chain(constraint)
                 .try_for_each(|id| self.check_listed(id, &listed, head))?;
-            Statement::Optimize(goal, objective, constraint)
+            Statement::Optimize(sense, objective, constraint)
         } else {
             let formula = self.formula(body)?;
             if !is_real && domain.is_none() {

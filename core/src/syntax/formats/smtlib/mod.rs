@@ -16,7 +16,7 @@ pub(crate) use stack::{Effect, Stack};
 pub(crate) use term::{Op, Term, Terms};
 
 use super::quantify;
-use crate::problem::{Goal, Quantifier};
+use crate::problem::{Quantifier, Sense};
 use crate::syntax::fault::{Read, fault, quoted};
 use crate::syntax::lexer::is_blank;
 use crate::syntax::tree::{Id, Query, Source, Statement, Symbol};
@@ -72,7 +72,7 @@ struct Question {
 enum Asks {
     Satisfiable,
     Eliminate,
-    Optimize(Goal, Term),
+    Optimize(Sense, Term),
 }
 
 pub(super) fn read(text: &str) -> Read<Source> {
@@ -125,7 +125,7 @@ fn questions(text: &str) -> Read<(Terms, Vec<Question>)> {
 
 fn question(stack: &mut Stack, further: Vec<Term>, asks: Asks, offset: usize) -> Read<Question> {
     let asks = match (asks, &stack.objectives[..]) {
-        (Asks::Satisfiable, [only]) => Asks::Optimize(only.goal, only.term),
+        (Asks::Satisfiable, [only]) => Asks::Optimize(only.sense, only.term),
         (Asks::Satisfiable, [_, second, ..]) => {
             return fault(
                 second.offset,
@@ -144,7 +144,7 @@ fn query(terms: &mut Terms, emitter: &mut Emitter, question: &Question) -> Read<
     let objective = if let Asks::Optimize(_, term) = question.asks { Some(term) } else { None };
     let (pure, weaker) = purify(terms, question.formula, objective)?;
     let constants = Vec::from_iter(question.constants.iter().map(|&v| emitter.symbol(terms, v)));
-    if let (Asks::Optimize(goal, _), Some(objective)) = (question.asks, pure.objective) {
+    if let (Asks::Optimize(sense, _), Some(objective)) = (question.asks, pure.objective) {
         if weaker.is_some() {
             let cause = "an objective cannot be combined with division by a term under a quantifier, \
                 or with very many such divisions, since a division by 0 may have any value: multiply them out";
@@ -154,7 +154,7 @@ fn query(terms: &mut Terms, emitter: &mut Emitter, question: &Question) -> Read<
         let objective = emitter.write(terms, objective, &mut Vec::new())?;
         let constraint = (terms[pure.formula].op != Op::Truth(true)).then_some(constraint);
         return Ok(Query::new(
-            Statement::Optimize(goal, objective, constraint),
+            Statement::Optimize(sense, objective, constraint),
             [constants, hidden].concat(),
         ));
     }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::sexpr::{Item, Script};
 use super::term::{Kind, Term, Terms, Variable};
-use crate::problem::Goal;
+use crate::problem::Sense;
 use crate::syntax::fault::{Read, fault, quoted};
 use crate::syntax::limits;
 
@@ -29,7 +29,7 @@ pub(crate) enum Effect {
 }
 
 pub(crate) struct Objective {
-    pub goal: Goal,
+    pub sense: Sense,
     pub term: Term,
     pub source: String,
     pub(super) offset: usize,
@@ -172,10 +172,10 @@ impl Stack {
                         format!("{attribute} is not supported in an objective"),
                     );
                 }
-                let goal = if name == "minimize" { Goal::Minimize } else { Goal::Maximize };
+                let sense = if name == "minimize" { Sense::Minimize } else { Sense::Maximize };
                 let term = self.sorted(script, item, false)?;
                 self.objectives.push(Objective {
-                    goal,
+                    sense,
                     term,
                     source: script.source(item).to_owned(),
                     offset,
