@@ -10,7 +10,6 @@ use std::{
 
 use flint3_sys as flint;
 use num_bigint::{BigInt, BigUint, Sign};
-use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use super::{Prime, operator, price};
 use crate::effort;
@@ -21,9 +20,6 @@ use crate::effort;
 pub(crate) struct Int {
     pub(super) raw: flint::fmpz,
 }
-
-/// Checkpoints use a power of two as the base, which converts in linear time.
-const STORED_BASE: i32 = 32;
 
 impl Int {
     fn blank(&self, _: &Self) -> Self {
@@ -132,7 +128,7 @@ impl Int {
         mantissa * ((exponent - shift) as f64).exp2()
     }
 
-    fn to_text(&self, base: i32) -> String {
+    pub(super) fn to_text(&self, base: i32) -> String {
         // SAFETY: live, and callers pass a base between 2 and 62.
         let mut buffer = vec![0u8; unsafe { flint::fmpz_sizeinbase(&self.raw, base) } + 2];
         // SAFETY: the buffer has room for the digits, a sign and the terminator.
@@ -141,7 +137,7 @@ impl Int {
         text.to_string_lossy().into_owned()
     }
 
-    fn from_text(text: &str, base: i32) -> Option<Self> {
+    pub(super) fn from_text(text: &str, base: i32) -> Option<Self> {
         let (mut value, text) = (Self::default(), CString::new(text).ok()?);
         // SAFETY: live, and the text is terminated.
         (unsafe { flint::fmpz_set_str(&mut value.raw, text.as_ptr(), base) } == 0).then_some(value)
@@ -287,19 +283,6 @@ impl fmt::Display for Int {
 impl fmt::Debug for Int {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         fmt::Display::fmt(self, f)
-    }
-}
-
-impl Serialize for Int {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.serialize_str(&self.to_text(STORED_BASE))
-    }
-}
-
-impl<'de> Deserialize<'de> for Int {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        Self::from_text(&String::deserialize(deserializer)?, STORED_BASE)
-            .ok_or_else(|| de::Error::custom("not an integer"))
     }
 }
 

@@ -16,6 +16,7 @@ mod qpoly;
 mod rat;
 mod real_root;
 mod relation;
+mod stored;
 #[cfg(test)]
 mod tests;
 mod upoly;

@@ -16,9 +16,9 @@ use super::{MILLISECOND, Meter, is_counted, spend, with_meter};
 const LEAST_STACK_BYTES: usize = 16 << 20;
 const MOST_STACK_BYTES: usize = 256 << 20;
 
-/// A level of recursion takes up to a kilobyte, and the variable or the bracket behind it several
-/// bytes of the input.
-const STACK_PER_INPUT_BYTE: usize = 256;
+/// A level of recursion takes up to a kilobyte, and the variable or the negation behind it a byte of
+/// the input.
+const STACK_PER_INPUT_BYTE: usize = 1024;
 
 /// Pools are used again, because FLINT keeps caches for each thread that it has run on.
 static IDLE: Mutex<Vec<Pool>> = Mutex::new(Vec::new());

@@ -68,6 +68,7 @@ impl Plan {
 
     /// Goes as far as the recorded outputs allow.
     pub fn advance(&mut self) -> Result<Step, Error> {
+        self.context.read_ahead();
         let outcome = respond::answer(&mut self.context, &self.request, &self.problem);
         let (stages, reports, tasks) = self.context.drain();
         let next = match outcome {

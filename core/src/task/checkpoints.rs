@@ -1,17 +1,24 @@
 //! The outputs that a plan has been given.
 
-use std::{any::Any, collections::HashMap, sync::Arc};
+use std::{any::Any, collections::HashMap, mem, sync::Arc};
 
+use rayon::prelude::*;
 use serde::de::DeserializeOwned;
 
 use super::{Output, work::without_cap};
 use crate::{Certainty, Error};
 
+/// Fewer bytes are decoded sooner than another thread wakes.
+const LEAST_SHARED_BYTES: usize = 32 << 10;
+
 enum Checkpoint {
     Stored(Output),
-    /// A [`Finished`], kept so that later runs of the method do not parse it.
+    /// A [`Finished`], kept so that later runs of the method do not decode it.
     Read(Box<dyn Any + Send + Sync>),
 }
+
+/// Decodes the outputs of one kind of task.
+type Reader = fn(&Output) -> Option<Checkpoint>;
 
 pub(super) struct Finished<T> {
     pub result: Result<Arc<T>, Error>,
@@ -27,6 +34,8 @@ pub(super) struct Checkpoints {
     capped: HashMap<String, Checkpoint>,
     /// What tasks that stopped at a cap cost at least.
     least_costs: HashMap<String, u64>,
+    /// The tasks that the last run of the method has missed.
+    awaited: Vec<(String, Reader)>,
 }
 
 impl Checkpoints {
@@ -40,6 +49,29 @@ impl Checkpoints {
             }
             (Some(name), _) => _ = self.capped.insert(name.to_owned(), Checkpoint::Stored(output)),
             (None, _) => _ = self.plain.insert(key.to_owned(), Checkpoint::Stored(output)),
+        }
+    }
+
+    pub fn expect<T: DeserializeOwned + Send + Sync + 'static>(&mut self, name: &str) {
+        self.awaited.push((name.to_owned(), decoded::<T>));
+    }
+
+    /// Decodes the awaited outputs side by side, where the method would take them one by one.
+    pub fn read_ahead(&mut self) {
+        let (mut arrived, mut bytes) = (Vec::new(), 0);
+        for (name, reader) in mem::take(&mut self.awaited) {
+            for (is_capped, map) in [(false, &mut self.plain), (true, &mut self.capped)] {
+                if let Some(Checkpoint::Stored(output)) = map.get(&name) {
+                    bytes += output.as_str().len();
+                    arrived.extend(map.remove_entry(&name).map(|own| (own, is_capped, reader)));
+                }
+            }
+        }
+        if bytes >= LEAST_SHARED_BYTES {
+            arrived.par_iter_mut().for_each(|((_, own), _, reader)| own.decode(*reader));
+        }
+        for ((name, checkpoint), is_capped, _) in arrived {
+            if is_capped { &mut self.capped } else { &mut self.plain }.insert(name, checkpoint);
         }
     }
 
@@ -60,20 +92,27 @@ impl Checkpoints {
     }
 }
 
+fn decoded<T: DeserializeOwned + Send + Sync + 'static>(output: &Output) -> Option<Checkpoint> {
+    let parts = output.parts()?;
+    let result = parts.read::<T>()?.map(Arc::new);
+    let finished = Finished { result, certainty: parts.certainty?, cost: parts.cost };
+    Some(Checkpoint::Read(Box::new(finished)))
+}
+
 impl Checkpoint {
-    fn read<T: DeserializeOwned + Send + Sync + 'static>(&mut self) -> Option<Finished<T>> {
-        match self {
-            Self::Read(value) => {
-                let known: &Finished<T> = value.downcast_ref().expect("a name has one kind");
-                Some(Finished { result: known.result.clone(), ..*known })
-            }
-            Self::Stored(output) => {
-                let parts = output.parts()?;
-                let result = parts.read::<T>()?.map(Arc::new);
-                let finished = Finished { result, certainty: parts.certainty?, cost: parts.cost };
-                *self = Self::Read(Box::new(finished));
-                self.read()
-            }
+    /// Leaves a damaged output as it is.
+    fn decode(&mut self, reader: Reader) {
+        if let Self::Stored(output) = self
+            && let Some(read) = reader(output)
+        {
+            *self = read;
         }
+    }
+
+    fn read<T: DeserializeOwned + Send + Sync + 'static>(&mut self) -> Option<Finished<T>> {
+        self.decode(decoded::<T>);
+        let Self::Read(value) = self else { return None };
+        let known: &Finished<T> = value.downcast_ref().expect("a name has one kind");
+        Some(Finished { result: known.result.clone(), ..*known })
     }
 }

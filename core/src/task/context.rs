@@ -21,6 +21,9 @@ use crate::{
     random::{Random, Stream, digest},
 };
 
+/// Whether to assert that a key always stands for the same task.
+const CHECKS_KEYS: bool = cfg!(any(test, debug_assertions));
+
 /// Why a method did not return a value.
 #[derive(Debug)]
 pub(crate) enum Stop {
@@ -45,6 +48,9 @@ pub struct Report {
     pub output: serde_json::Value,
 }
 
+/// A missing task, whose input is encoded only when it is handed out.
+type Wanted = Box<dyn FnOnce() -> Task + Send>;
+
 pub(crate) struct Context {
     seed: u64,
     /// Whether tasks run on the spot, without checkpoints.
@@ -57,14 +63,14 @@ pub(crate) struct Context {
     pub(super) stage: &'static str,
     pub(super) stages: Vec<String>,
     reports: Vec<Report>,
-    pub(super) wanted: Vec<Task>,
+    pub(super) wanted: Vec<Wanted>,
     pub(super) record: Record,
     /// `None` outside a race.
     pub(super) account: Option<Account>,
     pub(super) losses: Losses,
     /// How many parts are being asked for side by side, and so share what is left of a budget.
     siblings: u64,
-    /// What each key stands for, in tests and debug builds.
+    /// What each key stands for, with [`CHECKS_KEYS`].
     asked: HashMap<String, Task>,
 }
 
@@ -107,10 +113,16 @@ impl Context {
         self.checkpoints.record(key, output);
     }
 
+    /// Begins one run of the method.
+    pub fn read_ahead(&mut self) {
+        self.checkpoints.read_ahead();
+    }
+
     /// Ends one run of the method.
     pub fn drain(&mut self) -> (Vec<String>, Vec<Report>, Vec<Task>) {
         (self.record, self.stage) = (Record::default(), "");
-        (mem::take(&mut self.stages), mem::take(&mut self.reports), mem::take(&mut self.wanted))
+        let tasks = mem::take(&mut self.wanted).into_par_iter().map(|task| task()).collect();
+        (mem::take(&mut self.stages), mem::take(&mut self.reports), tasks)
     }
 
     /// Lists stages before they begin, so that progress shows what is still to come.
@@ -199,34 +211,37 @@ impl Context {
         let key = self.key(name);
         let Some(finished) = self.checkpoints.finished(&key, self.account.is_some()) else {
             let least = self.checkpoints.least_cost(&key);
-            let cap = self.account.map(|account| self.cap(account, least));
+            let cap = self.account.map(|account| account.cap(self.siblings, least));
             self.charge(least)?;
-            let task = self.task(key, &work());
-            self.wanted.push(if let Some(cap) = cap { task.capped(cap) } else { task });
+            if self.account.is_none_or(|account| account.has_room(self.wanted.len())) {
+                self.want(key, work(), cap);
+            }
             return Err(Stop::Waiting);
         };
-        if cfg!(any(test, debug_assertions)) {
-            self.task(key, &work());
+        if CHECKS_KEYS {
+            self.check_key(&key, &work());
         }
         self.charge(finished.cost)?;
         self.relies_on(finished.certainty);
         Ok(finished.result?)
     }
 
-    fn task<W: Work>(&mut self, key: String, work: &W) -> Task {
-        let task = Task::new(key, self.stage, self.seed, work);
-        if cfg!(any(test, debug_assertions)) {
-            let first = self.asked.entry(task.key().to_owned()).or_insert_with(|| task.clone());
-            assert!(*first == task, "two tasks share the key {}", task.key());
+    fn want<W: Work>(&mut self, key: String, work: W, cap: Option<u64>) {
+        if CHECKS_KEYS {
+            self.check_key(&key, &work);
         }
-        task
+        self.checkpoints.expect::<W::Output>(&key);
+        let (stage, seed) = (self.stage, self.seed);
+        self.wanted.push(Box::new(move || {
+            let task = Task::new(key, stage, seed, &work);
+            if let Some(cap) = cap { task.capped(cap) } else { task }
+        }));
     }
 
-    /// Caps affect only the time. Siblings get twice an even share, and more if that is too little.
-    fn cap(&self, account: Account, least_cost: u64) -> u64 {
-        const LEAST_SHARE: u64 = 2_000_000;
-        let left = account.limit.saturating_sub(account.spent);
-        (left / self.siblings.div_ceil(2)).max(LEAST_SHARE).max(3 * least_cost).min(left)
+    fn check_key<W: Work>(&mut self, key: &str, work: &W) {
+        let task = Task::new(key.to_owned(), self.stage, self.seed, work);
+        let first = self.asked.entry(key.to_owned()).or_insert_with(|| task.clone());
+        assert!(*first == task, "two tasks share the key {key}");
     }
 
     /// The outputs of one task for each index. The missing ones are handed out together.

@@ -8,6 +8,7 @@
 mod batch;
 mod checkpoints;
 mod context;
+mod encoding;
 mod race;
 mod record;
 #[cfg(test)]
@@ -17,6 +18,7 @@ mod work;
 pub(crate) use batch::batches;
 pub use context::Report;
 pub(crate) use context::{Context, Flow, Stop};
+pub(crate) use encoding::as_json;
 pub(crate) use race::Contender;
 pub use work::{Output, Task};
 pub(crate) use work::{Paused, Runner, Work, runner};

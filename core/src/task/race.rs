@@ -25,6 +25,11 @@ const GROWTH: u64 = 3;
 /// they take turns, which wastes nothing on those that rank below the winner.
 const LEAST_SHARED_BUDGET: u64 = 900 * MILLISECOND;
 
+const LEAST_CAP: u64 = 2 * MILLISECOND;
+
+/// Every wave costs a run of the method. The first budget covers 80 tasks at most, so five of these.
+const LEAST_WAVE: u64 = 16;
+
 /// The stage whose reports tell the course of a race.
 const STAGE: &str = "race";
 
@@ -46,6 +51,26 @@ pub(super) struct Account {
     pub spent: u64,
     /// The least of its own budget and what is left of those around it.
     pub limit: u64,
+    /// How many tasks others had asked for when it began.
+    wanted_before: usize,
+}
+
+/// Caps and waves affect only the time.
+impl Account {
+    fn left(self) -> u64 {
+        self.limit.saturating_sub(self.spent)
+    }
+
+    /// Siblings get twice an even share, and more if that is too little.
+    pub fn cap(self, siblings: u64, least_cost: u64) -> u64 {
+        (self.left() / siblings.div_ceil(2)).max(LEAST_CAP).max(3 * least_cost).min(self.left())
+    }
+
+    /// Whether another task joins those that are wanted. A wave whose caps are far beyond the budget
+    /// would start each of its tasks just to find that out, so the rest wait for the next.
+    pub fn has_room(self, wanted: usize) -> bool {
+        ((wanted - self.wanted_before) as u64) < LEAST_WAVE.max(2 * self.left() / LEAST_CAP)
+    }
 }
 
 /// What earlier runs of the plan found out, so that lost rounds are not replayed.
@@ -210,9 +235,9 @@ impl Context {
 
     fn in_tasks<T>(&mut self, budget: Option<u64>, attempt: &Attempt<T>) -> (Outcome<T>, u64) {
         let (outer, wanted) = (self.account, self.wanted.len());
-        let room = outer.map(|outer| outer.limit.saturating_sub(outer.spent));
+        let room = outer.map(Account::left);
         let limit = budget.into_iter().chain(room).min();
-        self.account = limit.map(|limit| Account { spent: 0, limit });
+        self.account = limit.map(|limit| Account { spent: 0, limit, wanted_before: wanted });
         let result = attempt(self);
         let cost = self.account.map_or(0, |account| account.spent);
         // What the attempt returns means nothing while its cost is unknown, or beyond a limit.

@@ -157,3 +157,34 @@ fn a_prime_lowers_the_certainty_only_if_its_contender_wins() {
         assert_eq!(random.certainty(), certainty);
     }
 }
+
+#[test]
+fn a_budget_starts_few_of_the_tasks_that_it_cannot_cover() {
+    let many = |c: &mut Context| c.run_each("many", 0..1000, |_| Chore::Plain(3)).map(Some);
+    let mut context = Context::new(0);
+    assert!(context.attempt("", Some(10 * MILLISECOND), &many).is_err());
+    let wave = context.drain().2;
+    assert_eq!(wave.len(), 16);
+    wave.iter().for_each(|task| context.record(task.key(), run(task)));
+    assert!(context.attempt("", Some(10 * MILLISECOND), &many).unwrap().is_none());
+}
+
+#[test]
+fn tasks_and_outputs_of_the_release_load_and_count_as_stale() {
+    let old = r#"{"key":"a","stage":"","version":2,"seed":1,"kind":"test.chore","input":"{\"Plain\":1}"}"#;
+    let task: Task = serde_json::from_str(old).unwrap();
+    assert_eq!(task.run_among(vec![runner::<Chore>()], None).err(), Some(Error::StaleTask));
+
+    let chore = |context: &mut Context| context.run("a", || Chore::Plain(1));
+    let mut context = Context::new(0);
+    assert!(chore(&mut context).is_err());
+    let task = context.drain().2.remove(0);
+    let sound = run(&serde_json::from_str(&serde_json::to_string(&task).unwrap()).unwrap());
+    let (text, head) = (sound.as_str(), sound.as_str().trim_end_matches('A'));
+    for damaged in [r#"2:{"Ok":null}"#, head, &format!("{text}AA"), &format!("{head}!!")] {
+        context.record(task.key(), damaged.to_owned().into());
+        assert!(chore(&mut context).is_err(), "{damaged}");
+    }
+    context.record(task.key(), sound);
+    assert!(chore(&mut context).is_ok());
+}

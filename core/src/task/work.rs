@@ -1,9 +1,10 @@
 //! Units of work and their stored form.
 
-use std::{any::Any, panic::resume_unwind};
+use std::{any::Any, panic::resume_unwind, sync::Arc};
 
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
+use super::encoding::{self, as_json, as_text, decode, encode};
 use crate::{
     Certainty, Error,
     effort::{self, Capped, Progress},
@@ -11,7 +12,7 @@ use crate::{
 };
 
 /// Raise this whenever the input, output or key of any task changes its meaning.
-const VERSION: u32 = 3;
+const VERSION: u32 = 4;
 
 /// What a task costs besides its arithmetic: for handing it out, and for each byte in and out.
 const UNITS_PER_TASK: u64 = 50_000;
@@ -26,7 +27,8 @@ pub struct Task {
     version: u32,
     seed: u64,
     kind: String,
-    input: String,
+    #[serde(with = "as_text")]
+    input: Arc<Vec<u8>>,
     /// In a race: the effort after which it stops. The key ends with it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     cap: Option<u64>,
@@ -38,7 +40,9 @@ pub struct Task {
 pub struct Output(String);
 
 /// The argument of one kind of task. List each kind in `methods::runners`.
-pub(crate) trait Work: Serialize + DeserializeOwned + Send {
+///
+/// The argument and the output are stored without field names: see [`as_json`].
+pub(crate) trait Work: Serialize + DeserializeOwned + Send + 'static {
     /// Unique among all kinds.
     const KIND: &str;
     type Output: Serialize + DeserializeOwned + Send + Sync + 'static;
@@ -50,18 +54,21 @@ pub(crate) trait Work: Serialize + DeserializeOwned + Send {
 /// A kind of task with its types erased.
 pub(crate) struct Runner {
     kind: &'static str,
-    run: fn(&str, &mut Random) -> Option<String>,
+    run: fn(&[u8], &mut Random) -> Option<Vec<u8>>,
 }
 
 pub(crate) fn runner<W: Work>() -> Runner {
     Runner {
         kind: W::KIND,
-        run: |input, random| Some(to_json(&from_json::<W>(input)?.run(random))),
+        run: |input, random| Some(encode(&decode::<W>(input)?.run(random).map_err(Failure))),
     }
 }
 
-/// The JSON of a task's result, and what it rests on. `None` if the input cannot be read.
-type Computed = Option<(String, Certainty)>;
+#[derive(Serialize, Deserialize)]
+struct Failure(#[serde(with = "as_json")] Error);
+
+/// The bytes of a task's result, and what it rests on. `None` if the input cannot be read.
+type Computed = Option<(Vec<u8>, Certainty)>;
 
 /// A task that has reached its cap. It can go on from there under a larger one.
 pub(crate) struct Paused(Capped<Computed>);
@@ -74,7 +81,7 @@ impl Paused {
 
 impl Task {
     pub(super) fn new<W: Work>(key: String, stage: &str, seed: u64, work: &W) -> Self {
-        let (kind, input) = (W::KIND.to_owned(), to_json(work));
+        let (kind, input) = (W::KIND.to_owned(), Arc::new(encode(work)));
         Self { key, stage: stage.to_owned(), version: VERSION, seed, kind, input, cap: None }
     }
 
@@ -117,15 +124,15 @@ impl Task {
         let is_own = |runner: &Runner| runner.kind == self.kind && self.version == VERSION;
         let Runner { run, .. } = runners.into_iter().find(is_own).ok_or(Error::StaleTask)?;
         let mut random = Stream::new(self.seed, self.name()).answering_to(&Reliance::default());
-        let mut compute = move |input: &str| {
+        let mut compute = move |input: &[u8]| {
             effort::spend(UNITS_PER_TASK + UNITS_PER_BYTE * input.len() as u64);
-            let json = run(input, &mut random)?;
-            effort::spend(UNITS_PER_BYTE * json.len() as u64);
-            Some((json, random.certainty()))
+            let bytes = run(input, &mut random)?;
+            effort::spend(UNITS_PER_BYTE * bytes.len() as u64);
+            Some((bytes, random.certainty()))
         };
         let output = |computed: Computed, cost| {
-            let (json, certainty) = computed.ok_or(Error::StaleTask)?;
-            Ok(Output::new(cost, Some(certainty), &json))
+            let (bytes, certainty) = computed.ok_or(Error::StaleTask)?;
+            Ok(Output::new(cost, Some(certainty), &bytes))
         };
         let Some(cap) = self.cap else { return Ok((output(compute(&self.input), 0)?, None)) };
         let Paused(work) = earlier.unwrap_or_else(|| {
@@ -134,7 +141,7 @@ impl Task {
         });
         Ok(match work.run(cap) {
             Progress::Done(computed, cost) => (output(computed, cost)?, None),
-            Progress::Paused(work, least) => (Output::new(least, None, ""), Some(Paused(work))),
+            Progress::Paused(work, least) => (Output::new(least, None, &[]), Some(Paused(work))),
             Progress::OutOfMemory(cost) => (Output::failure(cost, "it ran out of memory"), None),
             Progress::Panicked(cause, _) if cfg!(test) => resume_unwind(cause),
             // The rivals may still answer, and the notes then name the fault.
@@ -153,32 +160,34 @@ pub(super) fn without_cap(key: &str) -> Option<&str> {
     key.rsplit_once('@').filter(|(_, cap)| cap.parse::<u64>().is_ok()).map(|(name, _)| name)
 }
 
-/// The parts of an output, which reads `version:cost:state:json`.
+/// The parts of an output, which reads `version:cost:state:result`.
 pub(super) struct Parts<'a> {
     /// Under a cap: the whole cost, or a lower bound if the task has not finished.
     pub cost: u64,
     /// `None` if it has not finished.
     pub certainty: Option<Certainty>,
-    json: &'a str,
+    result: &'a str,
 }
 
 impl Output {
-    fn new(cost: u64, certainty: Option<Certainty>, json: &str) -> Self {
+    fn new(cost: u64, certainty: Option<Certainty>, result: &[u8]) -> Self {
         let state = match certainty {
             None => "paused",
             Some(Certainty::Proved) => "proved",
             Some(_) => "probabilistic",
         };
-        Self(format!("{VERSION}:{cost}:{state}:{json}"))
+        Self(encoding::append_text(format!("{VERSION}:{cost}:{state}:"), result))
     }
 
     fn failure(cost: u64, message: &str) -> Self {
-        Self::new(cost, Some(Certainty::Proved), &to_json(&Err::<(), _>(Error::failed(message))))
+        let result = Err::<(), _>(Failure(Error::failed(message)));
+        Self::new(cost, Some(Certainty::Proved), &encode(&result))
     }
 
     /// `None` if another version wrote the text, or it is damaged.
     pub(super) fn parts(&self) -> Option<Parts<'_>> {
-        let [version, cost, state, json] = Vec::from_iter(self.0.splitn(4, ':')).try_into().ok()?;
+        let [version, cost, state, result] =
+            Vec::from_iter(self.0.splitn(4, ':')).try_into().ok()?;
         let certainty = match state {
             "paused" => None,
             "proved" => Some(Certainty::Proved),
@@ -186,7 +195,7 @@ impl Output {
             _ => return None,
         };
         let cost = cost.parse().ok().filter(|&cost| cost <= effort::MOST_UNITS)?;
-        (version.parse() == Ok(VERSION)).then_some(Parts { cost, certainty, json })
+        (version.parse() == Ok(VERSION)).then_some(Parts { cost, certainty, result })
     }
 
     pub fn as_str(&self) -> &str {
@@ -197,7 +206,8 @@ impl Output {
 impl Parts<'_> {
     /// `None` if the text is damaged.
     pub fn read<T: DeserializeOwned>(&self) -> Option<Result<T, Error>> {
-        from_json(self.json)
+        let result: Result<T, Failure> = decode(&encoding::from_text(self.result)?)?;
+        Some(result.map_err(|Failure(error)| error))
     }
 }
 
@@ -205,16 +215,4 @@ impl From<String> for Output {
     fn from(text: String) -> Self {
         Self(text)
     }
-}
-
-fn to_json(value: &impl Serialize) -> String {
-    serde_json::to_string(value).expect("task types have only string keys in their maps")
-}
-
-/// Formulas nest deeper than serde_json allows by default; the parser has already bounded them.
-fn from_json<T: DeserializeOwned>(text: &str) -> Option<T> {
-    let mut reader = serde_json::Deserializer::from_str(text);
-    reader.disable_recursion_limit();
-    let value = T::deserialize(&mut reader).ok()?;
-    reader.end().ok().map(|()| value)
 }

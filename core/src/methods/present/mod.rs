@@ -45,6 +45,7 @@ pub(super) struct Present {
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Presented {
+    #[serde(with = "crate::task::as_json")]
     points: Vec<Point>,
     definitions: BTreeMap<String, String>,
 }
