@@ -187,7 +187,7 @@ paths:
       parameters:
         - {name: axes, in: query, explode: false, schema: {type: array, items: {type: string}, minItems: 1, maxItems: 2}, description: "The horizontal and vertical parameters; by default the first two."}
         - {name: window, in: query, explode: false, schema: {type: array, items: {type: number}, minItems: 2, maxItems: 4}, description: "The least and greatest value on each axis; by default it fits the region."}
-        - {name: at, in: query, schema: {type: array, items: {type: string}}, description: "NAME=VALUE for another parameter, which is otherwise 1/2."}
+        - {name: at, in: query, schema: {type: array, items: {type: string}}, description: "NAME=VALUE for another parameter, which is otherwise 1/2 or, if the picture would then be empty, a value that shows the region."}
         - {name: preview, in: query, schema: {type: boolean}, description: "Draw the preview, marked as one. Other parameters then default to those of its latest point. Without points it gives a 409."}
       responses:
         "200": {description: The picture., content: {image/svg+xml: {}}}
@@ -197,6 +197,7 @@ paths:
     post:
       operationId: evaluate
       summary: Evaluate the answer exactly at given parameter values
+      description: A point at which the result's assumption fails gives a 422.
       requestBody:
         required: true
         content:

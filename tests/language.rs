@@ -10,6 +10,8 @@ fn irrational_ends_get_decimals_and_warnings_reach_every_format() {
     let printed = run(&["solve", "-"], LIMITED).stdout;
     assert!(printed.contains("# that is, 0 < c <= 1.2599210…\n# assumption: c > 0"), "{printed}");
     assert_eq!(run(&["evaluate", "-", "c=1.26"], &printed).stdout, "false\n");
+    let outside = run(&["evaluate", "-", "c=-1"], &printed);
+    assert!(outside.status == 2 && outside.stderr.contains("`c > 0` fails"), "{outside:?}");
     for options in [&[][..], &["--json"], &["--format", "smtlib"]] {
         let done = run(&[&["solve", "-"], options].concat(), REAL_ROOTS);
         assert!(done.status == 0 && done.stderr.contains("warning: `w` is real"), "{done:?}");
@@ -31,4 +33,18 @@ fn the_dashboard_shows_intervals_and_a_scheme_s_faults_in_place() {
     browser.shows("#intervals", "∈ (0, 1.2599210498948731648…]");
     browser.shows("#assumption", "c > 0");
     browser.shows("#plot svg", "holds");
+}
+
+#[test]
+fn the_dashboard_opens_on_a_slice_that_shows_the_region() {
+    let (database, browser) = (Database::serving(&[]), Browser::start());
+    browser.open(&database.client.url);
+    browser.click("//a[.='Submit a problem']");
+    browser.type_into("problem", "a^2 + b^2 + (c - 70)^2 < 1");
+    browser.click("//button[.='Solve']");
+    browser.shows("#plot svg", "where c = 70");
+    assert_eq!(
+        browser.value("document.querySelector('input[size][placeholder]').placeholder"),
+        "70"
+    );
 }

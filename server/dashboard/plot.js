@@ -53,6 +53,8 @@ class Plot {
   samples = [];
   /** @type {Record<string, string>} */
   values = {};
+  /** @type {Record<string, HTMLElement>} An empty one leaves the value to the server, and shows its choice. */
+  inputs = {};
   /** Counts requests, so that a late reply is dropped. */
   turn = 0;
 
@@ -85,7 +87,8 @@ class Plot {
       return field(label, menu);
     };
     const setter = (/** @type {string} */ name) => {
-      const input = h("input", { value: (this.values[name] ??= "1/2"), size: "6" });
+      const input = h("input", { value: this.values[name] ?? "", size: "6" });
+      this.inputs[name] = input;
       input.addEventListener("change", () => {
         this.values[name] = input.value;
         void this.load();
@@ -104,16 +107,25 @@ class Plot {
     const turn = ++this.turn;
     const query = new URLSearchParams({ axes: this.axes.join() });
     if (this.window.length > 0) query.set("window", this.window.join());
-    for (const name of this.others()) query.append("at", `${name}=${this.values[name]}`);
+    for (const name of this.others()) {
+      if (this.values[name]) query.append("at", `${name}=${this.values[name]}`);
+    }
     try {
       const source = await text(`${this.path}/plot.svg?${query}`);
       if (turn !== this.turn) return;
       this.source = source;
       fill(this.holder, new DOMParser().parseFromString(source, "image/svg+xml").documentElement);
+      for (const [name, value] of Object.entries(this.slice())) this.inputs[name]?.setAttribute("placeholder", value);
       this.drawSamples();
     } catch (error) {
       if (turn === this.turn) fill(this.holder, failure(error));
     }
+  }
+
+  /** @returns {Record<string, string>} The values of the other parameters in the picture on the screen. */
+  slice() {
+    const pairs = this.holder.querySelector("svg")?.dataset.at;
+    return Object.fromEntries(pairs ? pairs.split(",").map((pair) => pair.split("=")) : []);
   }
 
   /** The picture on the screen, with its window and its plotting area. */
@@ -218,13 +230,14 @@ class Plot {
   async decide(shares) {
     const view = this.view();
     if (!view || shares.some((share) => share < 0 || share > 1)) return;
-    const values = Object.fromEntries(this.others().map((name) => [name, this.values[name]]));
+    const values = this.slice();
     this.axes.forEach((name, axis) => {
       const [low, high] = view.window.slice(2 * axis);
       const digits = Math.min(40, Math.max(0, Math.ceil(Math.log10(600 / (high - low)))));
       values[name] = String(Number((low + shares[axis] * (high - low)).toFixed(digits)));
     });
-    const place = this.result.free_variables.map((name) => `${name} = ${values[name]}`).join(", ");
+    const names = this.result.free_variables.filter((name) => name in values);
+    const place = names.map((name) => `${name} = ${values[name]}`).join(", ");
     try {
       const { truth, solutions } = await json(`${this.path}/evaluate`, { method: "POST", body: { values } });
       const count =

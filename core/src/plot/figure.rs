@@ -5,11 +5,12 @@ use std::{cmp::Ordering, collections::BTreeMap};
 use num_rational::BigRational;
 
 use crate::{
-    Error, Problem,
+    Error,
     arith::{MPoly, Rat, RealRoot},
     cad::{line, resultant::discriminant},
     problem::{Command, Formula, Polynomial, Var},
     random::Stream,
+    syntax,
 };
 
 /// Bounds on all the polynomials together, which keep a plot to some seconds.
@@ -82,10 +83,11 @@ impl Figure {
         let too_large = || Error::refused("the formula is too large to plot");
         for text in assumption.iter().chain(texts) {
             // Determinants shrink if the values go in before they are expanded.
-            let early = values.iter().filter(|_| text.contains("det("));
+            let early =
+                values.iter().filter(|(name, _)| text.contains("det(") && !name.contains('('));
             let lets: String =
                 early.map(|(name, value)| format!("let {name} = {value};")).collect();
-            let problem = Problem::parse(&(lets + text)).map_err(|_| too_large())?;
+            let problem = syntax::expand_formula(&(lets + text)).map_err(|_| too_large())?;
             let formula = match &problem.command {
                 Command::Formula(formula) if formula.is_quantifier_free() => formula,
                 _ => return Err(Error::refused("only a formula of polynomials can be plotted")),

@@ -6,6 +6,7 @@
 pub(crate) mod cloud;
 mod figure;
 mod raster;
+mod slice;
 mod svg;
 mod sweep;
 #[cfg(test)]
@@ -17,9 +18,10 @@ use std::collections::BTreeMap;
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
 
-use crate::{Answer, Certainty, DecidedPoint, Error, Guarantee, Preview, syntax};
+use crate::{Answer, Certainty, DecidedPoint, Error, Guarantee, Preview};
 use figure::Figure;
 use raster::Raster;
+use slice::{Slice, Subject};
 use window::Range;
 
 /// What to draw. The default is the first two parameters without a value, in a window that fits the
@@ -31,7 +33,8 @@ pub struct Plot {
     pub axes: Vec<String>,
     /// The least and the greatest value on each axis in turn.
     pub window: Vec<f64>,
-    /// Exact values for the other parameters. One that has none is 1/2.
+    /// Exact values for the other parameters. One that has none is 1/2, unless the picture would
+    /// then be empty.
     pub values: BTreeMap<String, String>,
 }
 
@@ -46,20 +49,21 @@ impl Answer {
             }
             _ => return Err(Error::refused("only a formula or regions can be plotted")),
         };
-        let (axes, values) = plot.resolved(&self.free_variables, &BTreeMap::new())?;
+        let formulas = layers.iter().map(|&(_, formula)| formula).collect();
+        let subject = Subject::new(&self.free_variables, formulas, self.assumption.as_deref());
+        let slice = Slice::of(plot, &subject, &BTreeMap::new())?;
         let is_tested = self.certainty == Certainty::Tested;
         let frame = svg::Frame {
             subject: if is_tested { "A conjecture" } else { "The answer" },
-            axes: &axes,
+            axes: &slice.axes,
             legend: layers.iter().map(|(name, _)| name.as_str()).collect(),
-            slice: slice(&values),
+            slice: slice.captions(&subject),
             is_exact: self.guarantee == Guarantee::Exact,
-            is_assumed: self.assumption.is_some(),
+            is_assumed: subject.assumption.is_some(),
             caveats: Vec::from_iter(is_tested.then(|| CONJECTURE.to_owned())),
             marks: Vec::new(),
         };
-        let formulas: Vec<&str> = layers.iter().map(|&(_, formula)| formula).collect();
-        draw(frame, &formulas, self.assumption.as_deref(), &values, plot.ranges(axes.len())?)
+        draw(frame, &subject, &slice.values, plot.ranges(slice.axes.len())?)
     }
 }
 
@@ -72,7 +76,10 @@ impl Preview {
         let Some(latest) = self.points.last() else {
             return Err(Error::refused("the preview has no points yet"));
         };
-        let (axes, values) = plot.resolved(&self.free_variables, &latest.at)?;
+        let formulas = Vec::from_iter(self.formula.as_deref());
+        let subject = Subject::new(&self.free_variables, formulas, self.assumption.as_deref());
+        let slice = Slice::of(plot, &subject, &latest.at)?;
+        let Slice { axes, values } = &slice;
         let number =
             |point: &DecidedPoint, name: &String| point.at.get(name)?.parse::<BigRational>().ok();
         let is_in_slice = |point: &&DecidedPoint| {
@@ -90,33 +97,29 @@ impl Preview {
             format!("Preview: {} decided points. Dots are true, crosses false.", marks.len());
         let frame = svg::Frame {
             subject: "A preview",
-            axes: &axes,
+            axes,
             legend: Vec::from_iter(self.formula.as_ref().map(|_| "seems to hold")),
-            slice: slice(&values),
+            slice: slice.captions(&subject),
             is_exact: false,
-            is_assumed: self.assumption.is_some(),
+            is_assumed: subject.assumption.is_some(),
             caveats: [points]
                 .into_iter()
                 .chain(self.formula.as_ref().map(|_| CONJECTURE.into()))
                 .collect(),
             marks,
         };
-        draw(frame, self.formula.as_deref().as_slice(), self.assumption.as_deref(), &values, ranges)
+        draw(frame, &subject, values, ranges)
     }
-}
-
-fn slice(values: &BTreeMap<String, BigRational>) -> Vec<String> {
-    values.iter().map(|(name, value)| format!("{name} = {value}")).collect()
 }
 
 fn draw(
     mut frame: svg::Frame,
-    formulas: &[&str],
-    assumption: Option<&str>,
+    subject: &Subject,
     values: &BTreeMap<String, BigRational>,
     given: Option<Vec<Range>>,
 ) -> Result<String, Error> {
-    let axes = frame.axes;
+    let (axes, formulas, assumption) =
+        (frame.axes, &subject.formulas, subject.assumption.as_deref());
     let figure = match Figure::new(formulas, assumption, axes, values) {
         Ok(figure) => figure,
         Err(too_large) => {
@@ -146,51 +149,6 @@ fn draw(
 }
 
 impl Plot {
-    /// The axes, and a value for every other parameter.
-    fn resolved(
-        &self,
-        parameters: &[String],
-        usual: &BTreeMap<String, String>,
-    ) -> Result<(Vec<String>, BTreeMap<String, BigRational>), Error> {
-        let refuse = |message: String| Err(Error::refused(message));
-        if let Some(unknown) =
-            self.axes.iter().chain(self.values.keys()).find(|name| !parameters.contains(name))
-        {
-            return refuse(format!(
-                "{unknown:?} is not among the parameters, which are {}",
-                parameters.join(", ")
-            ));
-        }
-        let unfixed = || parameters.iter().filter(|name| !self.values.contains_key(*name));
-        let axes = if self.axes.is_empty() {
-            unfixed().take(2).cloned().collect()
-        } else {
-            self.axes.clone()
-        };
-        let is_distinct = matches!(&axes[..], [_]) || matches!(&axes[..], [x, y] if x != y);
-        if !is_distinct || axes.iter().any(|name| self.values.contains_key(name)) {
-            return refuse(
-                "a plot needs one or two different parameters as axes, which are given no value"
-                    .to_owned(),
-            );
-        }
-        let value = |name: &String| {
-            Ok((
-                name.clone(),
-                syntax::rational(
-                    name,
-                    self.values.get(name).or(usual.get(name)).map_or("1/2", |v| v),
-                )?,
-            ))
-        };
-        let values = parameters
-            .iter()
-            .filter(|name| !axes.contains(name))
-            .map(value)
-            .collect::<Result<_, Error>>()?;
-        Ok((axes, values))
-    }
-
     fn ranges(&self, axes: usize) -> Result<Option<Vec<Range>>, Error> {
         if self.window.is_empty() {
             return Ok(None);

@@ -180,10 +180,11 @@ fn page(frame: &Frame, ranges: &[Range], height: f64, body: &str) -> String {
     let (width, total) = (right + 24.0, baseline + 14.0);
     let window = Vec::from_iter(ranges.iter().map(|range| format!("{},{}", range.low, range.high)))
         .join(",");
+    let at = escaped(&frame.slice.join(",").replace(' ', ""));
     let rectangle = format!(r#"x="{LEFT}" y="{TOP}" width="{SIDE}" height="{height}""#);
     let title = escaped(&format!("{} over {}", frame.subject, frame.axes.join(" and ")));
     format!(
-        r##"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{total}" viewBox="0 0 {width} {total}" role="img" font-family="sans-serif" font-size="13" data-window="{window}">
+        r##"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{total}" viewBox="0 0 {width} {total}" role="img" font-family="sans-serif" font-size="13" data-window="{window}" data-at="{at}">
 <title>{title}</title>
 <clipPath id="window"><rect {rectangle}/></clipPath>
 <rect class="paper" width="{width}" height="{total}" fill="white"/>
@@ -216,5 +217,5 @@ fn ticks(range: Range) -> Vec<(f64, String)> {
 }
 
 fn escaped(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }

@@ -1,6 +1,6 @@
 use super::*;
 use crate::{
-    Method,
+    Method, syntax,
     testing::{cases, random_formula, solved},
 };
 
@@ -157,4 +157,37 @@ fn what_the_assumption_leaves_out_is_grey() {
     let between = |a: i64| figure.labels(&figure.column(a.into())).between;
     assert_eq!(between(1), [None, Some(0)]);
     assert_eq!(between(-1), [Some(figure::UNASSUMED); 2]);
+}
+
+#[test]
+fn an_empty_slice_gives_way_to_one_that_shows_the_region() {
+    let slice = |problem: &str| {
+        let plot = Plot { axes: vec!["a".into(), "b".into()], ..Plot::default() };
+        let svg = solved(problem, Method::Auto).plot(&plot).unwrap();
+        assert!(!svg.contains("false throughout"), "{problem}");
+        let caption = svg.split(">where ").nth(1).unwrap().split('<').next().unwrap();
+        let value = |part: &str| part.split(" = ").nth(1).unwrap().parse::<BigRational>().unwrap();
+        Vec::from_iter(caption.split(", ").map(|part| value(part).to_f64().unwrap()))
+    };
+    assert_eq!(slice("a^2 + b^2 < c"), [0.5]);
+    assert!(matches!(slice("a^2 + b^2 + (c - 70)^2 < 1/100")[..], [69.9..70.1]));
+    assert!(matches!(slice("assume c > 3; a^2 + b^2 < c")[..], [c] if c > 3.0));
+    assert!(
+        matches!(slice("a^2 + b^2 < c - d - 5 and d > 2")[..], [c, d] if c > d + 5.0 && d > 2.0)
+    );
+}
+
+#[test]
+fn the_cosine_of_a_half_angle_is_an_axis_with_its_own_range() {
+    let answer = solved("a > cos(t/2)", Method::Auto);
+    let answer = Answer { formula: Some("cos(t/2)^2 <= a".into()), ..answer };
+    let subject = Subject::new(&answer.free_variables, vec!["cos(t/2)^2 <= a"], None);
+    let Slice { axes, values } = Slice::of(&Plot::default(), &subject, &BTreeMap::new()).unwrap();
+    assert_eq!(axes, ["a", "cos(t/2)"]);
+    let figure =
+        Figure::new(&subject.formulas, subject.assumption.as_deref(), &axes, &values).unwrap();
+    let grey = Some(figure::UNASSUMED);
+    let column = figure.column(crate::arith::Rat::new(1.into(), 4.into()));
+    assert_eq!(figure.labels(&column).between, [grey, None, Some(0), None, grey]);
+    assert!(!answer.plot(&Plot::default()).unwrap().contains("sin(t/2)"));
 }

@@ -93,6 +93,11 @@ impl Polynomial {
         Self::from_terms([(vec![(variable, 1)], BigRational::one())])
     }
 
+    /// It vanishes on the unit circle of two variables.
+    pub fn circle(x: Var, y: Var) -> Self {
+        &(&Self::variable(x).pow(2) + &Self::variable(y).pow(2)) - &Self::integer(1)
+    }
+
     pub fn is_zero(&self) -> bool {
         self.terms.is_empty()
     }

@@ -13,7 +13,7 @@ mod tests;
 use crate::{
     Answer, Error, Problem, Request,
     methods::critical_values,
-    problem::{Command, Formula},
+    problem::{Command, Formula, Polynomial, Relation},
     syntax,
     task::{Context, Flow},
 };
@@ -63,8 +63,13 @@ fn last_answer(context: &mut Context, request: &Request, written: &Problem) -> F
     };
     answer.booleans = booleans.filter(is_shown).cloned().collect();
     // That a cosine and a sine lie on their circle goes without saying.
+    let is_circle = |part: &Formula| {
+        let Formula::Atom(p, Relation::Eq) = part else { return false };
+        let mut circles = problem.circles.iter().map(|&(c, s)| Polynomial::circle(c, s));
+        circles.any(|circle| [p.primitive(), -&p.primitive()].contains(&circle))
+    };
     let stated =
-        Formula::all(problem.assumption.conjuncts().iter().skip(problem.circles.len()).cloned());
+        Formula::all(problem.assumption.conjuncts().iter().filter(|p| !is_circle(p)).cloned());
     answer.assumption =
         (stated != Formula::Const(true)).then(|| syntax::print(&stated, &problem.names));
     Ok(answer)

@@ -48,7 +48,8 @@ impl Circuit {
     /// Adds a formula, with `images` for its names. `None` unless it only compares products of
     /// determinants and polynomials with 0, as the answers of Hermite's method do.
     pub fn add(&mut self, text: &str, images: &BTreeMap<String, Polynomial>) -> Option<()> {
-        let (tree, root) = read_formula(text).ok()?;
+        let (mut tree, root) = read_formula(text).ok()?;
+        tree.name_angle_parts(|_| false);
         let (numbers, gates) = Default::default();
         let mut compiler = Compiler { tree: &tree, images, circuit: self, numbers, gates, work: 0 };
         let output = compiler.gate(root)?;

@@ -14,6 +14,7 @@ mod limits;
 mod lower;
 mod parser;
 mod print;
+mod query;
 mod render;
 mod statement;
 #[cfg(test)]
@@ -32,7 +33,8 @@ pub(crate) use {fault::Fault, formats::smtlib};
 
 use crate::{Answer, Error, Problem};
 use fault::{Read, fault};
-use tree::{Id, Query, Source, Statement, Tree};
+use query::{Query, Source, Statement};
+use tree::{Id, Tree};
 
 impl Problem {
     /// Reads a problem in any format. The work is bounded: input beyond a limit is a syntax error.
@@ -65,6 +67,23 @@ fn read_formula(text: &str) -> Read<(Tree, Id)> {
         }
         _ => fault(0, "expected a formula alone, with no command and no `expect`"),
     }
+}
+
+/// Expands the formula of an answer, in the answer's own variables.
+pub(crate) fn expand_formula(text: &str) -> Result<Problem, Error> {
+    let read = || {
+        check_length(text, limits::PROBLEM_BYTES)?;
+        let (mut tree, formula) = read_formula(text)?;
+        tree.name_angle_parts(|_| false);
+        lower::lower(&Source::new(tree, Query::new(Statement::Formula(formula), Vec::new())), text)
+    };
+    read().map_err(|fault| fault.located(text))
+}
+
+/// The sine that goes with the name of a cosine, and the other way round.
+pub(crate) fn other_angle_part(name: &str) -> Option<String> {
+    let sine = name.strip_prefix("cos(").map(|rest| format!("sin({rest}"));
+    sine.or_else(|| name.strip_prefix("sin(").map(|rest| format!("cos({rest}")))
 }
 
 /// The formula of an answer, or its truth as a formula.

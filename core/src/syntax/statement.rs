@@ -5,7 +5,8 @@ use std::iter::successors;
 use super::fault::Read;
 use super::lexer::{self, Kind, Token};
 use super::parser::Parser;
-use super::tree::{Query, Source, Statement, Symbol, Tree};
+use super::query::{Query, Source, Statement};
+use super::tree::{Symbol, Tree};
 use crate::problem::Relation;
 
 /// Reads a whole text in the problem language.

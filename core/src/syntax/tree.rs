@@ -9,7 +9,7 @@ use num_bigint::BigInt;
 
 use super::fault::{Read, fault};
 use super::limits;
-use crate::problem::{Budget, Count, Exhausted, Quantifier, Relation, Sense};
+use crate::problem::{Budget, Exhausted, Quantifier, Relation};
 
 /// An index into a tree's nodes.
 pub(super) type Id = usize;
@@ -134,55 +134,6 @@ impl Node {
     }
 }
 
-/// What a text asks for.
-#[derive(Clone, Debug)]
-pub(super) enum Statement {
-    Formula(Id),
-    Sample(Id),
-    Classify(Vec<Symbol>, Id),
-    Optimize(Sense, Id, Option<Id>),
-    CriticalValues(Id),
-    RegularPoints(Id),
-    Stable(Id),
-    /// A prenex formula with quantifiers that count, outermost first.
-    Counted(Vec<(Count, Symbol)>, Id),
-}
-
-/// One question of a text.
-#[derive(Debug)]
-pub(super) struct Query {
-    pub statement: Statement,
-    pub expect: Option<Id>,
-    pub assumptions: Vec<Id>,
-    /// Names that the format declares free, whether or not they occur.
-    pub declared: Vec<Symbol>,
-    /// As in [`crate::Problem::weakened`].
-    pub weakened: Option<Id>,
-}
-
-impl Query {
-    pub fn new(statement: Statement, declared: Vec<Symbol>) -> Self {
-        Self { statement, declared, expect: None, assumptions: Vec::new(), weakened: None }
-    }
-}
-
-/// A whole text.
-#[derive(Debug)]
-pub(super) struct Source {
-    pub tree: Tree,
-    /// The questions before the last, which only SMT-LIB has.
-    pub earlier: Vec<Query>,
-    pub query: Query,
-    /// Whether the format means an exact answer.
-    pub exact: bool,
-}
-
-impl Source {
-    pub fn new(tree: Tree, query: Query) -> Self {
-        Self { tree, earlier: Vec::new(), query, exact: false }
-    }
-}
-
 #[derive(Debug)]
 struct Entry {
     node: Node,
@@ -301,6 +252,42 @@ impl Tree {
     /// The only item, or else `join` of all of them.
     pub fn join(&mut self, join: fn(Vec<Id>) -> Node, items: Vec<Id>, offset: usize) -> Read<Id> {
         if let [only] = items[..] { Ok(only) } else { self.add(join(items), offset) }
+    }
+
+    /// Makes each `cos(t)` or `sin(t/2)` a variable of that name, as it is in an answer, unless
+    /// `t` itself `has_value`.
+    pub fn name_angle_parts(&mut self, has_value: impl Fn(&str) -> bool) {
+        for id in 0..self.len() {
+            let &Node::Call(function @ (Function::Cos | Function::Sin), angle) = self.node(id)
+            else {
+                continue;
+            };
+            let Some((name, share)) = self.simple_angle(angle).filter(|own| !has_value(own.0))
+            else {
+                continue;
+            };
+            let word = if function == Function::Cos { "cos" } else { "sin" };
+            let symbol = self.symbol(&format!("{word}({name}{share})"));
+            self.entries[id].node = Node::Name(symbol);
+        }
+    }
+
+    /// The name in `t` or `t/2`, and what follows it.
+    fn simple_angle(&self, id: Id) -> Option<(&str, String)> {
+        let (name, share) = match self.node(id) {
+            Node::Product(factors) => {
+                let &[name, below] = &factors[..] else { return None };
+                let &Node::Divisor(below) = self.node(below) else { return None };
+                let Node::Number { digits, places: 0 } = self.node(below) else { return None };
+                (name, format!("/{digits}"))
+            }
+            _ => (id, String::new()),
+        };
+        if let Node::Name(symbol) = self.node(name) {
+            Some((&self.names[*symbol], share))
+        } else {
+            None
+        }
     }
 
     /// The variables that are free in a node, and those of each definition.

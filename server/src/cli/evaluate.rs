@@ -29,6 +29,8 @@ pub fn run(arguments: Arguments) -> anyhow::Result<Exit> {
             None => answer.evaluate(&values).map(|truth| truth.to_string()),
         };
         verdict.map_err(|error| input::explain(error, ""))?
+    } else if let Some(answer) = with_assumption(&text) {
+        answer.evaluate(&values).map_err(|error| input::explain(error, &text))?.to_string()
     } else {
         vqe_core::evaluate(&text, &values)
             .map_err(|error| input::explain(error, &text))?
@@ -36,4 +38,16 @@ pub fn run(arguments: Arguments) -> anyhow::Result<Exit> {
     };
     output::print(&verdict)?;
     Ok(Exit::Success)
+}
+
+/// A printed answer whose comments state an assumption, outside which its formula means nothing.
+fn with_assumption(text: &str) -> Option<Answer> {
+    let remark =
+        |label: &str| text.lines().find_map(|line| line.strip_prefix(label)).map(str::trim);
+    let free = Vec::from_iter(remark("# free variables:").unwrap_or_default().split(", "));
+    let answer = serde_json::json!({
+        "formula": text, "assumption": remark("# assumption:")?, "free_variables": free,
+        "kind": "eliminate", "method": "auto", "guarantee": "exact", "certainty": "proved", "seed": 0,
+    });
+    serde_json::from_value(answer).ok()
 }

@@ -43,7 +43,7 @@ pub struct Display {
         value_name = "X0,X1[,Y0,Y1]"
     )]
     window: Vec<f64>,
-    /// Fix another parameter in the plot; may be repeated [default: 1/2]
+    /// Fix another parameter in the plot; may be repeated [default: 1/2, unless the picture is then empty]
     #[arg(long, requires = "plot", value_name = "NAME=VALUE")]
     at: Vec<String>,
 }

@@ -16,7 +16,7 @@ pub struct Arguments {
     /// The window [default: one that fits the region]
     #[arg(long, value_delimiter = ',', allow_hyphen_values = true, value_name = "X0,X1[,Y0,Y1]")]
     window: Vec<f64>,
-    /// Fix another parameter; may be repeated [default: 1/2]
+    /// Fix another parameter; may be repeated [default: 1/2, unless the picture is then empty]
     #[arg(long, value_name = "NAME=VALUE")]
     at: Vec<String>,
 }

@@ -142,7 +142,7 @@ class Result:
         """Draws the formula or the regions.
 
         `axes` are one or two parameters, `window` the least and greatest value on each, and `at` the values of the
-        others, which are otherwise 1/2.
+        others, which are otherwise 1/2 unless the picture would then be empty.
         """
         options = [f"--{name}={value}" for name, value in view(self._names, self._parameters, axes, window, at)]
         return Plot(_binary.run(["plot", "-", *options], json.dumps(self.json)))

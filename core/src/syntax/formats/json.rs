@@ -10,7 +10,8 @@ use crate::problem::{Quantifier, Relation};
 use crate::syntax::fault::{Read, fault, quoted};
 use crate::syntax::lexer::is_blank;
 use crate::syntax::parser::Parser;
-use crate::syntax::tree::{Id, Node, Query, Source, Statement, Symbol, Tree};
+use crate::syntax::query::{Query, Source, Statement};
+use crate::syntax::tree::{Id, Node, Symbol, Tree};
 
 /// A string, borrowed where it has no escape, so that its place in the file is known.
 #[derive(Deserialize)]

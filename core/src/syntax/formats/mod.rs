@@ -13,8 +13,9 @@ use std::collections::{HashMap, HashSet};
 use super::fault::{Read, fault, is_line_break, quoted};
 use super::lexer::{self, Kind};
 use super::parser::Declared;
+use super::query::Source;
 use super::statement;
-use super::tree::{Id, Node, Source, Symbol, Tree};
+use super::tree::{Id, Node, Symbol, Tree};
 use crate::problem::{Quantifier, Relation};
 
 /// Each format has an opening that no valid text in the problem language has.

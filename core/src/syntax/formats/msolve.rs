@@ -4,7 +4,8 @@ use super::{conjunction, declare, is_word, offset_in, vanishes, words};
 use crate::syntax::fault::{Read, fault, is_line_break, quoted};
 use crate::syntax::lexer::{Kind, continues_name, is_blank, keyword, skip_blanks};
 use crate::syntax::parser::{Dialect, Parser};
-use crate::syntax::tree::{Query, Source, Statement, Tree};
+use crate::syntax::query::{Query, Source, Statement};
+use crate::syntax::tree::Tree;
 
 pub(super) struct Header<'a> {
     variables: Vec<&'a str>,

@@ -6,7 +6,8 @@ use super::formula::Side;
 use super::quotient::Quotient;
 use crate::problem::{Command, Formula, Polynomial, Relation, Sense};
 use crate::syntax::fault::Read;
-use crate::syntax::tree::{Id, Statement};
+use crate::syntax::query::Statement;
+use crate::syntax::tree::Id;
 
 impl Expander<'_> {
     /// The command, and a node to report its faults at.

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use num_bigint::BigInt;
 use num_rational::BigRational;
+use num_traits::{One, Signed};
 
 use super::expander::{Expander, Role, Unbound};
 use super::expansion::Expansion;
@@ -13,7 +14,7 @@ use crate::syntax::fault::{Read, fault, quoted};
 use crate::syntax::lexer::canonical_name;
 use crate::syntax::parser::Parser;
 use crate::syntax::tree::{Id, Node, RootAtom, Tree, links};
-use crate::syntax::{check_length, formula_of, limits, read_formula};
+use crate::syntax::{check_length, formula_of, limits, other_angle_part, read_formula};
 use crate::{Answer, Error};
 
 /// Whether a quantifier-free formula in the problem language holds at the given values, which are
@@ -25,14 +26,28 @@ pub fn evaluate(formula: &str, values: &BTreeMap<String, String>) -> Result<bool
 
 impl Answer {
     /// [`evaluate`] for this answer's formula. A free variable of the problem that the formula
-    /// does not mention may be given a value too.
+    /// does not mention may be given a value too. A point outside the assumption is refused.
     pub fn evaluate(&self, values: &BTreeMap<String, String>) -> Result<bool, Error> {
-        evaluate_with(formula_of(self)?, values, &self.free_variables)
+        let truth = evaluate_with(formula_of(self)?, values, &self.free_variables)?;
+        self.check_assumed(values).map(|()| truth)
+    }
+
+    fn check_assumed(&self, values: &BTreeMap<String, String>) -> Result<(), Error> {
+        match &self.assumption {
+            Some(assumption) if !evaluate_with(assumption, values, &self.free_variables)? => {
+                let shown = quoted(assumption);
+                Err(Error::refused(format!(
+                    "the answer says nothing here, since its assumption {shown} fails"
+                )))
+            }
+            _ => Ok(()),
+        }
     }
 
     /// The number of real solutions in the region that holds the point. `None` if no region does,
     /// as may be on a boundary.
     pub fn solutions_at(&self, values: &BTreeMap<String, String>) -> Result<Option<usize>, Error> {
+        self.check_assumed(values)?;
         for region in
             self.regions.as_ref().ok_or_else(|| Error::refused("this result has no regions"))?
         {
@@ -49,7 +64,9 @@ fn evaluate_with(
     values: &BTreeMap<String, String>,
     optional: &[String],
 ) -> Result<bool, Error> {
-    let (tree, formula) = read_formula(text).map_err(|fault| fault.located(text))?;
+    let (mut tree, formula) = read_formula(text).map_err(|fault| fault.located(text))?;
+    tree.name_angle_parts(|angle| values.contains_key(angle));
+    check_circles(values)?;
     let needed = tree.free_symbols(formula).map_err(|fault| fault.located(text))?.0;
     let list = |names: Vec<&String>| names.iter().map(|n| quoted(n)).collect::<Vec<_>>().join(", ");
     let mut point = HashMap::new();
@@ -83,6 +100,27 @@ fn evaluate_with(
     let expander = Expander::new(&tree, work, Unbound::Values(point));
     let mut evaluator = Evaluator { expander, truths: HashMap::new(), root_variable: None };
     evaluator.truth(formula).map_err(|fault| fault.located(text))
+}
+
+/// Refuses values for `cos(t)` and `sin(t)` that no angle has.
+fn check_circles(values: &BTreeMap<String, String>) -> Result<(), Error> {
+    for (name, value) in values {
+        let Some(other) = other_angle_part(name) else { continue };
+        let rest = BigRational::one() - rational(name, value)?.pow(2);
+        let (is_possible, rule) = match values.get(&other) {
+            Some(value) => {
+                (rational(&other, value)?.pow(2) == rest, format!("{name}^2 + {other}^2 = 1"))
+            }
+            None => (!rest.is_negative(), format!("-1 <= {name} <= 1")),
+        };
+        if !is_possible {
+            return Err(Error::refused(format!(
+                "no angle has these values: {} fails",
+                quoted(&rule)
+            )));
+        }
+    }
+    Ok(())
 }
 
 /// The exact value that a user gave to a variable.

@@ -136,10 +136,20 @@ impl Expander<'_> {
         }
         let domain = distinct(parts);
         let claim = match sides {
-            [(Side::Value(a), left), (Side::Value(b), right)] => self.in_every_entry([(a, left), (b, right)], relation)?,
-            [(Side::SpectralRadius(matrix), id), (Side::Value(bound), at)] => self.spectral(&matrix, relation, bound, [id, at])?,
-            [(Side::Value(bound), at), (Side::SpectralRadius(matrix), id)] => self.spectral(&matrix, relation.mirrored(), bound, [id, at])?,
-            _ => return self.refuse(place, "compare each spectral radius with a bound, as in `exists r: spectral_radius(A) <= r and r <= spectral_radius(B)`"),
+            [(Side::Value(a), left), (Side::Value(b), right)] => {
+                self.in_every_entry([(a, left), (b, right)], relation)?
+            }
+            [(Side::SpectralRadius(matrix), id), (Side::Value(bound), at)] => {
+                self.spectral(&matrix, relation, bound, [id, at])?
+            }
+            [(Side::Value(bound), at), (Side::SpectralRadius(matrix), id)] => {
+                self.spectral(&matrix, relation.mirrored(), bound, [id, at])?
+            }
+            _ => {
+                let advice = "compare each spectral radius with a bound, as in \
+                              `exists r: spectral_radius(A) <= r and r <= spectral_radius(B)`";
+                return self.refuse(place, advice);
+            }
         };
         Ok(Formula::all([domain, claim]))
     }

@@ -2,7 +2,7 @@
 //!
 //! 1. Expressions become values: matrices of quotients in lowest terms (`value`).
 //! 2. Comparisons become atoms, with the conditions under which they are defined (`formula`).
-//! 3. Root conditions become conditions on coefficients (`roots`).
+//! 3. Root conditions become conditions on coefficients (`roots`, `region`).
 //! 4. Radicals go, by cases, by sign rules or by new variables (`radical`).
 //! 5. Angles and complex variables become real ones (`real`).
 
@@ -20,6 +20,7 @@ mod quotient;
 mod radical;
 mod real;
 mod recursion;
+mod region;
 mod ring;
 mod roots;
 mod scheme;
@@ -32,7 +33,8 @@ pub(crate) use evaluate::rational;
 
 use super::fault::{Read, fault, quoted};
 use super::limits;
-use super::tree::{Id, Node, Query, Source, Statement, Tree};
+use super::query::{Query, Source, Statement};
+use super::tree::{Id, Node, Tree};
 use crate::Problem;
 use crate::problem::{Budget, Command, Composition, Formula, Polynomial, Quantifier, Var};
 use expander::{Binding, Expander, Role, Unbound};

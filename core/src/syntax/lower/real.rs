@@ -65,9 +65,7 @@ impl Expander<'_> {
                 .iter_mut()
                 .for_each(|part| part.role = Role::Other);
             if self.ring.turns.contains(&plane) {
-                let norm = &Polynomial::variable(plane + 2).pow(2)
-                    + &Polynomial::variable(plane + 3).pow(2);
-                circles.push(Formula::Atom(&norm - &Polynomial::integer(1), Relation::Eq));
+                circles.push(Formula::Atom(Polynomial::circle(plane + 2, plane + 3), Relation::Eq));
             }
         }
         (real, circles)

@@ -76,10 +76,17 @@ impl Expander<'_> {
         if self.at(id, |e| e.is_real(value))? {
             return Ok(());
         }
-        self.refuse(id, match value.both().any(Expansion::has_imaginary_unit) && self.ring.conjugates.is_empty() {
-            true => "this value is complex, since `I` is the imaginary unit: take `abs`, `re` or `im` of it, or give a variable `I` another name",
-            false => "this value is complex, where a real one is needed: take `abs`, `re` or `im` of it",
-        })
+        let advice = "take `abs`, `re` or `im` of it";
+        let may_be_current =
+            value.both().any(Expansion::has_imaginary_unit) && self.ring.conjugates.is_empty();
+        let message = match may_be_current {
+            true => format!(
+                "this value is complex, since `I` is the imaginary unit: {advice}, \
+                             or give a variable `I` another name"
+            ),
+            false => format!("this value is complex, where a real one is needed: {advice}"),
+        };
+        self.refuse(id, message)
     }
 
     #[inline(never)]

@@ -61,6 +61,15 @@ impl Printer<'_> {
     pub fn comparison(&self, atom: &Formula) -> Option<Comparison> {
         match atom {
             Formula::Atom(polynomial, relation) => Some(self.balanced(polynomial, *relation)),
+            // `root` binds a name, which `cos(t)` is not.
+            Formula::Root { value, variable, .. } if self.names[*variable].contains('(') => {
+                let mut names = self.names.to_vec();
+                let mut fresh =
+                    (0..).map(|k| if k == 0 { "z".to_owned() } else { format!("z{k}") });
+                names[*variable] = fresh.find(|name| !self.names.contains(name))?;
+                let inner = Printer { is_shortening: self.is_shortening, ..Printer::new(&names) };
+                Some(Comparison { left: sum(&self.terms(value)), ..inner.comparison(atom)? })
+            }
             Formula::Root { value, relation, polynomial, variable, index } => {
                 let (normal, _) = self.normal(polynomial);
                 let polynomial =

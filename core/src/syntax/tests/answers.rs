@@ -157,3 +157,51 @@ fn classify_takes_dozens_of_inequalities() {
         }
     }
 }
+
+#[test]
+fn an_assumption_beside_an_angle_is_repeated_whole() {
+    for assumed in ["a > 0", "sqrt(a) + sqrt(a + 1) < 3 and a != 0"] {
+        let answer =
+            exactly(&format!("assume {assumed} and cos(t) > 0; exists x: x^2 = a - cos(t)"));
+        let stated = answer.assumption.unwrap();
+        assert!(
+            stated.contains("cos(t) > 0") && stated.contains("a") && !stated.contains("sin"),
+            "{stated}"
+        );
+    }
+}
+
+#[test]
+fn a_point_outside_the_assumption_is_not_evaluated() {
+    let at = |a: &str| super::values(&[("a", a)]);
+    let answer = exactly("assume a > 0; exists x: a*x^2 = 1");
+    assert_eq!(answer.evaluate(&at("1")), Ok(true));
+    assert!(answer.evaluate(&at("-1")).unwrap_err().to_string().contains("`a > 0` fails"));
+    let answer = crate::solve(Request::new("assume a > 0; classify x: x^2 = a")).unwrap();
+    assert_eq!(answer.solutions_at(&at("1")), Ok(Some(2)));
+    assert!(answer.solutions_at(&at("-1")).is_err());
+}
+
+#[test]
+fn an_answer_is_evaluated_at_a_point_of_an_angles_circle() {
+    let answer = exactly("exists x: x^2 = a - cos(t/2) - sin(t/2)");
+    let at = |a, cosine, sine| {
+        answer.evaluate(&super::values(&[("a", a), ("cos(t/2)", cosine), ("sin(t/2)", sine)]))
+    };
+    assert_eq!([at("7/5", "3/5", "4/5"), at("4/3", "3/5", "4/5")], [Ok(true), Ok(false)]);
+    assert!(at("1", "1/2", "1/2").unwrap_err().to_string().contains("no angle has"));
+}
+
+#[test]
+fn a_root_in_a_cosine_can_be_read_back() {
+    use crate::problem::{Formula, Polynomial, Relation};
+    let (value, names) = (Polynomial::variable(0), ["cos(t)", "z"].map(String::from));
+    let polynomial = &value.pow(3) - &Polynomial::variable(1);
+    let atom = Formula::Root { value, relation: Relation::Lt, polynomial, variable: 0, index: 1 };
+    let text = crate::syntax::print(&atom, &names);
+    assert_eq!(text, "cos(t) < root(z1^3 - z, z1, 1)");
+    assert_eq!(
+        crate::evaluate(&text, &super::values(&[("cos(t)", "1/3"), ("z", "1/8")])),
+        Ok(true)
+    );
+}

@@ -82,6 +82,10 @@ fn what_is_not_supported_is_refused_by_name() {
         ("[](a,x) 1 (E x)[x > a].\na [a > 0]", "may be any of"),
         ("Resolve[Exists[x, x^2 == -1]]", "takes `x` as complex"),
         ("Resolve[Exists[x, Abs[x] < 1 && x^2 == -1/4]]", "takes `x` as complex"),
+        ("Resolve[Exists[x, x^2 == -1] && Exists[x, x > 0]]", "takes `x` as complex"),
+        ("Reduce[x^2 == -1 && Exists[x, x > 0], x]", "takes `x` as complex"),
+        ("Reduce[x^2 == 2 && x > 0, x, Modulus -> 7]", "the option `Modulus`"),
+        ("With[{x = 2, y = x}, Resolve[y > a, Reals]]", "cannot use each other"),
         ("Abs[x] < 1 and y > 0", "`and` is a word of the problem language"),
         ("Reduce[x^2 == 2, x, Integers]", "only domain"),
         ("Minimize[x^2 + a x, x]", "`a` is not among"),
@@ -179,4 +183,23 @@ fn each_format_has_its_own_spelling() {
         assert_eq!(format.render(text).unwrap(), expected);
         assert_eq!(format.name().parse(), Ok(format));
     }
+}
+
+#[test]
+fn an_immediate_definition_reaches_its_parameter_within_other_definitions() {
+    for (foreign, native) in [
+        ("p = x^3; f[x_] = D[p, x]; Resolve[f[a] > 3, Reals]", "3*a^2 > 3"),
+        ("p = x^3; f[x_] = p; Resolve[f[a] > x, Reals]", "a^3 > x"),
+        ("p = x^3; f[x_] := p; Resolve[f[a] > 8, Reals]", "x^3 > 8"),
+        ("x = 2; f[x_] = x^2; Resolve[f[5] > a, Reals]", "4 > a"),
+        ("x = 2; f[x_] := x^2; Resolve[f[5] > a, Reals]", "25 > a"),
+    ] {
+        assert_eq!(read(foreign), read(native), "{foreign}");
+    }
+}
+
+#[test]
+fn a_variable_is_real_by_what_its_own_quantifier_holds() {
+    let foreign = "q = x > a; Resolve[Exists[x, q] && Exists[y, Element[y, Reals], y^2 == a], Method -> Automatic]";
+    assert_eq!(read(foreign), read("(exists x: x > a) and (exists y: true and y^2 = a)"));
 }

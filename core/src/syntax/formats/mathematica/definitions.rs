@@ -49,16 +49,14 @@ impl<'a> Translator<'a> {
                     "Simplify" | "FullSimplify" | "Timing" | "AbsoluteTiming" | "Print",
                     [inner],
                 )) => inner,
-                Some(("Set", [name, inner]))
+                Some(("Set" | "SetDelayed", [name, inner]))
                     if name.name().is_some()
                         && inner.call().is_some_and(|call| is_question(call.0)) =>
                 {
                     inner
                 }
                 Some(("Module" | "With" | "Block", [locals, body])) => {
-                    let mut assigned =
-                        self.items(locals).iter().filter(|local| local.name().is_none());
-                    assigned.try_for_each(|local| self.define(local))?;
+                    self.define_together(self.items(locals))?;
                     body
                 }
                 Some(("CompoundExpression", [definitions @ .., last])) => {
@@ -70,10 +68,30 @@ impl<'a> Translator<'a> {
         }
     }
 
+    /// The initial values of a `Module` do not see each other, as those of a sequence do.
+    fn define_together(&mut self, locals: &'a [Form]) -> Read<()> {
+        const MOST: usize = 100;
+        let mut earlier: Vec<&str> = Vec::new();
+        for local in locals.iter().filter(|local| local.name().is_none()) {
+            if let Some((_, [name, value])) = local.call() {
+                if earlier.len() == MOST || earlier.iter().any(|name| value.mentions(name)) {
+                    let cause = "the initial values of local names cannot use each other, and are \
+                                 at most 100: assign this one in the body";
+                    return fault(local.at, cause);
+                }
+                earlier.extend(name.name());
+            }
+            self.define(local)?;
+        }
+        Ok(())
+    }
+
     /// `name = value`, or `name[x_, y_] := value`.
     pub fn define(&mut self, form: &'a Form) -> Read<()> {
-        let (target, value) = match form.call() {
-            Some(("Set", [target, value])) => (target, self.resolved(value)),
+        let (target, value, is_delayed) = match form.call() {
+            Some((head @ ("Set" | "SetDelayed"), [target, value])) => {
+                (target, self.resolved(value), head == "SetDelayed")
+            }
             Some(("Clear" | "ClearAll", _)) if self.meanings.is_empty() => return Ok(()),
             _ => {
                 return fault(
@@ -104,7 +122,7 @@ impl<'a> Translator<'a> {
                 let definition = self.tree.define(symbol, body);
                 Meaning::Value(self.tree.add(Node::Defined(definition), form.at)?)
             }
-            _ => Meaning::Function(self.function(name, &parameters, value)?),
+            _ => Meaning::Function(self.function(name, &parameters, value, is_delayed)?),
         };
         // Mathematica would put the value into the earlier uses too.
         let is_used = self
@@ -120,9 +138,21 @@ impl<'a> Translator<'a> {
         Ok(())
     }
 
-    fn function(&mut self, name: &str, parameters: &[&'a str], body: &'a Form) -> Read<usize> {
+    /// After `:=` an argument replaces its parameter where that is written. After `=` the body is
+    /// evaluated first, so the parameter also stands within the definitions that the body uses.
+    fn function(
+        &mut self,
+        name: &str,
+        parameters: &[&'a str],
+        body: &'a Form,
+        is_delayed: bool,
+    ) -> Read<usize> {
         let (mut symbols, mut shadowed) = (Vec::new(), Vec::new());
         for &parameter in parameters {
+            if !is_delayed {
+                symbols.push(self.symbol(parameter));
+                continue;
+            }
             let symbol = self.tree.unique_symbol(parameter);
             let value = Meaning::Value(self.tree.add(Node::Name(symbol), body.at)?);
             shadowed.push((parameter, self.meanings.insert(parameter, value)));

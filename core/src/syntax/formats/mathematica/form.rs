@@ -33,6 +33,11 @@ impl Form {
         if let Shape::Name(name) = &self.shape { Some(name) } else { None }
     }
 
+    pub fn mentions(&self, name: &str) -> bool {
+        self.name() == Some(name)
+            || self.call().is_some_and(|call| call.1.iter().any(|part| part.mentions(name)))
+    }
+
     pub fn call(&self) -> Option<(&str, &[Form])> {
         if let Shape::Call(head, arguments) = &self.shape { Some((head, arguments)) } else { None }
     }
@@ -54,7 +59,8 @@ const PRODUCT: u8 = 14;
 fn infix(mark: &str) -> Option<(u8, &'static str)> {
     Some(match mark {
         ";" => (1, "CompoundExpression"),
-        "=" | ":=" => (2, "Set"),
+        "=" => (2, "Set"),
+        ":=" => (2, "SetDelayed"),
         "//" => (3, "Postfix"),
         "/." => (4, "ReplaceAll"),
         "->" => (5, "Rule"),
@@ -134,7 +140,7 @@ impl Parser<'_> {
 
     #[inline(never)]
     fn joined(&mut self, first: Form, level: u8, head: &str) -> Read<Form> {
-        let groups_right = matches!(head, "Set" | "Rule" | "Implies" | "Power");
+        let groups_right = matches!(head, "Set" | "SetDelayed" | "Rule" | "Implies" | "Power");
         let is_binary = groups_right || matches!(head, "Postfix" | "ReplaceAll" | "Element");
         let (at, mut parts) = (first.at, vec![first]);
         while let Some((mark, ..)) =

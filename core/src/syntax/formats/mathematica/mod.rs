@@ -1,19 +1,19 @@
 //! Mathematica's input: definitions, and then one question.
 
 mod definitions;
+mod domain;
 mod form;
 mod tokens;
 mod translate;
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::BTreeSet;
 
 use super::{conjunction, quantify, uncommented};
 use crate::problem::{Quantifier, Sense};
 use crate::syntax::fault::{Read, fault, quoted};
 use crate::syntax::lexer::{continues_name, is_blank};
-use crate::syntax::tree::{
-    Function, Gather, Id, Node, Query, Source, Statement, Symbol, Tree, links,
-};
+use crate::syntax::query::{Query, Source, Statement};
+use crate::syntax::tree::{Gather, Id, Node, Symbol};
 use form::Form;
 use translate::Translator;
 
@@ -79,9 +79,7 @@ impl<'a> Translator<'a> {
             self.check_real(formula, false)?;
             return Ok(Query::new(Statement::Formula(formula), Vec::new()));
         }
-        let is_option = |form: &&Form| matches!(form.call(), Some(("Rule", _)));
-        let arguments =
-            &arguments[..arguments.len() - arguments.iter().rev().take_while(is_option).count()];
+        let arguments = without_options(arguments)?;
         let is_domain = |form: &Form| {
             matches!(
                 form.name(),
@@ -144,54 +142,19 @@ impl<'a> Translator<'a> {
             format!("{name} is not among the variables of `{head}`: {advice}"),
         )
     }
-
-    /// Without `Reals`, only what stands algebraically in an inequality, or is declared so, is real.
-    fn check_real(&self, formula: Id, free_too: bool) -> Read<()> {
-        let tree = &self.tree;
-        let real = ordered(tree);
-        let mut variables = if free_too { tree.free_symbols(formula)?.0 } else { BTreeSet::new() };
-        for id in 0..tree.len() {
-            if let Node::Quantified(_, bound, _) = tree.node(id) {
-                variables.extend(bound);
-            }
-        }
-        match variables
-            .into_iter()
-            .find(|symbol| !real.contains(symbol) && !self.real.contains(symbol))
-        {
-            Some(symbol) => {
-                let name = quoted(&tree.names[symbol]);
-                let advice = "add the domain, as in `Resolve[…, Reals]`";
-                fault(
-                    tree.offset(formula),
-                    format!(
-                        "Mathematica takes {name} as complex, since it is in no inequality: {advice}"
-                    ),
-                )
-            }
-            None => Ok(()),
-        }
-    }
 }
 
-/// The names that stand in an inequality, outside any function that is real of complex values.
-fn ordered(tree: &Tree) -> HashSet<Symbol> {
-    let mut pending = Vec::new();
-    for id in 0..tree.len() {
-        if let Node::Compare(first, rest) = tree.node(id) {
-            let sides = links(*first, rest).filter(|link| link.1.mirrored() != link.1);
-            pending.extend(sides.flat_map(|link| [link.0, link.2]));
+/// The arguments before the options, which must be of those that cannot change the answer.
+fn without_options(mut arguments: &[Form]) -> Read<&[Form]> {
+    const IDLE: &str = "Backsubstitution Cubics Quartics GeneratedParameters Method RandomSeeding WorkingPrecision";
+    while let [rest @ .., last] = arguments
+        && let Some(("Rule", [option, _])) = last.call()
+    {
+        let name = option.name().unwrap_or("->");
+        if !IDLE.split(' ').any(|idle| idle == name) {
+            return fault(last.at, format!("the option {} is not supported", quoted(name)));
         }
+        arguments = rest;
     }
-    let (mut seen, mut names) = (HashSet::new(), HashSet::new());
-    while let Some(id) = pending.pop() {
-        match tree.node(id) {
-            _ if !seen.insert(id) => {}
-            Node::Name(symbol) => _ = names.insert(*symbol),
-            Node::Call(Function::Abs, _) => {}
-            Node::Defined(definition) => pending.push(tree.definitions[*definition].1),
-            node => pending.extend(node.children()),
-        }
-    }
-    names
+    Ok(arguments)
 }

@@ -30,8 +30,8 @@ const CONSTANTS: &[&str] = &[
 
 pub(super) struct Translator<'a> {
     pub tree: Tree,
-    /// The variables that `Element` has declared real.
-    pub real: HashSet<Symbol>,
+    /// The node of each `Element`, and its variables.
+    pub declared_real: HashMap<Id, Vec<Symbol>>,
     pub renamer: Renamer,
     pub meanings: HashMap<&'a str, Meaning<'a>>,
     depth: usize,
@@ -65,11 +65,11 @@ impl<'a> Translator<'a> {
             names.extend(form.name());
             pending.extend(form.call().map_or(&[][..], |call| call.1));
         }
-        let (tree, real, meanings) = Default::default();
-        Self { tree, real, renamer: Renamer::new(names), meanings, depth: 0, allowance }
+        let (tree, declared_real, meanings) = Default::default();
+        Self { tree, declared_real, renamer: Renamer::new(names), meanings, depth: 0, allowance }
     }
 
-    fn symbol(&mut self, name: &str) -> Symbol {
+    pub fn symbol(&mut self, name: &str) -> Symbol {
         self.tree.symbol(&self.renamer.name_like(name, name.strip_prefix("vqe`").unwrap_or(name)))
     }
 
@@ -169,7 +169,7 @@ impl<'a> Translator<'a> {
             ("Element", [variables, domain]) => {
                 require_reals(domain)?;
                 let variables = self.variables(variables)?;
-                self.real.extend(variables);
+                self.declared_real.insert(self.tree.len(), variables);
                 Node::Truth(true)
             }
             ("Inequality", [first, rest @ ..]) if !rest.is_empty() && rest.len() % 2 == 0 => {
@@ -233,7 +233,7 @@ impl<'a> Translator<'a> {
             .filter(|s| is_own && !s.is_empty())
         else {
             let advice = match head {
-                "Set" => ": an equation is written with `==`",
+                "Set" | "SetDelayed" => ": an equation is written with `==`",
                 "Pattern" => ": `_` makes a pattern there, so leave it out of names",
                 "Solve" | "NSolve" => ": use `Reduce` or `SemialgebraicComponentInstances`",
                 "NMinimize" | "NMaximize" => ": use `Minimize` or `Maximize`",

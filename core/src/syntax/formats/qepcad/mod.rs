@@ -7,7 +7,8 @@ use crate::problem::{Count, Quantifier};
 use crate::syntax::fault::{Read, fault, quoted};
 use crate::syntax::lexer::{Kind, is_blank, skip_blanks};
 use crate::syntax::parser::{Dialect, Parser};
-use crate::syntax::tree::{Query, Source, Statement, Tree};
+use crate::syntax::query::{Query, Source, Statement};
+use crate::syntax::tree::Tree;
 
 pub(super) struct Header<'a> {
     variables: Vec<&'a str>,
