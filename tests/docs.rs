@@ -132,5 +132,10 @@ fn the_problems_of_the_manual_have_the_answers_that_it_prints() {
     let desk = Desk::new("");
     assert!(desk.solve_problems("README.md") >= 1);
     assert!(desk.solve_problems("docs/cookbook.md") >= 12);
-    assert!(desk.solve_problems("docs/slow-jobs.md") >= 1);
+    assert!(desk.solve_problems("docs/language.md") >= 6);
+    for page in
+        ["slow-jobs", "formats", "methods/critical_values", "methods/hermite", "methods/points"]
+    {
+        assert!(desk.solve_problems(&format!("docs/{page}.md")) >= 1);
+    }
 }
