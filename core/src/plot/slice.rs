@@ -32,13 +32,15 @@ pub(super) struct Subject<'a> {
     /// With what the cosines and sines among the parameters satisfy, since the formulas may be
     /// anything off their circles.
     pub assumption: Option<String>,
-    /// The cosines and sines that no formula has.
+    /// The cosines and sines that no formula has, once there is a formula.
     idle: Vec<&'a String>,
 }
 
 impl<'a> Subject<'a> {
     pub fn new(parameters: &'a [String], formulas: Vec<&'a str>, stated: Option<&str>) -> Self {
-        let is_used = |name: &str| formulas.iter().chain(&stated).any(|text| text.contains(name));
+        let is_used = |name: &str| {
+            formulas.is_empty() || formulas.iter().chain(&stated).any(|text| text.contains(name))
+        };
         let (mut idle, mut assumption) = (Vec::new(), stated.map(str::to_owned));
         for name in parameters {
             let Some(other) = other_angle_part(name) else { continue };
