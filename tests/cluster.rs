@@ -11,7 +11,7 @@ fn restart(database: &mut Database) {
 
 #[test]
 fn a_killed_server_takes_over_its_cluster_and_redoes_no_finished_task() {
-    let mut database = Database::serving(&["--workers", "1"]).instrumented();
+    let mut database = Database::serving(&["--workers", "1", STEPWISE]).instrumented();
     database.bar(&["decision"]);
     let job = database.client.submit(scheme());
     database.stick(&database.server, "decision");

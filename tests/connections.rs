@@ -16,7 +16,7 @@ fn a_busy_worker_needs_two_connections() {
         "INSERT INTO sessions SELECT pid FROM pg_stat_activity WHERE usename = 'hand' ON CONFLICT DO NOTHING",
     );
     let url = database.url().replace("vqe@", "hand@");
-    let _worker = Process::start(&["worker", "--database-url", &url, "--workers", "8"]);
+    let _worker = Process::start(&["worker", "--database-url", &url, "--workers", "8", STEPWISE]);
     database.await_row(
         "SELECT 'both' FROM pg_stat_activity WHERE usename = 'hand' HAVING count(*) = 2",
     );
@@ -48,6 +48,7 @@ fn everything_works_through_pgbouncer_in_transaction_mode() {
             "2",
             "--lease",
             "3s",
+            STEPWISE,
         ])
     };
     let mut doomed = worker();

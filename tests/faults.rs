@@ -126,7 +126,8 @@ fn a_job_outlives_a_crash_of_postgres() {
 fn a_job_outlives_connections_that_go_silent() {
     let (database, job) = barred(&["decision"]);
     let proxy = Proxy::to(&database);
-    let (server, client) = Process::serve(&["--workers", "1", "--database-url", &proxy.url]);
+    let (server, client) =
+        Process::serve(&["--workers", "1", "--database-url", &proxy.url, STEPWISE]);
     let children = database.stick(&server, "decision");
     client.job(&job);
     proxy.silence();

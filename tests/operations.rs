@@ -2,7 +2,7 @@
 
 use std::{fs, os::unix::fs::PermissionsExt, path::Path};
 
-use nix::sys::signal::Signal::SIGTERM;
+use nix::sys::signal::Signal::{SIGKILL, SIGTERM};
 use serde_json::json;
 
 use crate::support::*;
@@ -107,7 +107,8 @@ fn a_worker_exits_when_idle_but_not_while_it_has_a_task() {
     database.sql("CREATE SEQUENCE writes");
     database.obstruct("checkpoints", "IF nextval('writes') = 1 THEN PERFORM pg_sleep(2); END IF");
     let job = database.client.submit(scheme());
-    let mut worker = Process::start(&["worker", "--database-url", &url, "--exit-when-idle", "0.5"]);
+    let mut worker =
+        Process::start(&["worker", "--database-url", &url, "--exit-when-idle", "0.5", STEPWISE]);
     assert!(worker.exit().success());
     assert_eq!(database.client.job(&job)["status"], "succeeded");
     assert_eq!(database.client.get("/v1/queue").json()["workers"], json!([]));
@@ -131,13 +132,49 @@ fn a_raced_task_that_passes_the_memory_limit_loses_until_the_job_is_resumed() {
     let job = client.submit(SCHEME);
     let error = client.ended(&job)["error"].to_string();
     assert!(error.contains("planning failed"), "{error}");
-    let lost = "SELECT key FROM checkpoints WHERE output LIKE '%out of memory%'";
+    let lost = "SELECT key FROM checkpoints WHERE output LIKE '!%'";
     assert!(!database.sql(lost).is_empty());
 
     client.post(&format!("{job}/resume"), json!({ "memory_limit": 4096 })).expect(202, "Job");
     assert!(database.sql(lost).is_empty());
     let solved = run(&["solve", "-", "--json"], SCHEME).stdout;
     assert_eq!(client.result(&job), serde_json::from_str::<serde_json::Value>(&solved).unwrap());
+}
+
+#[test]
+fn a_raced_task_that_crashes_three_times_loses_and_the_job_goes_on() {
+    let database = Database::start();
+    let (client, worker) = (&database.client, database.worker());
+    // The first task of a race is barred at first, and after each attempt.
+    database.sql(
+        "CREATE TABLE doomed (key text);
+         CREATE FUNCTION doom() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN
+            IF NEW.key LIKE '%@%' AND NOT EXISTS (SELECT FROM doomed WHERE key <> NEW.key) THEN
+                INSERT INTO doomed VALUES (NEW.key);
+                NEW.holder := gen_random_uuid(); NEW.leased_until := 'infinity';
+            END IF;
+            RETURN NEW;
+         END $$;
+         CREATE TRIGGER doom BEFORE INSERT OR UPDATE OF attempts ON tasks FOR EACH ROW EXECUTE FUNCTION doom()",
+    );
+    let job = client.submit(SCHEME);
+    for attempts in 0..3 {
+        let stage = database.await_row(&format!(
+            "SELECT stage FROM tasks WHERE leased_until = 'infinity' AND attempts = {attempts}"
+        ));
+        // This leaves the worker an idle child to be frozen.
+        client
+            .result(&client.submit(json!({ "problem": "true", "method": "cad", "reuse": false })));
+        database.stick(&worker, &stage).into_iter().for_each(|pid| send(pid, SIGKILL));
+    }
+    let answer = client.result(&job);
+    assert!(answer["notes"].to_string().contains("it ran out of memory"), "{answer}");
+    assert_eq!(client.job(&job)["retries"], 2);
+    let holds = |a: &str| {
+        let point = json!({ "values": { "a": a, "b": "3/10" } });
+        client.post(&format!("{job}/evaluate"), point).json()["truth"].clone()
+    };
+    assert_eq!([holds("3/10"), holds("9/10")], [true, false]);
 }
 
 #[test]

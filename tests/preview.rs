@@ -50,6 +50,24 @@ fn a_stuck_job_gets_points_and_a_formula_which_outlast_its_cancellation() {
 }
 
 #[test]
+fn a_preview_outlasts_the_time_limit() {
+    let database = Database::start();
+    let (client, worker) = (&database.client, database.worker());
+    worker.freeze_children();
+    let job = client.submit(json!({ "problem": DISC, "time_limit": 3000 }));
+    database.await_row("UPDATE jobs SET seconds = 2000 WHERE status = 'running' RETURNING status");
+    let points = || client.get(&format!("{job}/preview")).json()["points"].as_array().cloned();
+    let before = until("there are points", || points().filter(|points| !points.is_empty()));
+
+    database.sql("UPDATE jobs SET seconds = 3000");
+    assert_eq!(client.ended(&job)["error"]["kind"], "time_limit");
+    let after = points().unwrap();
+    assert!(before.iter().all(|point| after.contains(point)));
+    assert!(after.iter().all(|point| point["truth"] == is_in_disc(point)));
+    assert!(client.get(&format!("{job}/plot.svg?preview=true")).text.contains("Preview"));
+}
+
+#[test]
 fn steps_never_take_more_than_a_fifth_of_all_the_time() {
     let database = Database::start();
     database.client.submit(json!({ "problem": DISC }));

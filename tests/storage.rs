@@ -14,7 +14,7 @@ fn in_formula(statement: &str) -> String {
 
 #[test]
 fn large_inputs_checkpoints_and_results_go_in_pieces_and_are_swept_away() {
-    let database = Database::serving(&["--workers", "1"]);
+    let database = Database::serving(&["--workers", "1", STEPWISE]);
     let client = &database.client;
     database.sql("CREATE TABLE seen (purpose text)");
     database.obstruct("holdings", "INSERT INTO seen VALUES (NEW.purpose)");
@@ -47,7 +47,7 @@ fn fails_and_resumes(obstacle: &str, url_suffix: &str, reason: &str) {
     let client = &database.client;
     database.obstruct("checkpoints", &in_formula(obstacle));
     let url = database.url() + url_suffix;
-    let _worker = Process::start(&["worker", "--database-url", &url, "--workers", "1"]);
+    let _worker = Process::start(&["worker", "--database-url", &url, "--workers", "1", STEPWISE]);
     let job = client.submit(scheme());
     let ended = client.ended(&job);
     assert!(ended["error"]["message"].as_str().is_some_and(|m| m.contains(reason)), "{ended}");

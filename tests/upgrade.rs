@@ -121,7 +121,7 @@ fn begun_by_another_build(since: &str) -> (Database, String) {
          INSERT INTO builds VALUES ('other', '{since}', now() + '1 hour');
          INSERT INTO workers (id, host, version, build, slots, threads, seen_at)
          VALUES (gen_random_uuid(), 'there', '0', 'other', 1, 1, now() + '1 hour');
-         UPDATE checkpoints SET output = replace(output, 'true', 'false');
+         UPDATE checkpoints SET output = (SELECT min(output) FROM checkpoints);
          DELETE FROM journal"
     ));
     database.admit("formula");

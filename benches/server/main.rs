@@ -104,11 +104,12 @@ fn crowd() {
             jobs.iter().for_each(|job| assert_eq!(client.result(job)["formula"], "y < 0"));
         });
     });
-    let succeeded =
-        database.sql("SELECT count(*)::text FROM jobs WHERE status = 'succeeded'").remove(0);
+    let count = |rows: &str| database.sql(&format!("SELECT count(*)::text FROM {rows}")).remove(0);
     println!(
-        "50 clients: {succeeded} of 1000 jobs succeeded in {seconds:.1} s, {} tasks stored twice",
-        database.repeated("stored").len()
+        "50 clients: {} of 1000 jobs succeeded in {seconds:.1} s, with {} claims and {} retries",
+        count("jobs WHERE status = 'succeeded'"),
+        count("journal WHERE event = 'claimed'"),
+        count("jobs WHERE retries > 0"),
     );
 }
 

@@ -5,8 +5,8 @@
 //! each output. This crate does no I/O.
 //!
 //! Work runs on the current rayon pool. Formulas are walked recursively, so give its threads, and
-//! the caller's, large stacks: the server's have 256 MiB. FLINT aborts the process when it runs out
-//! of memory, and a task cannot be interrupted, so run problems that you do not trust in a child.
+//! the caller's, stacks of [`STACK_BYTES`]. FLINT aborts the process when it runs out of memory,
+//! and a task cannot be interrupted, so run problems that you do not trust in a child.
 
 mod answer;
 mod arith;
@@ -46,6 +46,7 @@ mod zerodim;
 pub use answer::{
     Answer, Certainty, Guarantee, Interval, Kind, Number, Optimum, Point, Region, Verdict,
 };
+pub use effort::STACK_BYTES;
 pub use error::{Error, Position};
 pub use plan::{Next, Plan, Step, solve};
 pub use plot::Plot;

@@ -4,7 +4,7 @@ use nix::sys::signal::Signal;
 use sqlx::{AssertSqlSafe, Connection, PgConnection, Row};
 use tempfile::TempDir;
 
-use super::{Client, Process, is_alive, send, until};
+use super::{Client, Process, STEPWISE, is_alive, send, until};
 
 /// Tasks of a barred stage are leased to nobody as they are queued, which holds a job at an exact
 /// point without a lock. The journal lists what workers then claim and store.
@@ -105,7 +105,7 @@ impl Database {
         });
     }
 
-    /// A worker with one slot, whose lease is short enough to wait out.
+    /// A stepwise worker with one slot, whose lease is short enough to wait out.
     pub fn worker(&self) -> Process {
         Process::start(&[
             "worker",
@@ -115,6 +115,7 @@ impl Database {
             "1",
             "--lease",
             "3s",
+            STEPWISE,
         ])
     }
 

@@ -22,6 +22,9 @@ pub const TOY: &str = "forall x, z: x^2 + z^2 = 1 implies x^2*y - (z - 1)^2 <= 0
 /// Has tasks in every stage of Variant QE, and takes a fraction of a second.
 pub const SCHEME: &str = include_str!("../../examples/lax-wendroff-2d.vqe");
 
+/// Has a worker pass every task through the queue, where a test can stop it or see it.
+pub const STEPWISE: &str = "--run-ahead=0";
+
 pub const STAGES: [&str; 6] =
     ["check", "groebner", "projection", "sample_points", "decision", "formula"];
 

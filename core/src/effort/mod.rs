@@ -18,6 +18,7 @@ use std::{
 use serde::{Deserialize, Serialize};
 
 pub(crate) use capped::{Capped, Progress};
+pub use pools::STACK_BYTES;
 pub(crate) use pools::{alone, prepaid};
 
 pub(crate) const MILLISECOND: u64 = 1_000_000;

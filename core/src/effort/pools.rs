@@ -11,10 +11,12 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::{MILLISECOND, Meter, is_counted, spend, with_meter};
 
-/// Formulas are walked recursively. Only the pages that are touched cost memory, but a limit on the
-/// address space counts them all, and a race keeps dozens of threads.
+/// The stack that a thread needs for any problem, since formulas are walked recursively. Only the
+/// pages that are touched cost memory.
+pub const STACK_BYTES: usize = 256 << 20;
+
+/// A limit on the address space counts every page, and a race keeps dozens of threads.
 const LEAST_STACK_BYTES: usize = 16 << 20;
-const MOST_STACK_BYTES: usize = 256 << 20;
 
 /// A level of recursion takes up to a kilobyte, and the variable or the negation behind it a byte of
 /// the input.
@@ -35,7 +37,7 @@ pub(super) struct Pool {
 
 pub(super) fn stack_for(input_bytes: usize) -> usize {
     let wanted = input_bytes.saturating_mul(STACK_PER_INPUT_BYTE);
-    wanted.clamp(LEAST_STACK_BYTES, MOST_STACK_BYTES).next_power_of_two()
+    wanted.clamp(LEAST_STACK_BYTES, STACK_BYTES).next_power_of_two()
 }
 
 pub(super) fn take(threads: usize, stack_bytes: usize) -> Pool {
@@ -75,7 +77,7 @@ pub(crate) fn alone<T: Send>(body: impl FnOnce() -> T + Send) -> T {
         return body();
     }
     let width = rayon::current_num_threads();
-    elsewhere(take(1, MOST_STACK_BYTES), || counted(width, body))
+    elsewhere(take(1, STACK_BYTES), || counted(width, body))
 }
 
 /// Pays for arithmetic whose cost is known, which then runs uncounted and may use every thread.

@@ -1,6 +1,9 @@
 //! Drives a plan in memory.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::{
+    collections::VecDeque,
+    sync::{Mutex, MutexGuard, PoisonError},
+};
 
 use rayon::prelude::*;
 
@@ -16,7 +19,7 @@ const MOST_PAUSED_STACK_BYTES: usize = 1 << 30;
 #[derive(Default)]
 pub struct Executor {
     /// The most recent last.
-    paused: Vec<(Task, Paused)>,
+    paused: Mutex<VecDeque<(Task, Paused)>>,
 }
 
 impl Executor {
@@ -26,31 +29,39 @@ impl Executor {
         tasks: &[Task],
         done: impl Fn(&Task, &Output) -> Result<(), E> + Sync,
     ) -> Result<Vec<Output>, E> {
-        let with_earlier = |task| {
-            let place = self.paused.iter().position(|(own, _)| own.is_same_work(task));
-            (task, place.map(|place| self.paused.remove(place).1))
-        };
-        let jobs: Vec<(&Task, Option<Paused>)> = tasks.iter().map(with_earlier).collect();
-        let kept = AtomicUsize::new(0);
-        let has_room = |paused: &Paused| {
-            kept.fetch_add(paused.stack_bytes(), Ordering::Relaxed) < MOST_PAUSED_STACK_BYTES
-        };
+        // These leave the queue first, so that no task of this batch pushes them out.
+        let jobs = Vec::from_iter(tasks.iter().map(|task| (task, self.take(task))));
         let run = |(task, earlier): (&Task, _)| {
             let (output, paused) = task.run_among(methods::runners(), earlier)?;
-            done(task, &output).map(|()| (output, paused.filter(has_room)))
+            paused.into_iter().for_each(|paused| self.keep(task, paused));
+            done(task, &output).map(|()| output)
         };
-        let ran: Result<Vec<_>, E> = jobs.into_par_iter().with_max_len(1).map(run).collect();
-        let (outputs, paused): (Vec<Output>, Vec<Option<Paused>>) = ran?.into_iter().unzip();
-        let named =
-            |(task, paused): (&Task, Option<_>)| paused.map(|paused| (task.clone(), paused));
-        self.paused.extend(tasks.iter().zip(paused).filter_map(named));
-        let mut bytes = 0;
-        let last_too_many = self.paused.iter().rposition(|(_, paused)| {
-            bytes += paused.stack_bytes();
-            bytes > MOST_PAUSED_STACK_BYTES
-        });
-        self.paused.drain(..last_too_many.map_or(0, |place| place + 1));
-        Ok(outputs)
+        jobs.into_par_iter().with_max_len(1).map(run).collect()
+    }
+
+    /// Whether it keeps any paused task, and with it memory that no task still to come may need.
+    pub fn has_paused_tasks(&self) -> bool {
+        !self.queue().is_empty()
+    }
+
+    fn take(&self, task: &Task) -> Option<Paused> {
+        let mut queue = self.queue();
+        let place = queue.iter().position(|(own, _)| own.is_same_work(task))?;
+        queue.remove(place).map(|(_, paused)| paused)
+    }
+
+    fn keep(&self, task: &Task, paused: Paused) {
+        let mut queue = self.queue();
+        queue.push_back((task.clone(), paused));
+        while queue.iter().map(|(_, own)| own.stack_bytes()).sum::<usize>()
+            > MOST_PAUSED_STACK_BYTES
+        {
+            queue.pop_front();
+        }
+    }
+
+    fn queue(&self) -> MutexGuard<'_, VecDeque<(Task, Paused)>> {
+        self.paused.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 

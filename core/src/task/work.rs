@@ -111,6 +111,7 @@ impl Task {
 
     /// The output to record when the process that ran the task has run out of memory: its method
     /// then loses its race, and the job goes on. `None` if the task is in no race.
+    #[doc(hidden)]
     pub fn out_of_memory(&self) -> Option<Output> {
         self.cap.map(|_| Output::failure(0, "it ran out of memory"))
     }

@@ -73,6 +73,10 @@ struct Process {
     /// worker, and a longer one survives longer network faults
     #[arg(long, default_value = "15s", value_name = "TIME", value_parser = units::duration)]
     lease: Duration,
+    /// Run a job's small tasks for up to this many milliseconds before storing them, all in one
+    /// write. With 0 every task passes through the queue
+    #[arg(long, default_value = "200", value_name = "MS")]
+    run_ahead: u16,
     /// Write the log as lines of JSON
     #[arg(long)]
     json_logs: bool,
@@ -119,6 +123,7 @@ impl Process {
             slots: self.workers.map_or_else(|| compute::all_cores().get(), usize::from),
             threads: self.threads.unwrap_or_else(compute::all_cores),
             lease: self.lease,
+            run_ahead: Duration::from_millis(self.run_ahead.into()),
             memory: self.memory.or_else(compute::bearable_mebibytes),
             exit_when_idle,
         };

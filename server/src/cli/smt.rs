@@ -41,7 +41,7 @@ pub fn run(arguments: Arguments) -> anyhow::Result<Exit> {
         Some(path) => converse(input::read(path)?.as_bytes(), &arguments),
         None => converse(io::stdin().lock(), &arguments),
     };
-    let thread = thread::Builder::new().stack_size(compute::STACK_BYTES).spawn(dialogue)?;
+    let thread = thread::Builder::new().stack_size(vqe_core::STACK_BYTES).spawn(dialogue)?;
     thread.join().map_err(|_| anyhow!("the solver crashed"))?
 }
 

@@ -83,7 +83,7 @@ pub fn run(arguments: Arguments) -> anyhow::Result<Exit> {
     let (events, inbox) = mpsc::channel();
     let (checkpoint, profile) =
         (arguments.checkpoint.clone(), arguments.profile.then(Profile::default));
-    thread::Builder::new().stack_size(compute::STACK_BYTES).spawn(move || {
+    thread::Builder::new().stack_size(vqe_core::STACK_BYTES).spawn(move || {
         _ = events.send(Event::End(drive(request, checkpoint.as_deref(), profile, &events)));
     })?;
     arguments.display.show(&*watch(&inbox, &arguments)?)

@@ -4,15 +4,18 @@
 //! cancellation and a memory limit that spares the worker.
 
 use std::{
-    collections::{BTreeMap, BTreeSet},
+    collections::{BTreeMap, BTreeSet, VecDeque},
     io::{self, BufRead, BufReader, Write},
     num::NonZeroUsize,
-    os::{fd::AsFd, unix::net::UnixStream},
+    os::{
+        fd::AsFd,
+        unix::{net::UnixStream, process::parent_id},
+    },
+    panic::{self, AssertUnwindSafe},
     process,
     sync::{
         Arc,
-        atomic::{AtomicU32, Ordering},
-        mpsc,
+        atomic::{AtomicBool, AtomicU32, Ordering},
     },
     thread,
 };
@@ -20,14 +23,16 @@ use std::{
 use anyhow::{Context, anyhow};
 use serde_json::value::to_raw_value;
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
-use vqe_core::{Error, Next, Plan, Previewer, Task};
+use vqe_core::{Error, Executor, Next, Output, Plan, Previewer, Task};
 
 use super::protocol::{
-    self, Glance, Glimpse, NewTask, OVER_MEMORY_LIMIT, Order, Outcome, Reply, Round,
+    self, CROWDED_OUT, Glance, Glimpse, NewTask, OVER_MEMORY_LIMIT, Order, Outcome, Reply, Round,
 };
 
 /// In mebibytes.
 static MEMORY_LIMIT: AtomicU32 = AtomicU32::new(u32::MAX);
+
+static HAS_PAUSED_TASKS: AtomicBool = AtomicBool::new(false);
 
 pub fn run(threads: NonZeroUsize) -> anyhow::Result<()> {
     // systemd and Slurm signal every process of a service. It is for the worker to end this one,
@@ -37,7 +42,7 @@ pub fn run(threads: NonZeroUsize) -> anyhow::Result<()> {
     }
     #[cfg(target_os = "linux")]
     {
-        // Unlike the closing of the socket, this also ends a child that is stopped.
+        // Unlike the watch below, this also ends a child that is stopped.
         nix::sys::prctl::set_pdeathsig(nix::sys::signal::Signal::SIGKILL)?;
         nix::sys::prctl::set_name(c"vqe-compute")?;
         // If the machine runs out of memory, lose a task and not the worker or the database.
@@ -46,41 +51,37 @@ pub fn run(threads: NonZeroUsize) -> anyhow::Result<()> {
     super::start_pool(threads)?;
 
     let socket = UnixStream::from(io::stdin().as_fd().try_clone_to_owned()?);
-    let reader = BufReader::new(socket.try_clone()?);
-    let (lines, inbox) = mpsc::channel();
+    let worker = parent_id();
     thread::spawn(move || {
-        // The input ends when the worker is gone.
-        if reader.lines().map_while(Result::ok).all(|line| lines.send(line).is_ok()) {
-            process::exit(0);
-        }
-    });
-    thread::spawn(|| {
-        loop {
+        while parent_id() == worker {
             thread::sleep(super::WATCH_INTERVAL);
             if MEMORY_LIMIT.load(Ordering::Relaxed) != u32::MAX {
                 check_memory();
             }
         }
+        process::exit(0);
     });
-    let builder = thread::Builder::new().stack_size(super::STACK_BYTES);
-    let computing = builder.spawn(move || obey(inbox, socket))?;
-    computing.join().map_err(|_| anyhow!("the solver crashed"))?
+    // Within the pool, so that no small task waits for a change of threads.
+    let obeyed = panic::catch_unwind(AssertUnwindSafe(|| rayon::scope(|_| obey(&socket))));
+    obeyed.map_err(|_| anyhow!("the solver crashed"))?
 }
 
 /// Returns the resident memory, if it is within the limit.
 fn check_memory() -> u32 {
     let resident = super::resident_mebibytes();
     if resident > MEMORY_LIMIT.load(Ordering::Relaxed) {
-        process::exit(OVER_MEMORY_LIMIT);
+        let is_crowded = HAS_PAUSED_TASKS.load(Ordering::Relaxed);
+        process::exit(if is_crowded { CROWDED_OUT } else { OVER_MEMORY_LIMIT });
     }
     resident
 }
 
-fn obey(inbox: mpsc::Receiver<String>, mut socket: UnixStream) -> anyhow::Result<()> {
-    let mut planner = None;
-    for line in inbox {
+fn obey(mut socket: &UnixStream) -> anyhow::Result<()> {
+    let (mut planner, mut executor) = (None, Executor::default());
+    for line in BufReader::with_capacity(1 << 16, socket).lines().map_while(Result::ok) {
         let order = serde_json::from_str(&line)?;
         drop(line);
+        HAS_PAUSED_TASKS.store(executor.has_paused_tasks(), Ordering::Relaxed);
         let outcome = match order {
             Order::LimitMemory(limit) => {
                 MEMORY_LIMIT.store(limit.unwrap_or(u32::MAX), Ordering::Relaxed);
@@ -90,15 +91,20 @@ fn obey(inbox: mpsc::Receiver<String>, mut socket: UnixStream) -> anyhow::Result
                 planner = Some(Planner { plan: Plan::new(request), reports: BTreeMap::new() });
                 continue;
             }
-            Order::Record(checkpoint) => {
-                if let Ok(plan) = &mut planner.as_mut().context("no plan was begun")?.plan {
-                    plan.record(&checkpoint.key, checkpoint.output.into());
-                }
+            Order::Forget => {
+                executor = Executor::default();
+                continue;
+            }
+            Order::Record { key, output } => {
+                planner.as_mut().context("no plan was begun")?.record(&key, output.into());
                 continue;
             }
             Order::Advance => planner.as_mut().context("no plan was begun")?.advance()?,
-            Order::Preview(glance) => Outcome::Preview(rayon::scope(|_| preview(&glance))),
-            Order::Run(task) => Outcome::Output(run_task(&task)),
+            Order::Preview(glance) => Outcome::Preview(preview(&glance)),
+            Order::Run(task) => Outcome::Output(run_task(&mut executor, task, None)),
+            Order::RunAndRecord(task) => {
+                Outcome::Output(run_task(&mut executor, task, planner.as_mut()))
+            }
         };
         let reply = Reply { outcome, resident_mebibytes: check_memory() };
         socket.write_all(&protocol::line(&reply))?;
@@ -107,10 +113,16 @@ fn obey(inbox: mpsc::Receiver<String>, mut socket: UnixStream) -> anyhow::Result
 }
 
 /// A task of another version gets an output that no plan can read, so it is planned again.
-fn run_task(json: &str) -> String {
-    let task = serde_json::from_str::<Task>(json).ok();
-    let output = task.and_then(|task| rayon::scope(|_| task.run().ok()));
-    output.map(|output| output.as_str().to_owned()).unwrap_or_default()
+fn run_task(executor: &mut Executor, json: String, planner: Option<&mut Planner>) -> String {
+    let Ok(task) = serde_json::from_str::<Task>(&json) else { return String::new() };
+    drop(json);
+    let outputs = executor.run(std::slice::from_ref(&task), |_, _| Ok::<_, Error>(()));
+    let Some(output) = outputs.into_iter().flatten().next() else { return String::new() };
+    let text = output.as_str().to_owned();
+    if let Some(planner) = planner {
+        planner.record(task.key(), output);
+    }
+    text
 }
 
 fn preview(Glance { request, state, is_formula, time }: &Glance) -> Glimpse {
@@ -144,6 +156,12 @@ struct Planner {
 }
 
 impl Planner {
+    fn record(&mut self, key: &str, output: Output) {
+        if let Ok(plan) = &mut self.plan {
+            plan.record(key, output);
+        }
+    }
+
     fn advance(&mut self) -> serde_json::Result<Outcome> {
         let step = match self.plan.as_mut().map_err(|error| error.clone()).and_then(Plan::advance) {
             Ok(step) => step,
@@ -154,8 +172,12 @@ impl Planner {
                 });
             }
         };
-        let mut round =
-            Round { stages: step.stages, reports: Vec::new(), tasks: Vec::new(), answer: None };
+        let mut round = Round {
+            stages: step.stages,
+            reports: Vec::new(),
+            tasks: VecDeque::new(),
+            answer: None,
+        };
         let mut reported = BTreeSet::new();
         for report in step.reports {
             self.reports.entry(report.stage.clone()).or_default().push(report.output);
@@ -174,7 +196,7 @@ impl Planner {
             Next::Tasks(tasks) => {
                 for task in tasks {
                     let (key, stage) = (task.key().to_owned(), task.stage().to_owned());
-                    round.tasks.push(NewTask { key, stage, input: to_raw_value(&task)? });
+                    round.tasks.push_back(NewTask { key, stage, input: to_raw_value(&task)? });
                 }
             }
         }

@@ -6,10 +6,9 @@ pub mod protocol;
 
 use std::{num::NonZeroUsize, thread, time::Duration};
 
-pub use memory::{bearable_mebibytes, private_mebibytes, resident_mebibytes};
+use vqe_core::STACK_BYTES;
 
-/// Formulas are walked recursively. Only the pages that are touched cost memory.
-pub const STACK_BYTES: usize = 256 << 20;
+pub use memory::{bearable_mebibytes, private_mebibytes, resident_mebibytes};
 
 /// How often limits are checked. A core fills about 50 MB of new memory in this time.
 pub const WATCH_INTERVAL: Duration = Duration::from_millis(25);

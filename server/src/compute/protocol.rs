@@ -1,7 +1,7 @@
 //! What a worker and its compute child say to each other: one JSON value a line. Both are the same
 //! binary, so nothing here has to stay compatible.
 
-use std::time::Duration;
+use std::{collections::VecDeque, time::Duration};
 
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
@@ -10,17 +10,27 @@ use vqe_core::{Preview, Request};
 /// The exit status of a child that has passed its memory limit.
 pub const OVER_MEMORY_LIMIT: i32 = 86;
 
-/// Only `Advance`, `Run` and `Preview` get a reply.
+/// The same, for a child that also kept paused tasks. Its own task may fit in another.
+pub const CROWDED_OUT: i32 = 87;
+
+/// Only `Advance`, the two that run a task, and `Preview` get a reply.
 #[derive(Serialize, Deserialize)]
 pub enum Order {
     /// In mebibytes, from now on.
     LimitMemory(Option<u32>),
     /// Replaces the child's plan.
     Begin(Request),
-    Record(Checkpoint),
+    /// Drops the paused tasks, which are another job's.
+    Forget,
+    Record {
+        key: String,
+        output: String,
+    },
     Advance,
     /// A task as JSON, which may be of another version.
     Run(String),
+    /// The same, and gives the output to the plan.
+    RunAndRecord(String),
     Preview(Glance),
 }
 
@@ -39,13 +49,6 @@ pub struct Glimpse {
     pub state: String,
     pub preview: Preview,
     pub is_done: bool,
-}
-
-#[derive(Serialize, Deserialize, sqlx::FromRow)]
-pub struct Checkpoint {
-    pub key: String,
-    pub output: String,
-    pub revision: i64,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -72,8 +75,17 @@ pub struct Round {
     pub stages: Vec<String>,
     /// Each stage that has a new report, with the array of all its reports.
     pub reports: Vec<(String, Box<RawValue>)>,
-    pub tasks: Vec<NewTask>,
+    pub tasks: VecDeque<NewTask>,
     pub answer: Option<Box<RawValue>>,
+}
+
+impl Round {
+    /// Becomes the next round, but keeps the reports that it does not replace.
+    pub fn give_way_to(&mut self, next: Self) {
+        let mut reports = std::mem::replace(self, next).reports;
+        reports.retain(|(stage, _)| self.reports.iter().all(|(newer, _)| newer != stage));
+        self.reports.append(&mut reports);
+    }
 }
 
 #[derive(Serialize, Deserialize)]

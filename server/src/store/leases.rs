@@ -9,7 +9,7 @@ use sqlx::{FromRow, Row, postgres::PgRow};
 use uuid::Uuid;
 
 use super::{Error, Store, link::Query, pieces::Purpose};
-use crate::compute::protocol::{Checkpoint, Round};
+use crate::compute::protocol::Round;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, sqlx::Type)]
 #[sqlx(transparent)]
@@ -76,6 +76,22 @@ pub struct Lease {
     pub seconds_left: Option<f64>,
     /// In mebibytes.
     pub memory_limit: Option<i32>,
+}
+
+#[derive(FromRow)]
+pub struct Checkpoint {
+    pub key: String,
+    /// As it is stored, for [`Store::unstow`].
+    pub output: String,
+    pub revision: i64,
+}
+
+/// A task that a planning step has run itself.
+pub struct FinishedTask {
+    pub key: String,
+    pub stage: String,
+    pub output: String,
+    pub seconds: f64,
 }
 
 /// What came of a write.
@@ -146,12 +162,13 @@ impl Store {
         &self,
         claimant: &Claimant,
         lease: &Lease,
-        round: &Round,
+        (round, finished): (&Round, &[FinishedTask]),
         stay: bool,
     ) -> Result<Handover, Error> {
         let sql = "SELECT accepted, (following).*
             FROM finish_planning(
-                excused($1, $2, $3), $2, $4, make_interval(secs => $5), $6, $7, $8, $9, $10, $11, $12
+                excused($1, $2, $3), $2, $4, make_interval(secs => $5), $6, $7, $8, $9, $10, $11, $12,
+                $13, $14, $15, $16
             )";
         let (reported, mut findings): (Vec<&str>, Vec<&str>) =
             round.reports.iter().map(|(stage, outputs)| (stage.as_str(), outputs.get())).unzip();
@@ -160,6 +177,10 @@ impl Store {
         findings.extend(round.answer.as_ref().map(|answer| answer.get()));
         let inputs = self.stow(claimant, lease, Purpose::Inputs, inputs).await?;
         let findings = self.stow(claimant, lease, Purpose::Findings, findings).await?;
+        let (done_keys, done_stages, seconds): (Vec<&str>, Vec<&str>, Vec<f64>) =
+            finished.iter().map(|task| (&*task.key, &*task.stage, task.seconds)).collect();
+        let outputs = finished.iter().filter(|_| round.answer.is_none()).map(|task| &*task.output);
+        let outputs = self.stow(claimant, lease, Purpose::Checkpoint, outputs.collect()).await?;
         let (reports, answer) = findings.split_at(reported.len());
         self.one(|| {
             claimant
@@ -173,6 +194,10 @@ impl Store {
                 .bind(&stages)
                 .bind(&inputs)
                 .bind(answer.first())
+                .bind(&done_keys)
+                .bind(&done_stages)
+                .bind(&outputs)
+                .bind(&seconds)
         })
         .await
     }
@@ -208,8 +233,7 @@ impl Store {
         self.one(query).await.map(|(accepted,)| accepted)
     }
 
-    /// Up to `limit` of the job's checkpoints that came after a revision, oldest first. Their
-    /// outputs are as they are stored, for [`Store::unstow`].
+    /// Up to `limit` of the job's checkpoints that came after a revision, oldest first.
     pub async fn checkpoints(
         &self,
         job: Uuid,

@@ -18,7 +18,7 @@ mod tokens;
 pub use address::Address;
 pub use error::Error;
 pub use jobs::{Filter, Job, Settings, Status};
-pub use leases::{Claimant, Handover, Lease, WorkerId};
+pub use leases::{Checkpoint, Claimant, FinishedTask, Handover, Lease, WorkerId};
 pub use line::Line;
 pub use pool::Store;
 pub use previews::PreviewStep;

@@ -21,7 +21,7 @@ use uuid::Uuid;
 
 use crate::compute::{
     self,
-    protocol::{self, OVER_MEMORY_LIMIT, Order, Outcome, Reply},
+    protocol::{self, CROWDED_OUT, OVER_MEMORY_LIMIT, Order, Outcome, Reply},
 };
 
 /// A child that holds more is not given to another job, whose memory limit would pay for it.
@@ -40,7 +40,7 @@ const LAST_WORDS: usize = 1000;
 #[derive(Debug)]
 pub enum Death {
     OverMemoryLimit,
-    /// It had to make room for tasks that began earlier.
+    /// It had to make room for tasks that began earlier, or had too little beside its paused ones.
     Evicted,
     Crashed(String),
 }
@@ -91,11 +91,16 @@ impl Child {
         })
     }
 
-    /// A plan remembers which tasks passed the limit, so it does not outlast a change.
-    pub async fn limit_memory(&mut self, mebibytes: Option<u32>) -> Result<(), Death> {
-        if std::mem::replace(&mut self.memory_limit, mebibytes) != mebibytes {
-            self.plan = None;
+    /// Readies the child for work on this job, under this limit.
+    pub async fn enlist(&mut self, job: Uuid, mebibytes: Option<u32>) -> Result<(), Death> {
+        if self.last_job.replace(job).is_some_and(|last| last != job) {
+            self.tell(&Order::Forget).await?;
         }
+        if std::mem::replace(&mut self.memory_limit, mebibytes) == mebibytes {
+            return Ok(());
+        }
+        // A plan remembers which tasks passed the limit, so it does not outlast a change.
+        self.plan = None;
         self.tell(&Order::LimitMemory(mebibytes)).await
     }
 
@@ -108,6 +113,15 @@ impl Child {
 
     pub async fn ask(&mut self, order: &Order) -> Result<Outcome, Death> {
         self.tell(order).await?;
+        self.reply().await
+    }
+
+    /// Returns when the child begins to reply, or has ended. Giving up the wait loses nothing.
+    pub async fn await_reply(&mut self) {
+        _ = self.socket.fill_buf().await;
+    }
+
+    pub async fn reply(&mut self) -> Result<Outcome, Death> {
         let mut line = String::new();
         let read = tokio::select! {
             read = self.socket.read_line(&mut line) => read,
@@ -115,8 +129,7 @@ impl Child {
         };
         match read.ok().and_then(|_| serde_json::from_str::<Reply>(&line).ok()) {
             Some(reply) => {
-                let private = self.process.id().and_then(compute::private_mebibytes);
-                self.resident_mebibytes = private.unwrap_or(reply.resident_mebibytes);
+                self.resident_mebibytes = reply.resident_mebibytes;
                 Ok(reply.outcome)
             }
             None => Err(self.cause_of_death().await),
@@ -132,6 +145,7 @@ impl Child {
             Ok(status) if status.code() == Some(OVER_MEMORY_LIMIT) => {
                 return Death::OverMemoryLimit;
             }
+            Ok(status) if status.code() == Some(CROWDED_OUT) => return Death::Evicted,
             Ok(status) => status.to_string(),
             Err(error) => error.to_string(),
         };
@@ -198,8 +212,7 @@ impl Children {
         });
         let found = best.map(|(index, _)| index).map(|index| idle.remove(index));
         drop(idle);
-        let mut child = found.map_or_else(|| Child::spawn(self.threads), Ok)?;
-        child.last_job = Some(job);
+        let child = found.map_or_else(|| Child::spawn(self.threads), Ok)?;
         self.load()
             .busy
             .extend(child.process.id().map(|pid| (pid, Arc::downgrade(&child.eviction))));
@@ -208,6 +221,8 @@ impl Children {
 
     pub fn put_back(&self, mut child: Child) {
         (child.last_used, child.eviction) = (Instant::now(), Arc::default());
+        let private = child.process.id().and_then(compute::private_mebibytes);
+        child.resident_mebibytes = private.unwrap_or(child.resident_mebibytes);
         let mut idle = self.living();
         idle.push(child);
         if idle.len() > self.capacity {

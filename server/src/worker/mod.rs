@@ -3,6 +3,7 @@
 
 mod children;
 mod dispatch;
+mod planning;
 mod preview;
 mod reaper;
 mod slot;
@@ -23,6 +24,8 @@ pub struct Options {
     pub threads: NonZeroUsize,
     /// How long a lease lasts without a heartbeat.
     pub lease: Duration,
+    /// How long a planning step may run tasks itself.
+    pub run_ahead: Duration,
     /// How many mebibytes the tasks may use together.
     pub memory: Option<u32>,
     pub exit_when_idle: Option<Duration>,

@@ -49,7 +49,7 @@ async fn step(Shared { store, .. }: &Shared) -> Result<bool, store::Error> {
 async fn compute(step: &PreviewStep, glance: Glance) -> Option<Glimpse> {
     let mut child = Child::spawn(std::num::NonZeroUsize::MIN).ok()?;
     let limit = step.memory_limit.map_or(MOST_MEBIBYTES, i32::unsigned_abs).min(MOST_MEBIBYTES);
-    child.limit_memory(Some(limit)).await.ok()?;
+    child.enlist(step.job, Some(limit)).await.ok()?;
     match child.ask(&Order::Preview(glance)).await.ok()? {
         Outcome::Preview(glimpse) => Some(glimpse),
         _ => None,

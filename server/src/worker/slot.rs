@@ -13,9 +13,10 @@ use vqe_core::Task;
 use super::{
     Shared,
     children::{Child, Death},
+    planning::{self, Afterwards, Planned, SHORTAGE},
 };
 use crate::{
-    compute::protocol::{Checkpoint, Order, Outcome},
+    compute::protocol::{Order, Outcome},
     store::{self, Claimant, Handover, Lease},
 };
 
@@ -26,17 +27,19 @@ const TURN: Duration = Duration::from_millis(500);
 /// A cancellation normally comes as a signal. The heartbeat finds it if that was lost.
 const HEARTBEAT: Duration = Duration::from_millis(750);
 
-/// How many checkpoints are read from the database at once.
-const PAGE: u16 = 32;
-
-/// Begins a checkpoint that the database forgets when its job is resumed.
-const SHORTAGE: char = '!';
-
 pub struct Slot {
     pub shared: Arc<Shared>,
     pub claimant: Claimant,
     /// Asks the slot to hand its task back.
     pub stop: CancellationToken,
+}
+
+/// A lease, and the child that has already begun its task, if one has.
+type Assignment = (Lease, Option<Child>);
+
+enum Computed {
+    Output(String, Child),
+    Step(Planned),
 }
 
 /// Why an attempt has no outcome.
@@ -61,17 +64,22 @@ impl From<Death> for Fault {
 impl Slot {
     pub async fn take_turn(self, first: Lease) {
         let end = Instant::now() + TURN;
-        let mut next = Some(first);
-        while let Some(lease) = next {
-            next = self.attempt(&lease, end).await;
+        let mut next = Some((first, None));
+        while let Some((lease, begun)) = next {
+            next = self.attempt(&lease, begun, end).await;
         }
     }
 
-    /// Returns the lease that follows, if the turn goes on.
-    async fn attempt(&self, lease: &Lease, end_of_turn: Instant) -> Option<Lease> {
+    /// Returns what follows, if the turn goes on.
+    async fn attempt(
+        &self,
+        lease: &Lease,
+        begun: Option<Child>,
+        end_of_turn: Instant,
+    ) -> Option<Assignment> {
         let mut heartbeat = pin!(self.keep_alive(lease));
         let computed = tokio::select! {
-            computed = self.compute(lease) => Some(computed),
+            computed = self.compute(lease, begun) => Some(computed),
             () = self.stop.cancelled() => None,
             () = &mut heartbeat => {
                 tracing::info!(job = %lease.job_id, task = lease.key, "stopped: the lease is gone");
@@ -88,12 +96,10 @@ impl Slot {
                     Err(error) => Some(error.into()),
                 },
                 Some(Err(fault)) => Some(fault),
-                Some(Ok((child, outcome))) => {
-                    match self.record(lease, child, outcome, stay).await {
-                        Ok(following) => return following,
-                        Err(error) => Some(error.into()),
-                    }
-                }
+                Some(Ok(computed)) => match self.record(lease, computed, stay).await {
+                    Ok(following) => return following,
+                    Err(error) => Some(error.into()),
+                },
             };
             if let Some(pause) = self.give_up(lease, fault).await {
                 self.stop.run_until_cancelled(tokio::time::sleep(pause)).await;
@@ -134,12 +140,33 @@ impl Slot {
         }
     }
 
-    async fn compute(&self, lease: &Lease) -> Result<(Child, Outcome), Fault> {
-        let mut child = self.shared.children.take(lease.job_id)?;
-        child.limit_memory(self.memory_limit(lease)).await?;
-        let order = self.claimant.waiting_for(self.prepare(&mut child, lease)).await?;
-        let outcome = child.ask(&order).await?;
-        Ok((child, outcome))
+    async fn compute(&self, lease: &Lease, begun: Option<Child>) -> Result<Computed, Fault> {
+        let Shared { store, children, options, .. } = &*self.shared;
+        let mut child = match begun {
+            Some(child) => child,
+            None => {
+                let mut child = children.take(lease.job_id)?;
+                child.enlist(lease.job_id, self.memory_limit(lease)).await?;
+                let Some(stored) = lease.input.clone() else {
+                    let catch_up = planning::catch_up::<Fault>(store, &mut child, lease.job_id);
+                    if !self.claimant.waiting_for(catch_up).await? {
+                        return Err(Fault::Deleted);
+                    }
+                    let left = lease.seconds_left.unwrap_or(f64::INFINITY);
+                    let stretch = left.clamp(0.0, options.run_ahead.as_secs_f64());
+                    let planned = planning::run_ahead(child, Duration::from_secs_f64(stretch));
+                    return Ok(Computed::Step(planned.await?));
+                };
+                // A task that cannot be read is planned again.
+                let task = self.claimant.waiting_for(store.unstow(stored)).await?;
+                child.tell(&Order::Run(task.unwrap_or_default())).await?;
+                child
+            }
+        };
+        match child.reply().await? {
+            Outcome::Output(output) => Ok(Computed::Output(output, child)),
+            _ => unreachable!("a task replies with its output"),
+        }
     }
 
     /// The job's limit or the worker's, whichever is lower.
@@ -152,70 +179,44 @@ impl Slot {
             .min()
     }
 
-    async fn prepare(&self, child: &mut Child, lease: &Lease) -> Result<Order, Fault> {
-        Ok(match lease.input.clone() {
-            // A task that cannot be read is planned again.
-            Some(task) => Order::Run(self.shared.store.unstow(task).await?.unwrap_or_default()),
-            None => self.catch_up(child, lease).await.map(|()| Order::Advance)?,
-        })
-    }
-
-    /// Gives the child the job's plan, and the checkpoints that it has not seen.
-    async fn catch_up(&self, child: &mut Child, lease: &Lease) -> Result<(), Fault> {
-        let (store, job) = (&self.shared.store, lease.job_id);
-        let mut seen = match child.plan {
-            Some((planned, seen)) if planned == job => seen,
-            _ => {
-                child.tell(&Order::Begin(store.request(job).await?.ok_or(Fault::Deleted)?)).await?;
-                0
-            }
-        };
-        loop {
-            let page = store.checkpoints(job, seen, PAGE).await?;
-            let full = page.len() == usize::from(PAGE);
-            seen = page.last().map_or(seen, |checkpoint| checkpoint.revision);
-            for stored in page {
-                let mut output = store.unstow(stored.output).await?.unwrap_or_default();
-                if output.starts_with(SHORTAGE) {
-                    output.remove(0);
-                }
-                child.tell(&Order::Record(Checkpoint { output, ..stored })).await?;
-            }
-            if !full {
-                child.plan = Some((job, seen));
-                return Ok(());
-            }
-        }
-    }
-
     async fn record(
         &self,
         lease: &Lease,
-        mut child: Child,
-        outcome: Outcome,
+        computed: Computed,
         stay: bool,
-    ) -> Result<Option<Lease>, store::Error> {
+    ) -> Result<Option<Assignment>, store::Error> {
         let Shared { store, children, .. } = &*self.shared;
-        let job = lease.job_id;
-        let handover = match outcome {
-            Outcome::Output(output) => {
+        let (job, mut begun) = (lease.job_id, None);
+        let handover = match computed {
+            Computed::Output(output, child) => {
                 children.put_back(child);
                 store.finish_task(&self.claimant, lease, &output, stay).await?
             }
-            Outcome::Round(round) => {
-                let handover = store.finish_planning(&self.claimant, lease, &round, stay).await?;
-                // A plan gives each report once, so one whose step was not stored is spoilt.
-                if !handover.accepted || round.answer.is_some() {
-                    child.plan = None;
-                }
+            Computed::Step(Planned::Round { round, finished, child }) => {
+                let stay = stay || matches!(child, Afterwards::Busy(_));
+                let handover =
+                    store.finish_planning(&self.claimant, lease, (&round, &finished), stay).await?;
                 if handover.accepted && round.answer.is_some() {
                     tracing::info!(%job, "job succeeded");
                 }
-                children.put_back(child);
+                match child {
+                    Afterwards::Idle(mut child) => {
+                        // A plan gives each report once, so one whose step was not stored is spoilt.
+                        if !handover.accepted || round.answer.is_some() {
+                            child.plan = None;
+                        }
+                        children.put_back(child);
+                    }
+                    Afterwards::Busy(child) => {
+                        let following = handover.following.as_ref().map(|lease| &lease.key);
+                        let is_leased = following == round.tasks.front().map(|task| &task.key);
+                        begun = (handover.accepted && is_leased).then_some(child);
+                    }
+                    Afterwards::Dead => {}
+                }
                 handover
             }
-            Outcome::Preview(_) => unreachable!("a slot asks for no preview"),
-            Outcome::NoAnswer { refused, message } => {
+            Computed::Step(Planned::NoAnswer { refused, message, mut child }) => {
                 child.plan = None;
                 children.put_back(child);
                 let kind = if refused { "refused" } else { "failed" };
@@ -227,7 +228,7 @@ impl Slot {
         if !handover.accepted {
             tracing::info!(%job, task = lease.key, "a late write was rejected");
         }
-        Ok(handover.following)
+        Ok(handover.following.map(|lease| (lease, begun)))
     }
 
     /// If a task of a race has run out of memory, its method loses and the job goes on. Returns
