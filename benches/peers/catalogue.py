@@ -9,7 +9,13 @@ ROOT = Path(__file__).parents[2]
 
 
 def files(folder: Path) -> dict[str, str]:
-    return {f"{file.parent.name}/{file.stem}": file.read_text() for file in sorted(folder.rglob("*.vqe"))}
+    """Its .vqe files, and the SMT-LIB scripts that ask for an elimination."""
+    texts = {file: file.read_text() for file in sorted([*folder.rglob("*.vqe"), *folder.rglob("*.smt2")])}
+    return {f"{f.parent.name}/{f.stem}": text for f, text in texts.items() if f.suffix == ".vqe" or is_script(text)}
+
+
+def is_script(text: str) -> bool:
+    return "(apply qe)" in text
 
 
 def dense(template: str, names: str, *degrees: int) -> str:

@@ -8,28 +8,57 @@ RELATIONS = {ast.Lt: "<", ast.LtE: "<=", ast.Eq: "=", ast.NotEq: "/=", ast.GtE: 
 OPERATORS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "^"}
 
 
+NAME = re.compile(r"\b(?!(?:and|or|not|forall|exists|true|false|root)\b)[A-Za-z_]\w*")
+
+
 @dataclass
 class Prenex:
+    """Its variables are v0, v1 and so on, which every peer can read. `names` has the problem's own."""
+
     free: list[str]
     prefix: list[tuple[str, str]]
     matrix: ast.expr
+    names: dict[str, str]
 
 
-def read(expanded: str) -> Prenex | None:
-    """None if the problem is not a prenex formula over polynomials."""
-    text = re.sub(r"\b(cos|sin)\((\w+)\)", r"\1\2", expanded.split(";")[0])
+def read(expanded: str, declared: list[str]) -> Prenex | None:
+    """None if the problem is not a formula over polynomials. Free variables keep the order `declared`."""
+    text = re.sub(r"\b(cos|sin)\((\w+)\)", r"\1\2", " ".join(expanded.split(";")[0].split()))
+    plain = {name: f"v{i}" for i, name in enumerate(dict.fromkeys(declared + NAME.findall(text)))}
+    text = re.sub(r"(?<![<>!])=", "==", NAME.sub(lambda name: plain[name[0]], text)).replace("^", "**")
+    text = re.sub(r"\bfalse\b", "1 == 0", re.sub(r"\btrue\b", "0 == 0", text))
     prefix: list[tuple[str, str]] = []
-    while found := re.match(r"\s*(forall|exists) ([^:]*):", text):
-        prefix += [(found[1], name.strip()) for name in found[2].split(",")]
-        text = text[found.end() :]
+    free: set[str] = set()
+
+    def matrix(node: ast.expr, is_positive: bool, bound: dict[str, str]) -> ast.expr:
+        match node:
+            case ast.Lambda(ast.arguments(args=[quantifier, *variables]), body):
+                for variable in variables:
+                    bound = bound | {variable.arg: f"v{len(plain) + len(prefix)}"}
+                    prefix.append(("exists" if (quantifier.arg == "exists") == is_positive else "forall", bound[variable.arg]))
+                return matrix(body, is_positive, bound)
+            case ast.BoolOp(op, values):
+                return ast.BoolOp(op, [matrix(value, is_positive, bound) for value in values])
+            case ast.UnaryOp(ast.Not(), operand):
+                return ast.UnaryOp(ast.Not(), matrix(operand, not is_positive, bound))
+        for leaf in ast.walk(node):
+            if isinstance(leaf, ast.Name):
+                free.update({leaf.id} - bound.keys())
+                leaf.id = bound.get(leaf.id, leaf.id)
+        return node
+
     try:
-        matrix = ast.parse(re.sub(r"(?<![<>!])=", "==", " ".join(text.split())).replace("^", "**"), mode="eval").body
+        # A quantifier reaches as far to the right as a lambda does.
+        body = matrix(ast.parse(re.sub(r"\b(forall|exists) ", r"lambda \1, ", text), mode="eval").body, True, {})
     except SyntaxError:
         return None
-    names = dict.fromkeys(re.findall(r"\b(?!and\b|or\b|not\b)[A-Za-z]\w*", text))
-    if names.keys() & {"root", "true", "false"} or any("_" in name for name in names):
-        return None
-    return Prenex([name for name in names if name not in {bound for _, bound in prefix}], prefix, matrix)
+    names = {new: old for old, new in plain.items()}
+    return None if "root" in free else Prenex([name for name in names if name in free], prefix, body, names)
+
+
+def atoms(formula: str) -> int:
+    """The length of a formula is its number of comparisons. One with a `root` counts like any other."""
+    return len(re.findall(r"<=|>=|!=|[<>=]", formula))
 
 
 def as_qepcad(formula: Prenex) -> str:
@@ -45,10 +74,10 @@ def as_qepcad(formula: Prenex) -> str:
 
     names = ",".join(formula.free + [name for _, name in formula.prefix])
     prefix = "".join(f"({'E' if quantifier == 'exists' else 'A'} {name})" for quantifier, name in formula.prefix)
-    return f"[]\n({names})\n{len(formula.free)}\n{prefix}{text(formula.matrix)}.\n"
+    return f"[]\n({names})\n{len(formula.free)}\n{prefix}[{text(formula.matrix)}].\n"
 
 
-def from_qepcad(answer: str) -> str:
+def from_qepcad(answer: str, names: dict[str, str]) -> str:
     def root(atom: re.Match[str]) -> str:
         name, relation, from_right, index, polynomial = atom.groups()
         if not from_right:
@@ -61,7 +90,7 @@ def from_qepcad(answer: str) -> str:
     text = re.sub(r"(\w+) (\S+) _root_(-?)(\d+):([^/\\\]]*)", root, text)
     for theirs, ours in [("/\\", " and"), ("\\/", " or"), ("/=", "!="), ("[", "("), ("]", ")"), ("~", "not ")]:
         text = text.replace(theirs, ours)
-    return text.replace("TRUE", "true").replace("FALSE", "false")
+    return re.sub(r"\bv\d+", lambda name: names[name[0]], text.replace("TRUE", "true").replace("FALSE", "false"))
 
 
 def as_smtlib(sentence: Prenex) -> str:
