@@ -1,5 +1,7 @@
 //! The rows that look for points, and sentences that are decided by them.
 
+use std::sync::OnceLock;
+
 use super::{
     formulas::{no_method, solve},
     table,
@@ -45,6 +47,13 @@ pub(super) const ANY: Sampling = Sampling(Method::Auto);
 pub(super) struct Sampled<'a> {
     set: &'a Set,
     forced: Method,
+    clauses: OnceLock<Option<Vec<Clause>>>,
+}
+
+impl Sampled<'_> {
+    fn clauses(&self) -> Option<&[Clause]> {
+        self.clauses.get_or_init(|| clauses(self.set)).as_deref()
+    }
 }
 
 pub(super) struct OpenSet<'a> {
@@ -56,7 +65,7 @@ pub(super) struct OpenSet<'a> {
 
 impl Sampler for Sampling {
     fn set(&self, context: &mut Context, set: &Set) -> Flow<Vec<Locus>> {
-        let goal = Sampled { set, forced: self.0 };
+        let goal = Sampled { set, forced: self.0, clauses: OnceLock::new() };
         Ok(context.scoped("set", |c| table::set(self.0).run(c, &goal))?.ok_or_else(no_method)?)
     }
 
@@ -138,9 +147,8 @@ fn clauses(set: &Set) -> Option<Vec<Clause>> {
 /// Whether a complete decomposition may well be faster than the strata are. An open set is one
 /// stratum, and gets the cheaper open decomposition there.
 pub(super) fn is_small(goal: &Sampled) -> bool {
-    let is_open = |clause: &Clause| clause.equations.is_empty() && clause.weak.is_empty();
     goal.set.variables.len() <= LEAST_VARIABLES
-        && !clauses(goal.set).is_some_and(|all| matches!(&all[..], [only] if is_open(only)))
+        && !matches!(goal.clauses(), Some([only]) if only.is_open())
 }
 
 pub(super) fn by_cad(context: &mut Context, Sampled { set, .. }: &Sampled) -> Found {
@@ -149,17 +157,16 @@ pub(super) fn by_cad(context: &mut Context, Sampled { set, .. }: &Sampled) -> Fo
 }
 
 pub(super) fn by_strata(context: &mut Context, goal: &Sampled) -> Found {
-    let Some(clauses) = clauses(goal.set) else { return Ok(None) };
-    goal.set.points_of_strata(context, &clauses, &Sampling(goal.forced))
+    let Some(clauses) = goal.clauses() else { return Ok(None) };
+    goal.set.points_of_strata(context, clauses, &Sampling(goal.forced))
 }
 
 pub(super) fn by_forced_strata(context: &mut Context, goal: &Sampled) -> Found {
-    let is_closed = |clause: &Clause| !clause.equations.is_empty() || !clause.weak.is_empty();
-    let reason = match (goal.forced, clauses(goal.set)) {
+    let reason = match (goal.forced, goal.clauses()) {
         (Method::Polar | Method::Properness | Method::CriticalValues, None) => {
             "takes formulas with variables, few disjuncts and no root atoms"
         }
-        (Method::CriticalValues, Some(all)) if all.iter().any(is_closed) => {
+        (Method::CriticalValues, Some(all)) if !all.iter().all(Clause::is_open) => {
             "samples open sets: it takes only <, > and !="
         }
         (Method::Polar | Method::Properness | Method::CriticalValues, _) => {

@@ -36,6 +36,11 @@ impl Clause {
         disjuncts(&formula.nnf())?.iter().map(|atoms| Self::new(atoms, variables)).collect()
     }
 
+    /// Whether it has strict inequalities only.
+    pub fn is_open(&self) -> bool {
+        self.equations.is_empty() && self.weak.is_empty()
+    }
+
     fn new(atoms: &[Formula], variables: &[Var]) -> Option<Self> {
         let (mut equations, mut weak, mut strict, mut others) = (vec![], vec![], vec![], vec![]);
         for atom in atoms {
