@@ -7,6 +7,8 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
+use crate::effort;
+
 /// The greatest common divisor. One division first spares the binary algorithm its worst case,
 /// numbers of very different lengths.
 pub(crate) fn gcd(a: &BigInt, b: &BigInt) -> BigInt {
@@ -217,6 +219,11 @@ impl Mul for &Univariate {
     type Output = Univariate;
 
     fn mul(self, other: Self) -> Univariate {
+        effort::pay(|| {
+            let words =
+                |p: &Univariate| p.0.iter().map(|c| 6.0 + c.bits() as f64 / 64.0).sum::<f64>();
+            words(self) * words(other)
+        });
         let mut product = vec![BigInt::zero(); self.0.len() + other.0.len()];
         for (i, a) in self.0.iter().enumerate().filter(|(_, a)| !a.is_zero()) {
             for (j, b) in other.0.iter().enumerate() {
