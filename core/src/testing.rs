@@ -5,6 +5,7 @@ use crate::{
     arith::{Int, MPoly},
     problem::{Command, Formula, Problem},
     random::Random,
+    task::{Context, Flow, Stop},
 };
 
 /// One seeded stream for each case. `VQE_TEST_SCALE` multiplies their number.
@@ -111,4 +112,20 @@ pub(crate) fn random_coordinates(random: &mut Random, count: usize) -> String {
         format!("let u{i} = {}{terms};\n", random.within(-2..=2))
     };
     rows.iter().enumerate().map(definition).collect()
+}
+
+/// Runs a method as a plan would, with every task through its stored form. Also counts the tasks.
+pub(crate) fn checkpointed<T>(method: impl Fn(&mut Context) -> Flow<T>) -> (T, usize) {
+    let (mut context, mut count) = (Context::new(0), 0);
+    loop {
+        match method(&mut context) {
+            Ok(value) => return (value, count),
+            Err(Stop::Error(error)) => panic!("{error}"),
+            Err(Stop::Waiting) => {}
+        }
+        for task in context.drain().2 {
+            context.record(task.key(), task.run().expect("it is of this version"));
+            count += 1;
+        }
+    }
 }

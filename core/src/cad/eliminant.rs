@@ -22,7 +22,7 @@ const SHARE_COST: f64 = 6e8;
 /// Beyond this degree a polynomial in one variable is only made square-free.
 const MOST_DEGREE_TO_FACTOR: usize = 120;
 
-#[derive(Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(super) enum Eliminant {
     /// A coefficient, which only has to be factored.
     Given(MPoly),
@@ -38,6 +38,11 @@ impl Eliminant {
             Self::Discriminant(p) => Some((p.clone(), p.derivative(variable))),
             Self::Resultant(p, q) => Some((p.clone(), q.clone())),
         }
+    }
+
+    pub fn variable_count(&self) -> usize {
+        let (Self::Given(p) | Self::Discriminant(p) | Self::Resultant(p, _)) = self;
+        p.variable_count()
     }
 
     /// Its [`factors`], computed on the spot.
@@ -63,7 +68,14 @@ impl Eliminant {
         // Few terms in many variables fill little of the grid that `resultant::cost` counts.
         let products =
             |a: &MPoly, b: &MPoly| (a.coefficients().len() as f64).powi(b.degree(variable) as i32);
-        resultant::cost(p, q, variable).min(10.0 * products(p, q) * products(q, p)) + LEAST
+        let sparse = 10.0 * products(p, q) * products(q, p);
+        // For the smallest, sizing the grid takes longer than the resultant.
+        LEAST
+            + if sparse < LEAST / 4.0 {
+                sparse
+            } else {
+                resultant::cost(p, q, variable).min(sparse)
+            }
     }
 }
 

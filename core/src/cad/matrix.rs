@@ -5,7 +5,7 @@ use std::{cmp::Ordering, collections::BTreeSet};
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    arith::MPoly,
+    arith::{Int, MPoly},
     cad::point::Point,
     problem::{Formula, Polynomial, Quantifier, Relation, Var},
 };
@@ -114,6 +114,15 @@ impl Matrix {
             _ => true,
         })
     }
+}
+
+/// With the negative of a variable in its place.
+pub(super) fn mirrored(polynomial: &MPoly, variable: usize) -> MPoly {
+    let term = |(e, c): (Vec<u32>, &Int)| {
+        let c = if e[variable] % 2 == 1 { -c } else { c.clone() };
+        (e, c)
+    };
+    MPoly::new(polynomial.variable_count(), polynomial.terms().map(term))
 }
 
 /// Whether it is a positive constant plus even powers with positive coefficients.
@@ -237,16 +246,28 @@ impl RootAtom {
         }
     }
 
-    /// The polynomial in the compared variable, if the atom compares a variable with a root over
-    /// the earlier ones. A stack then shows its truth.
-    pub fn along_level(&self) -> Option<(usize, MPoly)> {
+    /// If it compares a variable, or its negative, with a root in other variables: that variable,
+    /// and the polynomial whose roots are the variable's values at which the truth may change.
+    pub fn along_variable(&self) -> Option<(usize, MPoly)> {
         let (width, hidden) = (self.line.variable_count(), self.line.variable_count() - 1);
-        let level = self.line.variables().next()?;
-        let is_variable =
-            self.line == MPoly::variable(width, hidden) - &MPoly::variable(width, level);
-        let is_over_earlier = self.polynomial.variables().all(|v| v < level || v == hidden);
-        (is_variable && is_over_earlier)
-            .then(|| (level, self.in_variable(&self.polynomial, level).primitive()))
+        let variable = self.line.variables().next().filter(|&v| self.polynomial.degree(v) == 0)?;
+        let (own, polynomial) = (MPoly::variable(width, variable), &self.polynomial);
+        let polynomial = match MPoly::variable(width, hidden) - &self.line {
+            value if value == own => self.in_variable(polynomial, variable),
+            value if value == -&own => mirrored(&self.in_variable(polynomial, variable), variable),
+            _ => return None,
+        };
+        Some((variable, polynomial.primitive()))
+    }
+
+    /// The same, if the others are earlier variables. A stack then shows its truth.
+    pub fn along_level(&self) -> Option<(usize, MPoly)> {
+        self.along_variable().filter(|(level, p)| p.variables().all(|v| v <= *level))
+    }
+
+    /// Whether an atom along a variable compares its negative, and so counts roots from the top.
+    pub fn is_mirrored(&self) -> bool {
+        self.line.coefficients().iter().all(|c| c.sign().is_gt())
     }
 
     fn in_variable(&self, polynomial: &MPoly, variable: usize) -> MPoly {
@@ -257,8 +278,11 @@ impl RootAtom {
 
     /// The truth on a cell of a stack, given the positions of the polynomial's roots.
     pub fn holds_in_stack(&self, position: usize, roots: &[usize]) -> bool {
-        let root = self.index.checked_sub(1).and_then(|i| roots.get(i));
-        root.is_some_and(|root| self.relation.holds(position.cmp(root)))
+        let side = self.index.checked_sub(1).and_then(|i| match self.is_mirrored() {
+            false => Some(position.cmp(roots.get(i)?)),
+            true => Some(roots.iter().nth_back(i)?.cmp(&position)),
+        });
+        side.is_some_and(|side| self.relation.holds(side))
     }
 
     /// The truth, if the point has a value for each variable.

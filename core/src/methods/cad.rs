@@ -16,11 +16,32 @@ use crate::{
 
 /// With `exact` the formula is right on boundaries too.
 pub(crate) fn solve(context: &mut Context, formula: &Formula, exact: bool) -> Flow<Solution> {
-    answer(context, &Goal::new(&[], formula, exact), Order::default())
+    answer(context, &Goal::new(&[], formula, exact), Order::default(), Finish::Short)
+}
+
+/// How far a decomposition goes with its formula.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Finish {
+    Short,
+    /// With `root` atoms where the projection's signs do not suffice. Getting rid of them can take
+    /// longer than all the rest, and need not be part of a race.
+    Sketch,
+}
+
+impl Finish {
+    fn of(self, solution: Solution) -> Solution {
+        let is_short = self == Self::Short || !full::may_lose_its_roots(&solution.formula);
+        Solution { is_short, ..solution }
+    }
 }
 
 /// The goal's formula may be any.
-pub(crate) fn answer(context: &mut Context, goal: &Goal, order: Order) -> Flow<Solution> {
+pub(crate) fn answer(
+    context: &mut Context,
+    goal: &Goal,
+    order: Order,
+    finish: Finish,
+) -> Flow<Solution> {
     let (formula, exact) = (goal.formula.nnf(), goal.exact);
     let (mut prefix, mut count) = (Vec::new(), 0);
     let matrix = prenex(&formula, &mut prefix, &mut |part, prefix| {
@@ -29,13 +50,14 @@ pub(crate) fn answer(context: &mut Context, goal: &Goal, order: Order) -> Flow<S
         let exact = exact || prefix.iter().any(|(_, variable)| free.contains(variable));
         count += 1;
         let part = Goal { formula: part, exact, ..*goal };
-        let solution = context.scoped(&format!("part{count}"), |c| answer(c, &part, order));
+        let solution =
+            context.scoped(&format!("part{count}"), |c| answer(c, &part, order, Finish::Short));
         solution.map(|solution| solution.formula)
     })?;
     let shown = shown(&formula);
     let question = Question::new(prefix, &matrix, exact, &shown).assuming(goal.assumption);
-    let found = full::solve(context, &question.ordered(order))?;
-    Ok(solution(found, &formula, shown, exact))
+    let found = full::solve(context, &question.ordered(order).sketched(finish == Finish::Sketch))?;
+    Ok(finish.of(solution(found, &formula, shown, exact)))
 }
 
 /// As [`answer`], unless that takes more than this effort or more than one decomposition.
@@ -44,12 +66,21 @@ pub(crate) fn attempt(
     goal: &Goal,
     effort: Effort,
 ) -> Flow<Option<Solution>> {
+    attempt_to(context, goal, effort, Finish::Short)
+}
+
+pub(crate) fn attempt_to(
+    context: &mut Context,
+    goal: &Goal,
+    effort: Effort,
+    finish: Finish,
+) -> Flow<Option<Solution>> {
     let (formula, exact, mut prefix) = (goal.formula.nnf(), goal.exact, Vec::new());
     let Ok(matrix) = prenex(&formula, &mut prefix, &mut |_, _| Err(())) else { return Ok(None) };
     let shown = shown(&formula);
     let question = Question::new(prefix, &matrix, exact, &shown).assuming(goal.assumption);
-    let found = full::attempt(context, &question, effort)?;
-    Ok(found.map(|found| solution(found, &formula, shown, exact)))
+    let found = full::attempt(context, &question.sketched(finish == Finish::Sketch), effort)?;
+    Ok(found.map(|found| finish.of(solution(found, &formula, shown, exact))))
 }
 
 pub(super) fn shown(formula: &Formula) -> Vec<Var> {

@@ -16,7 +16,7 @@ use crate::{
 const MOST_SHORT_ATOMS: usize = 30;
 
 /// The effort that goes into shortening, for each atom and in all.
-const SHORTENING: (u64, u64) = (20 * effort::MILLISECOND, 2_000 * effort::MILLISECOND);
+const SHORTENING: (u64, u64) = (20 * effort::MILLISECOND, 1_200 * effort::MILLISECOND);
 
 pub(crate) fn solve(context: &mut Context, goal: &Goal, order: Order) -> Flow<Solution> {
     let Goal { formula, exact, assumption, .. } = *goal;

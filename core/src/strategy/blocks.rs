@@ -2,8 +2,12 @@
 
 use super::formulas::{beside, exists, in_blocks, solve};
 use crate::{
-    cad::{full::Effort, order::Order},
-    methods::{Goal, Solution, Witness, cad, vqe, witness},
+    cad::full::Effort,
+    methods::{
+        Goal, Solution, Witness,
+        cad::{self, Finish},
+        vqe, witness,
+    },
     problem::{Formula, Quantifier},
     simplify,
     task::{Contender, Context, Flow},
@@ -34,7 +38,7 @@ pub(super) fn without_linear_equations(context: &mut Context, goal: &Goal) -> Fo
 pub(super) fn by_slight_cad(context: &mut Context, goal: &Goal) -> Found {
     context.begin("decomposition");
     goal.as_posed(goal.formula, |formula| {
-        cad::attempt(context, &Goal { formula, ..*goal }, Effort::SLIGHT)
+        cad::attempt_to(context, &Goal { formula, ..*goal }, Effort::SLIGHT, Finish::Sketch)
     })
 }
 
@@ -42,12 +46,6 @@ pub(super) fn by_moderate_cad(context: &mut Context, goal: &Goal) -> Found {
     context.begin("decomposition");
     goal.as_posed(goal.formula, |formula| {
         cad::attempt(context, &Goal { formula, ..*goal }, Effort::MODERATE)
-    })
-}
-
-pub(super) fn by_cad(context: &mut Context, goal: &Goal) -> Found {
-    goal.as_posed(goal.formula, |formula| {
-        cad::answer(context, &Goal { formula, ..*goal }, Order::default()).map(Some)
     })
 }
 
@@ -102,6 +100,11 @@ pub(super) fn in_parts(context: &mut Context, goal: &Goal) -> Found {
         solution.witness = Some(context.scoped("join", |c| witness::joined(c, &known, None))?);
     }
     Ok(Some(solution))
+}
+
+/// Substitution takes a linear block at once, where Variant QE would first make a torus of its bounds.
+pub(super) fn is_curved(goal: &Goal) -> bool {
+    goal.formula.atoms().iter().any(|atom| !matches!(atom, Formula::Atom(p, _) if p.degree() <= 1))
 }
 
 /// Variant QE, with any conditions on the parameters alone set aside.

@@ -3,9 +3,13 @@
 use super::{points, table};
 use crate::{
     Error, Method,
-    cad::{full::Effort, order::Order},
+    cad::{
+        full::{Effort, may_lose_its_roots},
+        order::Order,
+    },
     methods::{
-        Goal, Solution, cad,
+        Goal, Solution,
+        cad::{self, Finish},
         hermite::{self, Eliminated, System},
         vqe,
         witness::Outermost,
@@ -100,7 +104,29 @@ pub(super) fn exists(
         });
     }
     let formula = &Formula::Quantified(Quantifier::Exists, variables, Box::new(body));
-    Ok(table::block().run(context, &Goal { formula, ..*goal })?.ok_or_else(no_method)?)
+    let solution =
+        table::block().run(context, &Goal { formula, ..*goal })?.ok_or_else(no_method)?;
+    if solution.is_short || !may_lose_its_roots(&solution.formula) {
+        return Ok(solution);
+    }
+    let sketch = Goal { formula: &solution.formula, ..*goal };
+    let other = optional(context.scoped("roots", |c| table::without_roots().run(c, &sketch)))?;
+    // It may well have more atoms, since the minimiser counts one with `root` as several.
+    Ok(match other {
+        Some(other) => in_place_of(&solution, other),
+        None => Solution { is_short: !is_long(&sketch), ..solution },
+    })
+}
+
+/// Another form of an answer, which promises no more than either.
+fn in_place_of(answer: &Solution, other: Solution) -> Solution {
+    let guarantee = other.guarantee.min(answer.guarantee);
+    Solution { guarantee, certainty: other.certainty.min(answer.certainty), ..other }
+}
+
+/// A failure here costs only the shorter form.
+fn optional(outcome: Flow<Option<Solution>>) -> Flow<Option<Solution>> {
+    if let Err(Stop::Error(_)) = outcome { Ok(None) } else { outcome }
 }
 
 fn shortened(context: &mut Context, goal: &Goal, solution: Solution) -> Flow<Solution> {
@@ -110,17 +136,10 @@ fn shortened(context: &mut Context, goal: &Goal, solution: Solution) -> Flow<Sol
     let formula = context.remember("joined", || simplify::pruned(&solution.formula));
     let mut best = Solution { formula: Formula::clone(&formula), ..solution };
     let shorter = |best: Solution, other: Option<Solution>| match other {
-        Some(other) if other.formula.atoms().len() <= best.formula.atoms().len() => Solution {
-            guarantee: other.guarantee.min(best.guarantee),
-            certainty: other.certainty.min(best.certainty),
-            ..other
-        },
+        Some(other) if other.formula.atoms().len() <= best.formula.atoms().len() => {
+            in_place_of(&best, other)
+        }
         _ => best,
-    };
-    // A failure here costs only the shorter form.
-    let optional = |outcome: Flow<Option<Solution>>| match outcome {
-        Err(Stop::Error(_)) => Ok(None),
-        other => other,
     };
     let answer = Goal { formula: &formula, ..*goal };
     best = shorter(
@@ -158,7 +177,7 @@ pub(super) fn by_small_cad(context: &mut Context, goal: &Goal) -> Flow<Option<El
 }
 
 pub(super) fn by_cad(context: &mut Context, goal: &Goal) -> Flow<Option<Eliminated>> {
-    Ok(Some(Eliminated::Short(cad::answer(context, goal, Order::default())?)))
+    Ok(Some(Eliminated::Short(cad::answer(context, goal, Order::default(), Finish::Short)?)))
 }
 
 pub(super) fn by_coverings(context: &mut Context, goal: &Goal) -> Flow<Option<Eliminated>> {

@@ -2,7 +2,11 @@
 
 use crate::{
     cad::order::Order,
-    methods::{Goal, Solution, cad, covering},
+    methods::{
+        Goal, Solution,
+        cad::{self, Finish},
+        covering,
+    },
     task::{Context, Flow},
 };
 
@@ -10,19 +14,20 @@ type Found = Flow<Option<Solution>>;
 
 /// Whether no order before it in the list sorts the variables alike.
 fn is_new(context: &mut Context, goal: &Goal, order: Order, list: &[Order]) -> bool {
-    *context.remember("order", || {
-        let formula = goal.formula.nnf();
-        let own = order.of(&formula);
-        list.iter().take_while(|&&other| other != order).all(|other| other.of(&formula) != own)
-    })
+    order == list[0]
+        || *context.remember("order", || {
+            let formula = goal.formula.nnf();
+            let own = order.of(&formula);
+            list.iter().take_while(|&&other| other != order).all(|other| other.of(&formula) != own)
+        })
 }
 
-pub(super) fn by_cad(context: &mut Context, goal: &Goal, order: Order) -> Found {
+pub(super) fn by_cad(context: &mut Context, goal: &Goal, order: Order, finish: Finish) -> Found {
     if !is_new(context, goal, order, &[Order::Degrees, Order::Brown]) {
         return Ok(None);
     }
     goal.as_posed(goal.formula, |formula| {
-        cad::answer(context, &Goal { formula, ..*goal }, order).map(Some)
+        cad::answer(context, &Goal { formula, ..*goal }, order, finish).map(Some)
     })
 }
 

@@ -20,7 +20,9 @@ use crate::{
     },
     cad::order::Order,
     methods::{
-        Goal, Solution, covering,
+        Goal, Solution,
+        cad::Finish,
+        covering,
         hermite::Eliminated,
         sample::{Point, Variety},
     },
@@ -68,7 +70,7 @@ fn search<'a, T: From<Solution>>() -> Strategy<Goal<'a>, T> {
 /// One block of quantifiers, `exists X: body`.
 #[rustfmt::skip]
 pub(super) fn block<'a>() -> Strategy<Goal<'a>, Solution> {
-    let variant = || method(Vqe, "the quantified variables range over a smooth compact set that no parameter moves", blocks::by_vqe);
+    let variant = || when(blocks::is_curved, method(Vqe, "the quantified variables range over a smooth compact set that no parameter moves", blocks::by_vqe));
     let thorough = || row("substitution", "equations, symmetries or low degrees eliminate the variables", rewritings::thoroughly);
     first_of([
         row("linear equations", "", blocks::without_linear_equations),
@@ -82,7 +84,7 @@ pub(super) fn block<'a>() -> Strategy<Goal<'a>, Solution> {
             (48, when(|goal: &Goal| goal.parameter_count() <= 2, variant())),
             (16, when(|goal: &Goal| goal.parameter_count() == 3, variant())),
             (6, when(|goal: &Goal| goal.parameter_count() > 3, variant())),
-            (3, method(Cad, "no other method was faster", blocks::by_cad)),
+            (3, method(Cad, "no other method was faster", |c, goal| orders::by_cad(c, goal, Order::Degrees, Finish::Sketch))),
             (3, method(Covering, "no other method was faster", |c, goal| orders::by_covering(c, goal, Order::Degrees))),
             (12, when(points::has_few_strata, row("a search for points", "the sentence has one block of many variables", points::decide))),
             // Where thorough rewriting finishes at all, it mostly does so at once.
@@ -102,7 +104,7 @@ pub(super) fn block<'a>() -> Strategy<Goal<'a>, Solution> {
 fn other_orders<'a>() -> Strategy<Goal<'a>, Solution> {
     race([
         (1, named(Covering, "covering in Brown's order", |c, goal| orders::by_covering(c, goal, Order::Brown))),
-        (1, named(Cad, "cad in Brown's order", |c, goal| orders::by_cad(c, goal, Order::Brown))),
+        (1, named(Cad, "cad in Brown's order", |c, goal| orders::by_cad(c, goal, Order::Brown, Finish::Sketch))),
         (1, named(Covering, "covering by occurrences", |c, goal| orders::by_covering(c, goal, Order::Occurrences))),
         (1, named(Covering, "covering in the written order", |c, goal| orders::by_covering(c, goal, Order::Written))),
     ])
@@ -120,6 +122,11 @@ pub(super) fn coverings<'a>() -> Strategy<Goal<'a>, Solution> {
     ])
 }
 
+/// The answer for one block, with fewer `root` atoms or none. The goal is that answer.
+pub(super) fn without_roots<'a>() -> Strategy<Goal<'a>, Solution> {
+    briefly(1000, row("cad", "", blocks::by_moderate_cad))
+}
+
 /// A shorter form of an answer that was put together from pieces. The goal is that answer.
 #[rustfmt::skip]
 pub(super) fn shortening<'a>() -> Strategy<Goal<'a>, Solution> {
@@ -132,7 +139,7 @@ pub(super) fn shortening<'a>() -> Strategy<Goal<'a>, Solution> {
 /// The last try at a problem whose answer is still too long to read.
 #[rustfmt::skip]
 pub(super) fn rewriting<'a>() -> Strategy<Goal<'a>, Solution> {
-    when(rewritings::has_few_variables, briefly(1000, method(Cad, "it gives a shorter formula", blocks::by_cad)))
+    when(rewritings::has_few_variables, briefly(1000, method(Cad, "it gives a shorter formula", |c, goal| orders::by_cad(c, goal, Order::Degrees, Finish::Short))))
 }
 
 /// A point in each connected component of a set.

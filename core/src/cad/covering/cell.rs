@@ -9,11 +9,18 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{line::Mark, pool::Id, sample::Sample};
+use serde::{Deserialize, Serialize};
+
+use super::{
+    line::Mark,
+    pause::Pausable,
+    pool::{Derived, Id},
+    sample::Sample,
+};
 use crate::effort;
 
 /// What a polynomial must keep on a cell. Each includes those before it.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(super) enum Need {
     Sign,
     Valuation,
@@ -22,7 +29,7 @@ pub(super) enum Need {
 }
 
 /// Why something holds around the sample: it does on any cell that meets these needs.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct Reason {
     pub needs: BTreeMap<Id, Need>,
     /// The numbers of the atoms that it rests on.
@@ -54,14 +61,14 @@ impl Reason {
 }
 
 /// A root of a polynomial, or of its residue.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub(super) struct Bound {
     pub mark: Mark,
     pub id: Id,
 }
 
 /// A part of the line over the sample: a section if its bounds are equal, and else a sector.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Interval {
     pub lower: Option<Bound>,
     pub upper: Option<Bound>,
@@ -93,6 +100,7 @@ impl Sample {
     /// Drops the last coordinate, and returns the interval around it on which the reason holds.
     pub fn leave(&mut self, mut reason: Reason) -> Interval {
         let level = self.dimension() - 1;
+        self.pacing.has_progressed = true;
         let taken: Vec<(Id, Need)> =
             reason.needs.extract_if(.., |&id, _| self.pool.level(id) == level).collect();
         let zeros: Vec<bool> = taken.iter().map(|&(id, _)| self.sign(id).is_eq()).collect();
@@ -182,7 +190,7 @@ impl Sample {
 
     /// Why each of these intervals goes on to a cell over the sample's own, and why none parts from
     /// the next.
-    pub fn project(&mut self, intervals: &[&Interval]) -> Reason {
+    pub fn project(&mut self, intervals: &[&Interval]) -> Pausable<Reason> {
         let mut reason = Reason::default();
         intervals.iter().for_each(|interval| reason.absorb(&interval.reason));
         let level = self.dimension();
@@ -190,27 +198,28 @@ impl Sample {
             let all = intervals.iter().flat_map(|interval| interval.polynomials());
             let variables = all.flat_map(|id| self.pool.variables(id)).filter(|&&v| v < level);
             reason.pinned = variables.map(|v| v + 1).fold(reason.pinned, usize::max);
-            return reason;
+            return Ok(reason);
         }
         for interval in intervals {
             for &(id, is_delineable) in &interval.own {
                 if is_delineable {
+                    self.before(Derived::Discriminant(id))?;
                     self.delineate(id, &mut reason);
                 }
                 for bound in self.facing(interval, id) {
-                    self.order(id, bound.id, &mut reason);
+                    self.order(id, bound.id, &mut reason)?;
                 }
             }
             if let (Some(lower), Some(upper)) = (interval.lower, interval.upper) {
-                self.order(lower.id, upper.id, &mut reason);
+                self.order(lower.id, upper.id, &mut reason)?;
             }
         }
         for pair in intervals.windows(2) {
             if let (Some(upper), Some(lower)) = (pair[0].upper, pair[1].lower) {
-                self.order(upper.id, lower.id, &mut reason);
+                self.order(upper.id, lower.id, &mut reason)?;
             }
         }
-        reason
+        Ok(reason)
     }
 
     /// The bounds of an interval that a root of the polynomial might cross.
@@ -257,7 +266,13 @@ impl Sample {
     }
 
     /// Keeps the roots of two polynomials in their order, by making the product delineable.
-    fn order(&mut self, a: Id, b: Id, reason: &mut Reason) {
+    fn order(&mut self, a: Id, b: Id, reason: &mut Reason) -> Pausable<()> {
+        self.before(Derived::resultant(a, b))?;
+        self.need_resultant(a, b, reason);
+        Ok(())
+    }
+
+    fn need_resultant(&mut self, a: Id, b: Id, reason: &mut Reason) {
         let resultant = self.pool.resultant(a, b);
         let Some(zero) = self.vanishing(&resultant) else {
             return reason.need(&resultant, Need::Sign);

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::{
     cell::{Bound, Reason},
     cover::Cover,
+    pause::{Pausable, unpaused},
     sample::Sample,
     tree::Node,
 };
@@ -81,27 +82,26 @@ pub(super) fn assembled(pieces: Vec<(Region, Option<Cut>)>, levels: &[Var]) -> R
 
 impl Sample {
     /// The region over the sample, and why it is the same over a cell around it.
-    pub fn region(&mut self, chart: &Chart) -> (Region, Reason) {
+    pub fn region(&mut self, chart: &Chart) -> Pausable<(Region, Reason)> {
         if let Some((false, reason)) = self.glance(&chart.assumed) {
-            return (None, reason);
+            return Ok((None, reason));
         }
-        if let Some((truth, reason)) = self.settle(&chart.node, chart.levels.len()) {
-            return (Some(Formula::Const(truth)), reason);
+        if let Some((truth, reason)) = self.settle(&chart.node, chart.levels.len())? {
+            return Ok((Some(Formula::Const(truth)), reason));
         }
-        let (mut cover, mut regions) = (Cover::of_parameter(chart.exact), Vec::new());
-        while let Some(choice) = cover.next(self) {
-            self.push(choice);
-            let (region, reason) = self.region(chart);
-            regions.push(region);
-            cover.intervals.push(self.leave(reason));
-        }
-        let chain = cover.chain(self);
-        let piece = |i: usize| (regions[i].take(), cover.end(self, i));
-        let region = assembled(chain.into_iter().map(piece).collect(), &chart.levels);
-        let mut reason = self.covered(&cover);
-        // Bounds may cross or cease to exist at the edge of the cell.
-        reason.is_strict |= !matches!(region, None | Some(Formula::Const(_)));
-        (region, reason)
+        self.covering(None, Cover::of_parameter(chart.exact), |sample, cover| {
+            while sample.advance(cover)? {
+                let (region, reason) = sample.region(chart)?;
+                cover.regions.push(region);
+                cover.intervals.push(sample.leave(reason));
+            }
+            let (mut reason, chain) = (sample.covered(cover)?, cover.chain(sample));
+            let piece = |i: usize| (cover.regions[i].take(), cover.end(sample, i));
+            let region = assembled(chain.into_iter().map(piece).collect(), &chart.levels);
+            // Bounds may cross or cease to exist at the edge of the cell.
+            reason.is_strict |= !matches!(region, None | Some(Formula::Const(_)));
+            Ok((region, reason))
+        })
     }
 
     pub fn cut(&mut self, bound: Bound, is_inclusive: bool) -> Cut {
@@ -134,6 +134,6 @@ impl Sample {
             };
             cover.intervals.push(self.leave(reason));
         }
-        Some(self.covered(&cover))
+        Some(unpaused(self.covered(&cover)))
     }
 }

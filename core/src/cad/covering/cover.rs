@@ -1,10 +1,12 @@
 //! Intervals that come to cover the line over the sample, and the samples in their gaps.
 
+use serde::{Deserialize, Serialize};
+
 use super::{
     cell::{Bound, Interval},
-    chart::Cut,
+    chart::{Cut, Region},
     line::{Line, Mark},
-    sample::{Choice, Sample},
+    sample::{Choice, Frame, Sample},
 };
 use crate::{cad::point::Root, effort};
 
@@ -12,9 +14,15 @@ use crate::{cad::point::Root, effort};
 /// lies between marks is at the even positions.
 type Span = (usize, usize);
 
-#[derive(Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct Cover {
     pub intervals: Vec<Interval>,
+    /// Along a parameter: what holds above each interval that is not just passed over.
+    pub regions: Vec<Region>,
+    /// Along a quantified variable: an interval that settles the quantifier.
+    pub settling: Option<Interval>,
+    /// The sample above which the search has paused.
+    pub pending: Option<Box<Frame>>,
     /// Whether single points may be left out.
     is_generic: bool,
     /// Whether to shun simple samples, which often lie on sections that bound nothing.
@@ -41,7 +49,7 @@ impl Gap {
 
 impl Cover {
     pub fn of_parameter(exact: bool) -> Self {
-        Self { intervals: Vec::new(), is_generic: !exact, is_scattered: true }
+        Self { is_generic: !exact, is_scattered: true, ..Self::default() }
     }
 
     /// Where an interval ends, unless that is the end of the line.
@@ -108,7 +116,7 @@ impl Cover {
         let wide = gaps.iter().rev().filter(|gap| !gap.is_point());
         if let Some(gap) = wide.min_by(|a, b| distance(a).total_cmp(&distance(b))) {
             let [left, right] = [gap.lower, gap.upper].map(|bound| bound.map(|b| b.mark));
-            return Some(sample.between(left, right, self.is_scattered));
+            return Some(sample.choice_in_gap(left, right, self.is_scattered));
         }
         let degree = |mark: Mark| match sample.line().value(mark) {
             root if root.as_rational().is_some() => 0,

@@ -3,6 +3,7 @@
 use std::{cmp::Ordering, sync::Arc};
 
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 use super::pool::Id;
 use crate::{
@@ -14,6 +15,7 @@ use crate::{
 /// A number on a line. Equal numbers are one mark, so marks compare without arithmetic.
 pub(super) type Mark = usize;
 
+#[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Roots {
     /// Ascending.
     pub marks: Vec<Mark>,
@@ -21,7 +23,7 @@ pub(super) struct Roots {
     pub residue: Option<MPoly>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct Line {
     /// For each mark, with polynomials that vanish at it.
     values: Vec<(Root, Vec<Arc<MPoly>>)>,
@@ -87,18 +89,18 @@ impl Line {
 
     /// A simple rational between two marks, where `None` is the end of the line. With a `share`
     /// between 0 and 1, it lies that far on the way to another.
-    pub fn between(
+    pub fn mark_in_gap(
         &mut self,
         point: &mut Point,
         [left, right]: [Option<Mark>; 2],
         share: Option<Rat>,
     ) -> Mark {
-        let mut value = self.simple_between(point, left, right);
+        let mut value = self.simplest_in_gap(point, left, right);
         if let Some(share) = share {
             let next = match right {
                 Some(right) => {
                     let mut start = Root::Plain(RealRoot::rational(value.clone()));
-                    point.between(&mut start, &mut self.values[right].0)
+                    point.rational_between(&mut start, &mut self.values[right].0)
                 }
                 None => &value + &Rat::from(1),
             };
@@ -107,7 +109,7 @@ impl Line {
         self.mark(point, Root::Plain(RealRoot::rational(value)))
     }
 
-    fn simple_between(
+    fn simplest_in_gap(
         &mut self,
         point: &mut Point,
         left: Option<Mark>,
@@ -123,7 +125,7 @@ impl Line {
             }
             (Some(left), Some(right)) => {
                 let [left, right] = self.values.get_disjoint_mut([left, right]).expect("a gap");
-                point.between(&mut left.0, &mut right.0)
+                point.rational_between(&mut left.0, &mut right.0)
             }
         }
     }

@@ -11,6 +11,7 @@ mod cell;
 mod chart;
 mod cover;
 mod line;
+mod pause;
 mod pool;
 mod sample;
 mod scope;

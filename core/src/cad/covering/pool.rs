@@ -1,8 +1,9 @@
 //! The polynomials that a search has met, each with a number, and their projections.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 use crate::{
     arith::MPoly,
@@ -14,8 +15,9 @@ use crate::{
 pub(super) type Id = usize;
 
 /// Without those that are plainly positive.
-pub(super) type Factors = Rc<[Id]>;
+pub(super) type Factors = Arc<[Id]>;
 
+#[derive(Clone)]
 struct Entry {
     /// Irreducible, or square-free if it has one variable.
     polynomial: MPoly,
@@ -24,15 +26,30 @@ struct Entry {
     weight: u64,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Derived {
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub(super) enum Derived {
     Coefficient(Id, usize),
     Derivative(Id, usize),
     Discriminant(Id),
+    /// The lesser first.
     Resultant(Id, Id),
 }
 
-#[derive(Default)]
+impl Derived {
+    pub fn resultant(a: Id, b: Id) -> Self {
+        Self::Resultant(a.min(b), a.max(b))
+    }
+
+    fn operands(self) -> (Id, Id) {
+        match self {
+            Self::Coefficient(id, _) | Self::Derivative(id, _) | Self::Discriminant(id) => (id, id),
+            Self::Resultant(a, b) => (a, b),
+        }
+    }
+}
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+#[serde(into = "Stored", from = "Stored")]
 pub(super) struct Pool {
     entries: Vec<Entry>,
     ids: FxHashMap<MPoly, Id>,
@@ -40,6 +57,24 @@ pub(super) struct Pool {
     derived: FxHashMap<Derived, Option<Factors>>,
     /// The same in rings of just the variables that occur, so that it outlives a change of ring.
     remembered: FxHashMap<Eliminant, Vec<MPoly>>,
+}
+
+type Stored = (Vec<MPoly>, Vec<(Derived, Option<Factors>)>);
+
+impl From<Pool> for Stored {
+    fn from(pool: Pool) -> Self {
+        let mut derived = Vec::from_iter(pool.derived);
+        derived.sort_unstable();
+        (pool.entries.into_iter().map(|entry| entry.polynomial).collect(), derived)
+    }
+}
+
+impl From<Stored> for Pool {
+    fn from((polynomials, derived): Stored) -> Self {
+        let mut pool = Self { derived: derived.into_iter().collect(), ..Self::default() };
+        polynomials.into_iter().for_each(|polynomial| _ = pool.insert(polynomial));
+        pool
+    }
 }
 
 impl Pool {
@@ -112,21 +147,49 @@ impl Pool {
     }
 
     pub fn discriminant(&mut self, id: Id) -> Factors {
-        if self.degree(id) == 1 || self.variables(id).len() == 1 {
-            return Factors::default();
-        }
         self.derive(Derived::Discriminant(id)).unwrap_or_default()
     }
 
-    /// Of two polynomials of one level. A polynomial needs none with itself.
+    /// Of two polynomials of one level.
     pub fn resultant(&mut self, a: Id, b: Id) -> Factors {
-        if a == b || self.variables(a).len() + self.variables(b).len() == 2 {
-            return Factors::default();
+        self.derive(Derived::resultant(a, b)).unwrap_or_default()
+    }
+
+    /// Whether it takes no more arithmetic.
+    pub fn has(&self, what: Derived) -> bool {
+        self.is_needless(what) || self.derived.contains_key(&what)
+    }
+
+    /// Its eliminant, if that is not remembered and costs more than this.
+    pub fn dearer_than(&self, what: Derived, cost: f64) -> Option<Eliminant> {
+        let (used, (a, b)) = (self.used_by(what), what.operands());
+        // The estimate takes longer than a small resultant, and this bounds it in practice.
+        if (self.weight(a) as f64 * self.weight(b) as f64).powi(2) < cost {
+            return None;
         }
-        self.derive(Derived::Resultant(a.min(b), a.max(b))).unwrap_or_default()
+        let eliminant = self.eliminant(what, &used);
+        (!self.remembered.contains_key(&eliminant) && eliminant.cost(used.len() - 1) > cost)
+            .then_some(eliminant)
+    }
+
+    pub fn remember(&mut self, eliminant: Eliminant, factors: Vec<MPoly>) {
+        self.remembered.insert(eliminant, factors);
+    }
+
+    /// It is a constant, or the resultant of a polynomial with itself.
+    fn is_needless(&self, what: Derived) -> bool {
+        let is_univariate = |id: Id| self.variables(id).len() == 1;
+        match what {
+            Derived::Discriminant(id) => self.degree(id) == 1 || is_univariate(id),
+            Derived::Resultant(a, b) => a == b || is_univariate(a) && is_univariate(b),
+            _ => false,
+        }
     }
 
     fn derive(&mut self, what: Derived) -> Option<Factors> {
+        if self.is_needless(what) {
+            return Some(Factors::default());
+        }
         if let Some(known) = self.derived.get(&what) {
             return known.clone();
         }
@@ -138,33 +201,39 @@ impl Pool {
         factors
     }
 
-    fn compute(&mut self, what: Derived) -> Option<Vec<MPoly>> {
-        let (a, b) = match what {
-            Derived::Coefficient(id, _)
-            | Derived::Derivative(id, _)
-            | Derived::Discriminant(id) => (id, id),
-            Derived::Resultant(a, b) => (a, b),
-        };
+    fn used_by(&self, what: Derived) -> Vec<usize> {
+        let (a, b) = what.operands();
         let mut used = [self.variables(a), self.variables(b)].concat();
         used.sort_unstable();
         used.dedup();
-        let (width, last) = (self.get(a).variable_count(), used.len() - 1);
-        let narrow = |id: Id| self.get(id).reordered(&used);
-        effort::spend(2_000 + 20 * (width * self.get(a).coefficients().len()) as u64);
-        let eliminant = match what {
+        used
+    }
+
+    /// In the ring of the variables that it uses.
+    fn eliminant(&self, what: Derived, used: &[usize]) -> Eliminant {
+        let (narrow, last) = (|id: Id| self.get(id).reordered(used), used.len() - 1);
+        match what {
             Derived::Coefficient(id, power) => {
-                let coefficient = self.get(id).coefficient(self.level(id), power);
-                if coefficient.is_constant() {
-                    return (!coefficient.is_zero()).then(Vec::new);
-                }
-                Eliminant::Given(coefficient.reordered(&used))
+                Eliminant::Given(self.get(id).coefficient(self.level(id), power).reordered(used))
             }
             Derived::Derivative(id, order) => {
                 Eliminant::Given((0..order).fold(narrow(id), |p, _| p.derivative(last)))
             }
             Derived::Discriminant(id) => Eliminant::Discriminant(narrow(id)),
             Derived::Resultant(a, b) => Eliminant::Resultant(narrow(a), narrow(b)),
-        };
+        }
+    }
+
+    fn compute(&mut self, what: Derived) -> Option<Vec<MPoly>> {
+        let (used, first) = (self.used_by(what), self.get(what.operands().0));
+        let (width, last) = (first.variable_count(), used.len() - 1);
+        effort::spend(2_000 + 20 * (width * first.coefficients().len()) as u64);
+        let eliminant = self.eliminant(what, &used);
+        if let Eliminant::Given(given) = &eliminant
+            && given.is_constant()
+        {
+            return (!given.is_zero()).then(Vec::new);
+        }
         let factors = self.remembered.entry(eliminant).or_insert_with_key(|eliminant| {
             let factors = eliminant.factors(last);
             let coefficients = factors.iter().flat_map(MPoly::coefficients);

@@ -3,16 +3,18 @@
 use std::cmp::Ordering;
 
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 use super::{
     cell::Verdict,
     line::{Line, Mark, Roots},
+    pause::Pacing,
     pool::{Id, Pool},
 };
 use crate::{arith::Rat, cad::point::Point, effort, random::Stream};
 
 /// A value for the next variable.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub(super) struct Choice {
     pub mark: Mark,
     /// If both of its sides are settled already: a polynomial of which it is a root.
@@ -20,12 +22,12 @@ pub(super) struct Choice {
 }
 
 /// What depends on the first few coordinates only.
-#[derive(Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct Frame {
     /// The last of those coordinates.
     pub choice: Option<Choice>,
     /// Of the polynomials whose last variable that is.
-    signs: FxHashMap<Id, Ordering>,
+    signs: FxHashMap<Id, i8>,
     /// Likewise, of root atoms and quantified formulas, by their numbers.
     pub verdicts: FxHashMap<usize, Verdict>,
     pub line: Line,
@@ -37,12 +39,14 @@ pub(super) struct Sample {
     /// One more than there are coordinates.
     pub frames: Vec<Frame>,
     pub random: Stream,
+    pub pacing: Pacing,
 }
 
 impl Default for Sample {
     fn default() -> Self {
         let (frames, random) = (vec![Frame::default()], Stream::new(0, "samples"));
-        Self { pool: Pool::default(), point: Point::default(), frames, random }
+        let (pool, point, pacing) = Default::default();
+        Self { pool, point, frames, random, pacing }
     }
 }
 
@@ -72,7 +76,7 @@ impl Sample {
     }
 
     /// A rational between two marks of the line: a simple one, or else one that is seldom a root.
-    pub fn between(
+    pub fn choice_in_gap(
         &mut self,
         left: Option<Mark>,
         right: Option<Mark>,
@@ -84,19 +88,24 @@ impl Sample {
             Rat::new(self.random.within(1..=parts - 1).into(), parts.into())
         });
         let (line, point) = self.line_and_point();
-        Choice { mark: line.between(point, [left, right], share), alone: None }
+        Choice { mark: line.mark_in_gap(point, [left, right], share), alone: None }
     }
 
     pub fn push(&mut self, choice: Choice) {
-        effort::spend(2_000);
-        let (line, point) = self.line_and_point();
-        line.extend(point, choice.mark);
-        self.frames.push(Frame { choice: Some(choice), ..Frame::default() });
+        self.enter(Frame { choice: Some(choice), ..Frame::default() });
     }
 
-    pub fn pop(&mut self) -> Choice {
+    /// Adds the coordinate of a frame, with what is known there.
+    pub fn enter(&mut self, frame: Frame) {
+        effort::spend(2_000);
+        let (line, point) = self.line_and_point();
+        line.extend(point, frame.choice.expect("only the first frame has no coordinate").mark);
+        self.frames.push(frame);
+    }
+
+    pub fn pop(&mut self) -> Frame {
         self.point.pop();
-        self.frames.pop().and_then(|frame| frame.choice).expect("there is a coordinate")
+        self.frames.pop().expect("there is a coordinate")
     }
 
     /// Runs `body` at the point's first coordinates.
@@ -119,7 +128,7 @@ impl Sample {
     pub fn sign(&mut self, id: Id) -> Ordering {
         let level = self.pool.level(id);
         if let Some(&sign) = self.frames[level + 1].signs.get(&id) {
-            return sign;
+            return sign.cmp(&0);
         }
         let mark = self.mark(level);
         let is_zero = |roots: &Roots| roots.residue.is_some() || roots.marks.contains(&mark);
@@ -129,7 +138,7 @@ impl Sample {
             effort::spend(1_000 + 200 * level as u64);
             self.at_start(level + 1, |sample| sample.point.sign(sample.pool.get(id)))
         };
-        self.frames[level + 1].signs.insert(id, sign);
+        self.frames[level + 1].signs.insert(id, sign as i8);
         sign
     }
 

@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 use super::{
     cell::{Interval, Need, Reason, Verdict},
     cover::Cover,
+    pause::{Pausable, unpaused},
     sample::Sample,
     tree::{Atom, Node, Scope},
 };
@@ -73,19 +74,19 @@ impl Sample {
                 }
                 Some(relation.holds(product))
             }
-            Atom::Side { id, index, relation, is_negated } => {
+            Atom::Side { id, root, relation, is_negated } => {
                 let level = Some(self.pool.level(id)).filter(|&level| level < known)?;
                 let roots = self.roots(id);
-                let root = roots.marks.get(index).copied().filter(|_| roots.residue.is_none());
+                let root = root.among(&roots.marks).copied().filter(|_| roots.residue.is_none());
                 let line = &self.frames[level].line;
                 let side = root.map(|root| line.rank(self.mark(level)).cmp(&line.rank(root)));
                 Some(side.is_some_and(|side| relation.holds(side)) != is_negated)
             }
             Atom::Root { ref atom, dimension, is_negated, .. } => (dimension <= known).then(|| {
                 let holds = |sample: &mut Self| {
-                    (atom.holds_at(&mut sample.point) == Some(true), Reason::default())
+                    Ok((atom.holds_at(&mut sample.point) == Some(true), Reason::default()))
                 };
-                self.remembered(number, dimension, holds).0 != is_negated
+                unpaused(self.remembered(number, dimension, holds)).0 != is_negated
             }),
         }
     }
@@ -121,77 +122,82 @@ impl Sample {
         &mut self,
         number: usize,
         dimension: usize,
-        find: impl FnOnce(&mut Self) -> Verdict,
-    ) -> Verdict {
+        find: impl FnOnce(&mut Self) -> Pausable<Verdict>,
+    ) -> Pausable<Verdict> {
         if let Some(verdict) = self.frames[dimension].verdicts.get(&number) {
-            return verdict.clone();
+            return Ok(verdict.clone());
         }
-        let verdict = self.at_start(dimension, find);
+        let verdict = self.at_start(dimension, find)?;
         self.frames[dimension].verdicts.insert(number, verdict.clone());
-        verdict
+        Ok(verdict)
     }
 
     /// The sample must have a value for each free variable.
-    pub fn decide(&mut self, node: &Node) -> Verdict {
+    pub fn decide(&mut self, node: &Node) -> Pausable<Verdict> {
         if let Some(verdict) = self.glance(node) {
-            return verdict;
+            return Ok(verdict);
         }
         match node {
             Node::Join(all, parts) => {
                 let mut reason = Reason::default();
                 for part in parts {
-                    let verdict = self.decide(part);
+                    let verdict = self.decide(part)?;
                     if verdict.0 != *all {
-                        return verdict;
+                        return Ok(verdict);
                     }
                     reason.absorb(&verdict.1);
                 }
-                (*all, reason)
+                Ok((*all, reason))
             }
             Node::Scope(scope) => self.remembered(scope.number, scope.level, |s| s.quantify(scope)),
             _ => unreachable!("an atom has a truth once its variables have values"),
         }
     }
 
-    fn quantify(&mut self, scope: &Scope) -> Verdict {
-        let mut cover = Cover::default();
-        while let Some(choice) = cover.next(self) {
-            self.push(choice);
-            let (truth, reason) = self.decide(&scope.body);
-            let interval = self.leave(reason);
-            if truth == scope.goal {
-                // The shadow of a closed set need not be closed.
-                return (truth, Reason { is_strict: true, ..self.project(&[&interval]) });
+    fn quantify(&mut self, scope: &Scope) -> Pausable<Verdict> {
+        self.covering(Some(scope.number), Cover::default(), |sample, cover| {
+            while cover.settling.is_none() && sample.advance(cover)? {
+                let (truth, reason) = sample.decide(&scope.body)?;
+                let interval = sample.leave(reason);
+                match truth == scope.goal {
+                    true => cover.settling = Some(interval),
+                    false => cover.intervals.push(interval),
+                }
             }
-            cover.intervals.push(interval);
-        }
-        (!scope.goal, self.covered(&cover))
+            Ok(match &cover.settling {
+                // The shadow of a closed set need not be closed.
+                Some(found) => {
+                    (scope.goal, Reason { is_strict: true, ..sample.project(&[found])? })
+                }
+                None => (!scope.goal, sample.covered(cover)?),
+            })
+        })
     }
 
     /// Why the intervals go on covering the lines around this one.
-    pub fn covered(&mut self, cover: &Cover) -> Reason {
+    pub fn covered(&mut self, cover: &Cover) -> Pausable<Reason> {
         let chain: Vec<&Interval> =
             cover.chain(self).iter().map(|&i| &cover.intervals[i]).collect();
         self.project(&chain)
     }
 
     /// The verdict on a node with this many free variables, unless it needs more coordinates.
-    pub fn settle(&mut self, node: &Node, dimension: usize) -> Option<Verdict> {
-        if self.dimension() < dimension { self.glance(node) } else { Some(self.decide(node)) }
+    pub fn settle(&mut self, node: &Node, dimension: usize) -> Pausable<Option<Verdict>> {
+        Ok(if self.dimension() < dimension { self.glance(node) } else { Some(self.decide(node)?) })
     }
 
-    /// Adds coordinates, up to `dimension` of them, until the node holds whatever the others are.
-    /// If it cannot, the sample is as before, and the error says why the node fails around it.
-    pub fn find(&mut self, node: &Node, dimension: usize) -> Result<(), Reason> {
-        if let Some((truth, reason)) = self.settle(node, dimension) {
-            return if truth { Ok(()) } else { Err(reason) };
+    /// Why the node fails around the sample, whatever the further coordinates are, up to `dimension`
+    /// of them. If it does not, there are new coordinates at which it holds whatever the others are.
+    pub fn refute(&mut self, node: &Node, dimension: usize) -> Pausable<Option<Reason>> {
+        if let Some((truth, reason)) = self.settle(node, dimension)? {
+            return Ok((!truth).then_some(reason));
         }
-        let mut cover = Cover::default();
-        while let Some(choice) = cover.next(self) {
-            self.push(choice);
-            let Err(reason) = self.find(node, dimension) else { return Ok(()) };
-            cover.intervals.push(self.leave(reason));
-        }
-        Err(self.covered(&cover))
+        self.covering(None, Cover::default(), |sample, cover| {
+            while sample.advance(cover)? {
+                let Some(reason) = sample.refute(node, dimension)? else { return Ok(None) };
+                cover.intervals.push(sample.leave(reason));
+            }
+            sample.covered(cover).map(Some)
+        })
     }
 }

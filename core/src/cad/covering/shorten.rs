@@ -7,6 +7,7 @@
 use std::cmp::Ordering;
 
 use super::{
+    pause::unpaused,
     pool::Id,
     sample::{Choice, Sample},
     scope,
@@ -15,7 +16,7 @@ use super::{
 use crate::{
     arith::{MPoly, UPoly},
     cad::{
-        formula::{self, Feature, Minimised},
+        formula::{self, Feature, Minimised, Rank},
         point::Point,
     },
     effort,
@@ -41,7 +42,7 @@ struct Row {
 /// A polynomial against 0, or its last variable against one of its roots.
 struct Column {
     id: Id,
-    root: Option<usize>,
+    root: Option<Rank>,
     /// At the first rows.
     outcomes: Vec<Option<Ordering>>,
 }
@@ -59,7 +60,7 @@ pub(super) struct Learner<'a> {
     rows: Vec<Row>,
     columns: Vec<Column>,
     /// The roots that the formula speaks of.
-    roots: Vec<(Id, usize)>,
+    roots: Vec<(Id, Rank)>,
 }
 
 impl<'a> Learner<'a> {
@@ -77,7 +78,7 @@ impl<'a> Learner<'a> {
         for atom in node.atoms() {
             match atom {
                 Atom::Product(factors, _) => ids.extend(factors.iter().map(|&(id, _)| id)),
-                &Atom::Side { id, index, .. } => roots.push((id, index)),
+                &Atom::Side { id, root, .. } => roots.push((id, root)),
                 Atom::Root { support, .. } => ids.extend(support),
             }
         }
@@ -196,8 +197,10 @@ impl<'a> Learner<'a> {
         if level == self.levels.len() {
             let is_generic = |c: &Column| sample.sign(c.id).is_ne();
             let counts = self.exact || self.columns.iter().all(is_generic);
-            return counts
-                .then(|| Row { truth: sample.decide(&self.node).0, point: sample.point.clone() });
+            return counts.then(|| Row {
+                truth: unpaused(sample.decide(&self.node)).0,
+                point: sample.point.clone(),
+            });
         }
         let own = self.columns.iter().map(|c| c.id).filter(|&id| sample.pool.level(id) == level);
         let choice = sample.any_cell(&Vec::from_iter(own), self.exact);
@@ -207,13 +210,13 @@ impl<'a> Learner<'a> {
         row
     }
 
-    fn add_column(&mut self, id: Id, root: Option<usize>) {
+    fn add_column(&mut self, id: Id, root: Option<Rank>) {
         if !self.columns.iter().any(|column| (column.id, column.root) == (id, root)) {
             self.columns.push(Column { id, root, outcomes: Vec::new() });
         }
     }
 
-    fn outcome(&mut self, row: usize, id: Id, root: Option<usize>) -> Option<Ordering> {
+    fn outcome(&mut self, row: usize, id: Id, root: Option<Rank>) -> Option<Ordering> {
         self.rows[row].outcome(&self.sample, id, root)
     }
 
@@ -229,7 +232,7 @@ impl<'a> Learner<'a> {
                     (self.sample.pool.get(column.id), column.outcomes.clone());
                 features.push(match column.root {
                     None => Feature::sign(polynomial, self.levels, outcomes),
-                    Some(index) => Feature::root(polynomial, index + 1, self.levels, outcomes),
+                    Some(root) => Feature::ranked(polynomial, root, self.levels, outcomes),
                 });
             }
             let truth = Vec::from_iter(self.rows.iter().map(|row| row.truth));
@@ -245,19 +248,19 @@ impl<'a> Learner<'a> {
         let differ =
             |this: &mut Self, id, root| this.outcome(a, id, root) != this.outcome(b, id, root);
         let mut roots = self.roots.clone();
-        roots.retain(|&(id, index)| differ(self, id, Some(index)));
+        roots.retain(|&(id, root)| differ(self, id, Some(root)));
         roots.sort_by_key(|&(id, _)| self.sample.pool.weight(id));
         for is_deep in [false, true] {
             let mut helpers =
                 Vec::from_iter(roots.iter().flat_map(|&(id, _)| self.helpers(id, is_deep)));
-            helpers.sort_by_key(|&id| self.sample.pool.get(id).clone());
+            helpers.sort_by_key(|&id| self.sample.pool.get(id));
             if let Some(id) = helpers.into_iter().find(|&id| differ(self, id, None)) {
                 self.add_column(id, None);
                 return Some(());
             }
         }
-        let &(id, index) = roots.first()?;
-        self.add_column(id, Some(index));
+        let &(id, root) = roots.first()?;
+        self.add_column(id, Some(root));
         Some(())
     }
 
@@ -268,7 +271,7 @@ impl<'a> Learner<'a> {
         if level == 0 {
             let marks = self.sample.roots(id).marks.clone();
             let cut = |pair: &[usize]| {
-                let cut = self.sample.between(Some(pair[0]), Some(pair[1]), false).mark;
+                let cut = self.sample.choice_in_gap(Some(pair[0]), Some(pair[1]), false).mark;
                 let cut = UPoly::with_root(&self.sample.line().value(cut).low());
                 self.sample.pool.insert(MPoly::from_univariate(
                     &cut,
@@ -295,12 +298,12 @@ impl<'a> Learner<'a> {
 }
 
 impl Row {
-    fn outcome(&mut self, sample: &Sample, id: Id, root: Option<usize>) -> Option<Ordering> {
+    fn outcome(&mut self, sample: &Sample, id: Id, root: Option<Rank>) -> Option<Ordering> {
         effort::spend(2_000);
         let polynomial = sample.pool.get(id);
         match root {
             None => Some(self.point.sign(polynomial)),
-            Some(index) => self.point.sides(polynomial, sample.pool.level(id)).get(index).copied(),
+            Some(root) => root.among(&self.point.sides(polynomial, sample.pool.level(id))).copied(),
         }
     }
 
@@ -314,8 +317,8 @@ impl Row {
                     |&(id, _): &(Id, bool)| self.outcome(sample, id, None).map_or(0, |s| s as i8);
                 relation.holds(factors.iter().map(sign).product::<i8>().cmp(&0))
             }
-            &Node::Atom(_, Atom::Side { id, index, relation, is_negated }) => {
-                self.outcome(sample, id, Some(index)).is_some_and(|s| relation.holds(s))
+            &Node::Atom(_, Atom::Side { id, root, relation, is_negated }) => {
+                self.outcome(sample, id, Some(root)).is_some_and(|s| relation.holds(s))
                     != is_negated
             }
             _ => unreachable!("a guess compares irreducible polynomials and their roots"),
@@ -339,7 +342,7 @@ impl Sample {
         let section = left.filter(|&mark| self.line().value(mark).as_rational().is_some());
         match section.filter(|_| may_be_section && self.random.below(3) == 0) {
             Some(mark) => Choice { mark, alone: None },
-            None => self.between(left, right, true),
+            None => self.choice_in_gap(left, right, true),
         }
     }
 }

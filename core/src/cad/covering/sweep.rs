@@ -1,5 +1,7 @@
 //! The base line as tasks. Each covers what it can of some gaps, and hands back those that remain.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
 use super::{
@@ -7,13 +9,15 @@ use super::{
     cell::Bound,
     chart::{Chart, Cut, Region, assembled},
     cover::Cover,
+    pause::{Limits, Pausable, Snapshot},
     sample::Sample,
     scope,
     tree::{Compiler, depth},
 };
 use crate::{
     Error,
-    cad::full::Found,
+    arith::MPoly,
+    cad::{eliminant, full::Found},
     effort,
     problem::{ExactPoint, Formula, Quantifier, Var},
     random::Random,
@@ -22,7 +26,10 @@ use crate::{
 
 /// After this much effort a task starts no further sample. Every task projects afresh, so the slice
 /// doubles with each round, up to the second figure.
-const SLICES: (u64, u64) = (2_000 * effort::MILLISECOND, 16_000 * effort::MILLISECOND);
+const SLICES: (u64, u64) = (2_000 * effort::MILLISECOND, 8_000 * effort::MILLISECOND);
+
+/// A sample that is not done by then goes on in another task. Both are some seconds.
+const LIMITS: Limits = Limits { effort: 10_000 * effort::MILLISECOND, eliminant: 2e9 };
 
 /// For the same reason a round has at most this many tasks more than the one before.
 const MORE_TASKS: usize = 2;
@@ -62,13 +69,14 @@ impl Search {
 
     /// With the order of the free variables, in which its `root` atoms are written.
     pub fn run(&self, context: &mut Context) -> Flow<(Found, Vec<Var>)> {
-        self.in_slices(context, SLICES)
+        self.in_slices(context, SLICES, LIMITS)
     }
 
     pub fn in_slices(
         &self,
         context: &mut Context,
         (mut slice, most): (u64, u64),
+        limits: Limits,
     ) -> Flow<(Found, Vec<Var>)> {
         let (mut pieces, mut levels) = (vec![Piece { region: None, end: None }], Vec::new());
         for round in 0.. {
@@ -79,10 +87,14 @@ impl Search {
                 break;
             }
             let shares = Vec::from_iter(gaps.chunks(gaps.len().div_ceil(1 + MORE_TASKS * round)));
-            let swept = context.run_each(&format!("sweep{round}"), 0..shares.len(), |i| Sweep {
-                search: self.clone(),
-                gaps: shares[i].to_vec(),
-                slice,
+            let sweep = |i: usize| {
+                let (search, gaps) = (self.clone(), shares[i].to_vec());
+                Sweep { search, gaps, slice, limits, earlier: None }
+            };
+            let begun = context.run_each(&format!("sweep{round}"), 0..shares.len(), sweep)?;
+            let begun = Vec::from_iter(begun.into_iter().enumerate());
+            let swept = context.each(&format!("sweep{round}."), &begun, |c, (i, first)| {
+                finished(c, Arc::clone(first), || sweep(*i))
             })?;
             levels.clone_from(&swept[0].levels);
             if let Some(point) = swept.iter().find_map(|share| share.witness.clone()) {
@@ -100,7 +112,7 @@ impl Search {
         match assembled(pieces.collect(), &levels) {
             // The assumption holds on no open set, so that only an exact answer says anything.
             None if !self.exact => context.scoped("thin", |context| {
-                Self { exact: true, ..self.clone() }.in_slices(context, (slice, most))
+                Self { exact: true, ..self.clone() }.in_slices(context, (slice, most), limits)
             }),
             region => {
                 let formula = region.unwrap_or(Formula::Const(true));
@@ -123,19 +135,44 @@ impl Search {
     }
 }
 
+/// Lets a sweep go on for as long as it pauses.
+fn finished(context: &mut Context, first: Arc<Swept>, sweep: impl Fn() -> Sweep) -> Flow<Swept> {
+    let (mut last, mut parts, mut step) = (first, Vec::new(), 0);
+    loop {
+        parts.extend(last.parts.iter().cloned());
+        let Some((snapshot, slice)) = &last.paused else {
+            return Ok(Swept { parts, ..Swept::clone(&last) });
+        };
+        step += 1;
+        last = context.scoped(&step.to_string(), |context| {
+            let last_variable = snapshot.wanted.as_ref().map_or(0, |e| e.variable_count() - 1);
+            let factors = eliminant::factors(context, last_variable, snapshot.wanted.as_slice())?;
+            context.run("sweep", || {
+                let (mut whole, earlier) = (sweep(), Some((snapshot.clone(), factors.concat())));
+                Sweep { gaps: whole.gaps.split_off(parts.len()), slice: *slice, earlier, ..whole }
+            })
+        })?;
+    }
+}
+
 #[derive(Serialize, Deserialize)]
 pub(super) struct Sweep {
     search: Search,
     gaps: Vec<[Option<Cut>; 2]>,
     slice: u64,
+    limits: Limits,
+    /// Where another task paused in the first gap, with the factors that it wanted.
+    earlier: Option<(Snapshot, Vec<MPoly>)>,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Swept {
     levels: Vec<Var>,
-    /// For each gap, unless there is a witness.
+    /// For each gap, up to a witness or a pause.
     parts: Vec<Vec<Piece>>,
     witness: Option<ExactPoint>,
+    /// With what is left of the slice.
+    paused: Option<(Snapshot, u64)>,
 }
 
 impl Work for Sweep {
@@ -149,15 +186,27 @@ impl Work for Sweep {
 }
 
 impl Sweep {
-    fn sweep(&self) -> Swept {
-        let mut sample = Sample::default();
+    fn sweep(mut self) -> Swept {
+        let mut sample = Sample::resumed(self.earlier.take(), self.limits);
         let (chart, width) = self.search.chart(&mut sample);
         let deadline = effort::spent().saturating_add(self.slice);
-        let parts = self.gaps.iter().map(|gap| self.fill(&mut sample, &chart, gap, deadline));
-        let parts: Option<Vec<Vec<Piece>>> = parts.collect();
-        let shown = self.search.witness.as_ref().filter(|_| parts.is_none());
-        let witness = shown.map(|shown| sample.point.over(shown, &chart.levels, width));
-        Swept { levels: chart.levels, parts: parts.unwrap_or_default(), witness }
+        let (mut parts, mut witness, mut paused) = (Vec::new(), None, None);
+        for gap in &self.gaps {
+            match self.fill(&mut sample, &chart, gap, deadline) {
+                Ok(Some(pieces)) => parts.push(pieces),
+                Ok(None) => {
+                    let shown = self.search.witness.as_ref();
+                    witness = shown.map(|shown| sample.point.over(shown, &chart.levels, width));
+                    break;
+                }
+                Err(pause) => {
+                    let slice = deadline.saturating_sub(effort::spent());
+                    paused = Some((sample.into_snapshot(pause), slice));
+                    break;
+                }
+            }
+        }
+        Swept { levels: chart.levels, parts, witness, paused }
     }
 
     /// `None` if the sample is left at a witness.
@@ -167,7 +216,7 @@ impl Sweep {
         chart: &Chart,
         gap: &[Option<Cut>; 2],
         deadline: u64,
-    ) -> Option<Vec<Piece>> {
+    ) -> Pausable<Option<Vec<Piece>>> {
         let is_decision = self.search.witness.is_some();
         let mut cover =
             if is_decision { Cover::default() } else { Cover::of_parameter(chart.exact) };
@@ -181,34 +230,35 @@ impl Sweep {
         let after = end.map(|(end, is_inclusive)| [Some((end, !is_inclusive)), None]);
         before.into_iter().chain(after).for_each(|ends| cover.pass_over(ends));
         let outside = cover.intervals.len();
-        let mut regions = Vec::new();
-        while effort::spent() <= deadline
-            && let Some(choice) = cover.next(sample)
-        {
-            sample.push(choice);
-            let (region, reason) = match is_decision {
-                true => (
-                    Some(Formula::Const(false)),
-                    sample.find(&chart.node, chart.levels.len()).err()?,
-                ),
-                false => sample.region(chart),
-            };
-            regions.push(Covered { region });
-            cover.intervals.push(sample.leave(reason));
-        }
-        cover.gaps(sample.line()).iter().for_each(|left| cover.pass_over(left.ends()));
-        let chain = cover.chain(sample);
-        cover.pass_over([None, end]);
-        let goal = cover.reach(sample.line(), cover.intervals.len() - 1);
-        let mut pieces = Vec::new();
-        for index in chain.into_iter().filter(|&index| index >= outside) {
-            let region = regions.get(index - outside).cloned();
-            if cover.reach(sample.line(), index) >= goal {
-                pieces.push(Piece { region, end: gap[1].clone() });
-                break;
+        sample.covering(None, cover, |sample, cover| {
+            while (cover.pending.is_some() || effort::spent() <= deadline)
+                && sample.advance(cover)?
+            {
+                let (region, reason) = match is_decision {
+                    true => match sample.refute(&chart.node, chart.levels.len())? {
+                        Some(reason) => (Some(Formula::Const(false)), reason),
+                        None => return Ok(None),
+                    },
+                    false => sample.region(chart)?,
+                };
+                cover.regions.push(region);
+                cover.intervals.push(sample.leave(reason));
             }
-            pieces.push(Piece { region, end: cover.end(sample, index) });
-        }
-        Some(pieces)
+            cover.gaps(sample.line()).iter().for_each(|left| cover.pass_over(left.ends()));
+            let chain = cover.chain(sample);
+            cover.pass_over([None, end]);
+            let goal = cover.reach(sample.line(), cover.intervals.len() - 1);
+            let mut pieces = Vec::new();
+            for index in chain.into_iter().filter(|&index| index >= outside) {
+                let region = cover.regions.get(index - outside).cloned();
+                let region = region.map(|region| Covered { region });
+                if cover.reach(sample.line(), index) >= goal {
+                    pieces.push(Piece { region, end: gap[1].clone() });
+                    break;
+                }
+                pieces.push(Piece { region, end: cover.end(sample, index) });
+            }
+            Ok(Some(pieces))
+        })
     }
 }

@@ -3,7 +3,7 @@ use crate::{
     Method, Problem, Request,
     cad::full::Effort,
     problem::{Command, Polynomial, Relation},
-    testing::{cases, random_formula, small_point, specialised},
+    testing::{cases, checkpointed, random_formula, small_point, specialised},
 };
 
 const ORDERS: [Order; 5] = Order::ALL;
@@ -73,6 +73,29 @@ fn agree(a: &Formula, b: &Formula, assumption: &Formula, exact: bool) -> bool {
 
 const TRUE: Formula = Formula::Const(true);
 
+/// A pause at every chance, and one before every resultant.
+const IMPATIENT: [pause::Limits; 2] = [
+    pause::Limits { effort: 0, eliminant: 1e9 },
+    pause::Limits { effort: u64::MAX, eliminant: 0.0 },
+];
+
+#[test]
+fn a_search_that_pauses_goes_on_from_its_checkpoints_to_the_same_truth() {
+    let mut most_tasks = 0;
+    for (case, mut random) in cases("pauses", 120).enumerate() {
+        let matrix = random_formula(&mut random, 4, 2, 3);
+        let prefix = Vec::from_iter((1..4).map(|v| (quantifier(&mut random), v)));
+        let whole = [&[(Quantifier::Exists, 0)], &prefix[..]].concat();
+        let Some(truth) = by_decomposition(&whole, &matrix) else { continue };
+        let search = Search::for_witness(&under(&prefix, &matrix), ORDERS[case % 5], &[0]);
+        let ((found, _), tasks) =
+            checkpointed(|c| search.in_slices(c, (u64::MAX / 4, u64::MAX), IMPATIENT[case % 2]));
+        assert_eq!(found.formula, truth, "{case}");
+        most_tasks = most_tasks.max(tasks);
+    }
+    assert!(most_tasks > 20, "{most_tasks}");
+}
+
 #[test]
 fn sentences_have_the_truth_that_a_decomposition_finds() {
     let mut counts = [0, 0];
@@ -123,8 +146,9 @@ fn cells_are_right_at_degenerate_points_however_the_base_line_is_sliced() {
         let formula = scope::distinct(&join([0, 1].map(|i| under(&prefixes[i], &matrices[i]))));
         let search = Search::for_witness(&formula, ORDERS[case % 5], &[]);
         let search = Search { witness: None, ..search };
-        let slices = (20_000, u64::MAX);
-        let found = inline(|context| search.in_slices(context, slices)).0.formula;
+        let (slices, limits) =
+            ((20_000, u64::MAX), pause::Limits { effort: 5_000_000, eliminant: 1e4 });
+        let found = inline(|context| search.in_slices(context, slices, limits)).0.formula;
         for _ in 0..25 {
             let point = small_point(&mut random, 3);
             let truth =
@@ -153,6 +177,7 @@ fn root_atoms_are_taken_in_any_order_of_the_variables() {
             panic!("not an atom")
         };
         let (value, index) = (Polynomial::variable(1 + case % 2), 1 + case % 3 / 2);
+        let value = if case % 4 > 1 { -&value } else { value };
         let root = Formula::Root { value, relation, polynomial, variable: 2, index };
         let root = if case % 7 < 3 { root.negated() } else { root };
         let matrix = Formula::all([root, random_formula(&mut random, 3, 2, 1)]);

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use super::{
     Order,
+    pause::unpaused,
     sample::Sample,
     tree::{Compiler, Node},
 };
@@ -35,9 +36,9 @@ impl Theory {
             return Err(vec![index]);
         }
         let (node, width) = (compiler.join(true, parts), compiler.width());
-        match self.sample.find(&node, levels.len()) {
-            Ok(()) => Ok(self.sample.point.over(variables, &levels, width)),
-            Err(reason) => Err(reason.atoms.into_iter().collect()),
+        match unpaused(self.sample.refute(&node, levels.len())) {
+            None => Ok(self.sample.point.over(variables, &levels, width)),
+            Some(reason) => Err(reason.atoms.into_iter().collect()),
         }
     }
 }

@@ -8,7 +8,10 @@ use std::cmp::Ordering;
 use super::pool::{Id, Pool};
 use crate::{
     arith::MPoly,
-    cad::matrix::{HIDDEN, RootAtom, is_plainly_positive},
+    cad::{
+        formula::Rank,
+        matrix::{HIDDEN, RootAtom, is_plainly_positive},
+    },
     effort,
     problem::{Formula, Polynomial, Quantifier, Relation, Var},
 };
@@ -26,8 +29,8 @@ pub(super) enum Node {
 pub(super) enum Atom {
     /// A product against 0. The factors ascend by level, each with whether its power is odd.
     Product(Vec<(Id, bool)>, Relation),
-    /// The last variable of a polynomial against one of its roots, counted from 0.
-    Side { id: Id, index: usize, relation: Relation, is_negated: bool },
+    /// The last variable of a polynomial against one of its roots.
+    Side { id: Id, root: Rank, relation: Relation, is_negated: bool },
     /// Any other root atom. Its truth is constant where the support keeps its valuations.
     Root { atom: Box<RootAtom>, dimension: usize, support: Vec<Id>, is_negated: bool },
 }
@@ -151,7 +154,9 @@ impl<'a> Compiler<'a> {
         let along = atom.along_level().filter(|(level, p)| p.degree(*level) > 0 && index > 0);
         if let Some((_, p)) = along.filter(|(_, p)| matches!(p.factors()[..], [(_, 1)])) {
             let id = self.pool.insert(p);
-            return Node::Atom(number, Atom::Side { id, index: index - 1, relation, is_negated });
+            let root = Rank { index: index - 1, is_from_top: atom.is_mirrored() };
+            let relation = if root.is_from_top { relation.mirrored() } else { relation };
+            return Node::Atom(number, Atom::Side { id, root, relation, is_negated });
         }
         let hidden = self.width - 1;
         let factors = atom.polynomial.factors().into_iter().map(|(factor, _)| factor);

@@ -13,6 +13,7 @@ use std::{cmp::Ordering, collections::BTreeSet};
 use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::matrix::mirrored;
 use crate::{
     arith::MPoly,
     problem::{Formula, Relation, Var},
@@ -25,6 +26,24 @@ const ATOM_COST: usize = 64;
 
 /// A `root` atom is harder to read, and to use elsewhere, than several plain ones.
 const ROOT_COST: usize = 5 * ATOM_COST;
+
+/// One of a polynomial's distinct real roots.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Rank {
+    /// From 0.
+    pub index: usize,
+    pub is_from_top: bool,
+}
+
+impl Rank {
+    pub fn among<T>(self, ascending: &[T]) -> Option<&T> {
+        if self.is_from_top {
+            ascending.iter().nth_back(self.index)
+        } else {
+            ascending.get(self.index)
+        }
+    }
+}
 
 /// A comparison that has one outcome on each cell.
 #[derive(Clone)]
@@ -64,6 +83,26 @@ impl Feature {
         Self { atom, outcomes, level: main, cost: ROOT_COST + length(polynomial) }
     }
 
+    /// As [`Self::root`]. The greatest root of `p(x)` is written as the least of `p(-x)`, against `-x`.
+    pub fn ranked(
+        polynomial: &MPoly,
+        rank: Rank,
+        variables: &[Var],
+        outcomes: Vec<Option<Ordering>>,
+    ) -> Self {
+        let (index, main) = (rank.index + 1, polynomial.main_variable().unwrap_or(0));
+        if !rank.is_from_top {
+            return Self::root(polynomial, index, variables, outcomes);
+        }
+        let outcomes = outcomes.iter().map(|side| side.map(Ordering::reverse)).collect();
+        let mut feature =
+            Self::root(&mirrored(polynomial, main).primitive(), index, variables, outcomes);
+        if let Formula::Root { value, .. } = &mut feature.atom {
+            *value = -&*value;
+        }
+        Self { cost: feature.cost + ATOM_COST / 2, ..feature }
+    }
+
     /// The same comparison on other cells, each of which lies within the cell that it names.
     pub fn inherited(&self, cells: &[usize]) -> Self {
         Self {
@@ -71,6 +110,10 @@ impl Feature {
             atom: self.atom.clone(),
             ..*self
         }
+    }
+
+    fn is_root(&self) -> bool {
+        matches!(self.atom, Formula::Root { .. })
     }
 
     fn with(&self, chosen: Relation) -> Formula {
@@ -138,8 +181,11 @@ impl Cylinders<'_> {
         let few = self.separating(&all);
         let first = search(self, &few);
         let spare = all.iter().filter(|f| !few.iter().any(|kept| std::ptr::eq(*kept, **f)));
-        let mut more: Vec<&Feature> =
-            spare.take(MOST_SPARE_FEATURES).chain(&few).copied().collect();
+        // Once a root is needed, another may do the work of several.
+        let (roots, signs): (Vec<&Feature>, Vec<&Feature>) = spare.partition(|f| f.is_root());
+        let most_roots = if few.iter().any(|f| f.is_root()) { MOST_SPARE_FEATURES } else { 0 };
+        let spare = signs.iter().take(MOST_SPARE_FEATURES).chain(roots.iter().take(most_roots));
+        let mut more: Vec<&Feature> = spare.chain(&few).copied().collect();
         more.sort_by_key(|feature| feature.cost);
         let is_small = more.len() * self.truth.len() <= MOST_PAIRS;
         let wider =

@@ -25,11 +25,16 @@ const MOST_ROUNDS: usize = 5;
 /// Up to this many atoms, a formula of signs is preferred to any with `root`.
 const MOST_PLAIN_ATOMS: usize = 10;
 
+/// Of a root that depends on two parameters or more. In the quintics and sextics that were tried,
+/// the rounds took several times as long as the decomposition, and left the roots in.
+const MOST_DEGREE_TO_REPLACE: u32 = 4;
+
 #[derive(Serialize, Deserialize)]
 pub(super) struct Describe {
     pub map: Map,
     pub exact: bool,
     pub assumption: Formula,
+    pub is_sketch: bool,
 }
 
 impl Work for Describe {
@@ -49,6 +54,9 @@ impl Work for Describe {
             None => {
                 let helpers = leaves.add_roots();
                 let Some(rooted) = leaves.formula() else { return Ok(None) };
+                if self.is_sketch || !may_lose_its_roots(&rooted.formula) {
+                    return Ok(Some(rooted.formula));
+                }
                 self.without_roots(rooted, helpers, random)?
             }
         };
@@ -117,4 +125,16 @@ impl Describe {
 
 fn shorter(known: Minimised, other: Option<Minimised>) -> Minimised {
     other.filter(|other| other.cost < known.cost).unwrap_or(known)
+}
+
+/// Whether it has `root` atoms, and a short formula without them is likely enough to look for.
+pub(crate) fn may_lose_its_roots(formula: &Formula) -> bool {
+    let is_replaceable = |atom: &Formula| {
+        let Formula::Root { polynomial, variable, .. } = atom else { return None };
+        let mut powers = polynomial.terms().flat_map(|(monomial, _)| monomial);
+        let is_even = powers.all(|&(v, power)| v != *variable || power % 2 == 0);
+        let degree = polynomial.degree_in(*variable) >> u32::from(is_even);
+        Some(degree <= MOST_DEGREE_TO_REPLACE || polynomial.variables().len() <= 2)
+    };
+    formula.atoms().into_iter().filter_map(is_replaceable).min() == Some(true)
 }

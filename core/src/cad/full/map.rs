@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::lifting::{Above, Branch};
 use crate::{
     arith::{MPoly, Rat, UPoly},
-    cad::formula::{Cylinders, Feature, Minimised},
+    cad::formula::{Cylinders, Feature, Minimised, Rank},
     problem::{Formula, Polynomial, Var},
 };
 
@@ -221,14 +221,19 @@ impl<'a> Leaves<'a> {
                     (paths, (0..stack.len()).filter(|&at| is_root(stack, at, index)).collect())
                 })
                 .collect();
-        let feature = |number: usize| {
+        let feature = |rank: Rank| {
             let sides = groups.iter().flat_map(|(paths, roots)| {
-                paths.iter().map(move |path| roots.get(number).map(|root| path[level].1.cmp(root)))
+                paths.iter().map(move |path| rank.among(roots).map(|root| path[level].1.cmp(root)))
             });
             let polynomial = &self.map.polynomials[level][index];
-            Feature::root(polynomial, number + 1, &self.map.variables, sides.collect())
+            Feature::ranked(polynomial, rank, &self.map.variables, sides.collect())
         };
-        (0..groups.iter().map(|(_, roots)| roots.len()).max().unwrap_or(0)).map(feature).collect()
+        let counts = BTreeSet::from_iter(groups.iter().map(|(_, roots)| roots.len()));
+        // Where there are always as many roots or none, counting from the top says nothing new.
+        let ends: &[bool] = if counts.range(1..).count() > 1 { &[false, true] } else { &[false] };
+        let ranks = (0..counts.last().copied().unwrap_or(0))
+            .flat_map(|index| ends.iter().map(move |&is_from_top| Rank { index, is_from_top }));
+        ranks.map(feature).collect()
     }
 }
 

@@ -21,6 +21,7 @@ mod tests;
 
 use serde::{Deserialize, Serialize};
 
+pub(crate) use describe::may_lose_its_roots;
 pub(crate) use question::Question;
 
 use crate::{
@@ -31,7 +32,7 @@ use crate::{
 };
 use describe::Describe;
 use question::Block;
-use tasks::{Purpose, Run};
+use tasks::{Purpose, Run, SLICE};
 
 /// A bound on work that counts operations, so that every machine gives up at the same place.
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -66,7 +67,7 @@ pub(crate) fn solve(context: &mut Context, question: &Question) -> Flow<Found> {
     }
     context.announce(&["projection", "lifting"]);
     context.announce(if purpose == Purpose::Map { &["formula"] } else { &[] });
-    finished(answer(context, question, purpose, Run::InTasks { staged: true }))
+    finished(answer(context, question, purpose, Run::InTasks { staged: true, slice: SLICE }))
 }
 
 /// Answers a question in one task, unless that takes more than this effort.
@@ -107,7 +108,13 @@ fn search(context: &mut Context, question: &Question, purpose: Purpose) -> Flow<
     Ok(match attempt_for(context, question, purpose, Effort::SLIGHT)? {
         Some(found) => found.points,
         None => {
-            finished(answer(context, question, purpose, Run::InTasks { staged: false }))?.points
+            finished(answer(
+                context,
+                question,
+                purpose,
+                Run::InTasks { staged: false, slice: SLICE },
+            ))?
+            .points
         }
     })
 }
@@ -157,8 +164,10 @@ fn answer(
         return context.scoped("thin", |context| answer(context, &exact, purpose, run));
     }
     run.begin(context, "formula");
-    let (exact, assumption) = (question.exact, question.assumption.clone());
-    let described = context.run("describe", || Describe { map: map.clone(), exact, assumption })?;
+    let (exact, is_sketch, assumption) =
+        (question.exact, question.is_sketch, question.assumption.clone());
+    let described =
+        context.run("describe", || Describe { map: map.clone(), exact, assumption, is_sketch })?;
     if let Some(formula) = Option::clone(&described) {
         return Ok(Some(Found { formula, points: Vec::new() }));
     }
@@ -208,7 +217,7 @@ pub(crate) fn runners() -> Vec<Runner> {
         runner::<Attempt>(),
         runner::<projection::Factor>(),
         runner::<tasks::Line>(),
-        runner::<tasks::Lift>(),
+        runner::<tasks::Share>(),
         runner::<Describe>(),
     ]
 }

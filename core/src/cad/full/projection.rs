@@ -82,7 +82,8 @@ impl Projection {
         let variables = ring(question);
         let mut projector = Projector::clone(&*context.run("factor", || Factor(question.clone()))?);
         let (mut levels, mut order) = (Vec::new(), vec![variables.len() - 1]);
-        let hidden = projector.for_root_atoms();
+        let stacked = projector.stacked_atoms(question, &variables);
+        let hidden = projector.for_root_atoms(&stacked);
         if projector.eliminate(context, order[0], &hidden, &mut allowance)?.is_none() {
             return Ok(None);
         }
@@ -92,6 +93,7 @@ impl Projection {
             let place = |v: usize| Reverse(question.levels.iter().position(|&l| l == variables[v]));
             while let Some(best) = (0..left.len())
                 .rev()
+                .filter(|&i| is_uppermost(left[i], &left, &stacked))
                 .min_by_key(|&i| (place(left[i]), projector.weight(left[i], block.quantifier)))
             {
                 let variable = left.remove(best);
@@ -164,6 +166,17 @@ impl Projection {
     }
 }
 
+/// For each root atom that a stack is to show: its variable, and its polynomial in that.
+type Stacked = Vec<Option<(usize, MPoly)>>;
+
+/// Whether no other variable that is left is compared with a root that depends on this one.
+fn is_uppermost(variable: usize, left: &[usize], stacked: &Stacked) -> bool {
+    let is_above = |(own, p): &(usize, MPoly)| {
+        *own != variable && left.contains(own) && p.degree(variable) > 0
+    };
+    !stacked.iter().flatten().any(is_above)
+}
+
 fn ring(question: &Question) -> Vec<Var> {
     let all: BTreeSet<Var> = question.blocks.iter().flat_map(|b| b.variables.clone()).collect();
     all.into_iter().chain([HIDDEN]).collect()
@@ -199,12 +212,19 @@ impl Projector {
 
     /// The lightest variable is projected first: one with a constraint of low degree, then one of
     /// least total degree over all polynomials (del Río and England), then in the fewest terms.
-    fn weight(&self, variable: usize, quantifier: Option<Quantifier>) -> (usize, usize, usize) {
+    /// Among parameters a low degree breaks ties first, since signs then more often describe the cells.
+    fn weight(
+        &self,
+        variable: usize,
+        quantifier: Option<Quantifier>,
+    ) -> (usize, usize, usize, usize) {
         let degrees = |set: &BTreeSet<MPoly>| set.iter().map(|p| p.degree(variable)).sum();
         let constraint = self.constraint(variable, quantifier).map(|c| degrees(&c.factors));
         let involved = self.pool.iter().filter(|p| p.degree(variable) > 0);
         let terms = involved.map(|p| p.derivative(variable).coefficients().len()).sum();
-        (constraint.unwrap_or(usize::MAX), degrees(&self.pool), terms)
+        let highest = self.pool.iter().map(|p| p.degree(variable)).max().unwrap_or(0);
+        let highest = if quantifier.is_none() { highest } else { 0 };
+        (constraint.unwrap_or(usize::MAX), degrees(&self.pool), highest, terms)
     }
 
     fn take_level(
@@ -271,11 +291,36 @@ impl Projector {
         wanted
     }
 
-    /// Each root atom is a level of its own, above all others.
-    fn for_root_atoms(&self) -> Vec<Eliminant> {
+    /// The root atoms along parameters, unless no order of those puts each above its polynomial's
+    /// other variables.
+    fn stacked_atoms(&self, question: &Question, variables: &[Var]) -> Stacked {
+        let block =
+            |v: usize| question.blocks.iter().position(|b| b.variables.contains(&variables[v]));
+        let fits = |(own, p): &(usize, MPoly)| {
+            question.levels.is_empty()
+                && block(*own).is_some_and(|b| question.blocks[b].quantifier.is_none())
+                && p.variables().all(|v| block(v) <= block(*own))
+        };
+        let stacked: Stacked =
+            self.matrix.roots.iter().map(|atom| atom.along_variable().filter(fits)).collect();
+        let mut left = Vec::from_iter(stacked.iter().flatten().map(|&(own, _)| own));
+        while let Some(&top) = left.iter().find(|&&v| is_uppermost(v, &left, &stacked)) {
+            left.retain(|&v| v != top);
+        }
+        if left.is_empty() { stacked } else { vec![None; stacked.len()] }
+    }
+
+    /// Any other root atom is a level of its own, above all others.
+    fn for_root_atoms(&self, stacked: &Stacked) -> Vec<Eliminant> {
         let hidden = self.generic.len() - 1;
         let mut wanted = Vec::new();
-        for atom in &self.matrix.roots {
+        for (atom, stacked) in self.matrix.roots.iter().zip(stacked) {
+            if let Some((_, polynomial)) = stacked {
+                wanted.extend(
+                    (!polynomial.is_constant()).then(|| Eliminant::Given(polynomial.clone())),
+                );
+                continue;
+            }
             let factors = atom.polynomial.factors().into_iter().map(|(factor, _)| factor);
             let (mut level, lower): (Vec<MPoly>, Vec<MPoly>) =
                 factors.partition(|f| f.degree(hidden) > 0);

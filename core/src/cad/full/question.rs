@@ -42,6 +42,8 @@ pub(crate) struct Question {
     pub(super) partial: bool,
     /// Without a projection the samples are mere guesses, unless equations pin them down.
     pub(super) projected: bool,
+    /// Whether to leave `root` atoms in the answer that another decomposition might replace.
+    pub(super) is_sketch: bool,
 }
 
 impl Question {
@@ -75,6 +77,7 @@ impl Question {
             unreduced: Vec::new(),
             partial: true,
             projected: true,
+            is_sketch: false,
         }
     }
 
@@ -120,6 +123,10 @@ impl Question {
         let levels =
             order.for_blocks(&self.matrix, &blocks, innermost.unwrap_or(Quantifier::Exists));
         Self { levels, ..self }
+    }
+
+    pub fn sketched(self, is_sketch: bool) -> Self {
+        Self { is_sketch, ..self }
     }
 
     /// Searches the cells of full dimension only.

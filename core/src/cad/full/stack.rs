@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use crate::{
     arith::{Int, MPoly, Rat, RealRoot, UPoly},
     cad::point::{Point, Root},
+    effort,
 };
 
 /// Signs of the first polynomials of a level, as `-`, `0`, `+`, or `?` where not computed.
@@ -131,6 +132,8 @@ pub(super) fn cells(
     factor: bool,
 ) -> Vec<Cell> {
     let mut walls = walls(point, cutters, factor);
+    // Linear polynomials need next to no arithmetic that would pay for their cells.
+    effort::spend(500 * (cutters.len() + 2 * walls.len()) as u64);
     let samples = sectors(point, &mut walls);
     let is_signed = |cutter: &Cutter| cutter.index < signed;
     let sign = |point: &mut Point, cutter: &Cutter, x: &Rat| match &cutter.fibre {
@@ -214,7 +217,7 @@ fn sectors<T>(point: &mut Point, walls: &mut [(Root, T)]) -> Vec<Rat> {
     let inner: Vec<Rat> = (1..=last)
         .map(|next| {
             let (before, after) = walls.split_at_mut(next);
-            point.between(&mut before[next - 1].0, &mut after[0].0)
+            point.rational_between(&mut before[next - 1].0, &mut after[0].0)
         })
         .collect();
     point.refine(&mut walls[0].0, 1);

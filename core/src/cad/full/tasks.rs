@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     Effort, Question,
-    lifting::{Branch, Halt, Shared},
+    lifting::{Branch, Done, Halt, Pacing, Shared},
     map::Map,
     projection::Projection,
     question::Block,
@@ -15,6 +15,7 @@ use super::{
 use crate::{
     Error,
     arith::MPoly,
+    effort,
     problem::{ExactPoint, Var},
     random::Random,
     task::{Context, Flow, Work},
@@ -23,13 +24,17 @@ use crate::{
 /// Enough to share among machines, and few enough that resending the projection stays cheap.
 const MOST_LIFTING_TASKS: usize = 48;
 
+/// A share of the lifting that takes longer goes on in another task.
+pub(super) const SLICE: u64 = 8_000 * effort::MILLISECOND;
+
 /// How a decomposition is carried out.
 #[derive(Clone, Copy)]
 pub(super) enum Run {
     /// In one piece, giving up beyond this effort.
     Within(Effort),
-    /// To the end. If `staged`, in stages of its own, and otherwise in the caller's.
-    InTasks { staged: bool },
+    /// To the end. If `staged`, in stages of its own, and otherwise in the caller's. A task of the
+    /// lifting pauses after the effort `slice`.
+    InTasks { staged: bool, slice: u64 },
 }
 
 /// What is wanted from the cells above the base line.
@@ -58,7 +63,7 @@ pub(super) struct Decomposition {
 
 impl Run {
     pub fn begin(self, context: &mut Context, stage: &'static str) {
-        if let Self::InTasks { staged: true } = self {
+        if let Self::InTasks { staged: true, .. } = self {
             context.begin(stage);
         }
     }
@@ -121,8 +126,14 @@ impl Run {
             Lift { projection, cells: cells.to_vec(), purpose, shown, partial }
         };
         let lifted = match self {
-            Self::Within(effort) => lift(&line).within(effort.cells),
-            Self::InTasks { .. } => lift_in_tasks(context, &line, purpose, lift)?,
+            Self::Within(effort) => {
+                let (lifted, halt) = lift(&line).within(effort.cells, None);
+                halt.map_or(Ok(lifted), Err)
+            }
+            Self::InTasks { slice, .. } => {
+                let share = |cells: &[Cell]| Share { lift: lift(cells), slice, done: Done::new() };
+                lift_in_tasks(context, &line, purpose, share)?
+            }
         };
         Ok(lifted.map(|lifted| Decomposition { projection, line, lifted }))
     }
@@ -132,7 +143,7 @@ fn lift_in_tasks(
     context: &mut Context,
     line: &[Cell],
     purpose: Purpose,
-    lift: impl Fn(&[Cell]) -> Lift,
+    lift: impl Fn(&[Cell]) -> Share,
 ) -> Flow<Result<Lifted, Halt>> {
     let shares: Vec<&[Cell]> =
         line.chunks(line.len().div_ceil(MOST_LIFTING_TASKS).max(1)).collect();
@@ -141,10 +152,15 @@ fn lift_in_tasks(
         // A search may end early, so it goes in waves that double.
         let end =
             if purpose == Purpose::Witness { 2 * done + 2 } else { usize::MAX }.min(shares.len());
-        for share in context.run_each("lift", done..end, |share| lift(shares[share]))? {
-            let share = match &*share {
-                Ok(share) => share.clone(),
-                Err(halt) => return Ok(Err(*halt)),
+        let begun = context.run_each("lift", done..end, |share| lift(shares[share]))?;
+        let begun = Vec::from_iter(begun.into_iter().zip(&shares[done..]));
+        let ended = context.each(&format!("lift{done}."), &begun, |c, (first, cells)| {
+            finished(c, Arc::clone(first), || lift(cells))
+        })?;
+        for share in ended {
+            let share = match share {
+                Ok(share) => share,
+                Err(halt) => return Ok(Err(halt)),
             };
             all.branches.extend(share.branches);
             all.residues.extend(share.residues);
@@ -156,6 +172,24 @@ fn lift_in_tasks(
         done = end;
     }
     Ok(Ok(all))
+}
+
+/// Lets a share go on for as long as it pauses.
+fn finished(
+    context: &mut Context,
+    mut last: Arc<Progress>,
+    share: impl Fn() -> Share,
+) -> Flow<Result<Lifted, Halt>> {
+    let (mut residues, mut step) = (Vec::new(), 0);
+    loop {
+        residues.extend(last.lifted.residues.iter().cloned());
+        match last.halt {
+            None => return Ok(Ok(Lifted { residues, ..last.lifted.clone() })),
+            Some(Halt::Paused) => step += 1,
+            Some(halt) => return Ok(Err(halt)),
+        }
+        last = context.run(&step.to_string(), || Share { done: last.done.clone(), ..share() })?;
+    }
 }
 
 /// The cells of the base line.
@@ -174,7 +208,7 @@ impl Work for Line {
 }
 
 #[derive(Serialize, Deserialize)]
-pub(super) struct Lift {
+struct Lift {
     /// Without the polynomials of the base line.
     projection: Projection,
     cells: Vec<Cell>,
@@ -184,29 +218,50 @@ pub(super) struct Lift {
 }
 
 impl Lift {
-    fn within(self, allowance: i64) -> Result<Lifted, Halt> {
-        let shared = Shared::new(&self.projection, self.partial, allowance);
+    /// After a halt there are only the residues so far.
+    fn within(self, allowance: i64, pacing: Option<&Pacing>) -> (Lifted, Option<Halt>) {
+        let shared = Shared::new(&self.projection, self.partial, allowance).paced(pacing);
         let ((mut lifter, tree), mut lifted) = (shared.start(), Lifted::default());
-        match self.purpose {
-            Purpose::Map => {
-                lifted.branches =
-                    lifter.branches(&self.cells, tree, &self.projection.matrix.assumed)?
-            }
-            Purpose::Points => lifted.points = lifter.points(&self.cells, tree, &self.shown)?,
-            Purpose::Witness if lifter.finds(&self.cells, tree)? => {
-                lifted.points.push(lifter.witness(&self.shown));
-            }
-            Purpose::Witness => {}
-        }
-        Ok(Lifted { residues: shared.into_residues(), ..lifted })
+        let (cells, shown) = (&self.cells, &self.shown);
+        let ending = match self.purpose {
+            Purpose::Map => (lifter.branches(cells, tree, &self.projection.matrix.assumed))
+                .map(|branches| lifted.branches = branches),
+            Purpose::Points => lifter.points(cells, tree, shown).map(|all| lifted.points = all),
+            Purpose::Witness => (lifter.finds(cells, tree))
+                .map(|found| lifted.points.extend(found.then(|| lifter.witness(shown)))),
+        };
+        (Lifted { residues: shared.into_residues(), ..lifted }, ending.err())
     }
 }
 
-impl Work for Lift {
-    const KIND: &str = "cad.lift";
-    type Output = Result<Lifted, Halt>;
+/// The lifting above some cells of the base line, from where another task has paused.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Share {
+    lift: Lift,
+    slice: u64,
+    done: Done,
+}
 
-    fn run(self, _: &mut Random) -> Result<Self::Output, Error> {
-        Ok(self.within(i64::MAX))
+#[derive(Serialize, Deserialize)]
+pub(super) struct Progress {
+    lifted: Lifted,
+    halt: Option<Halt>,
+    /// After a pause.
+    done: Done,
+}
+
+impl Work for Share {
+    const KIND: &str = "cad.lift";
+    type Output = Progress;
+
+    fn run(self, _: &mut Random) -> Result<Progress, Error> {
+        let lift = || {
+            let pacing = Pacing::new(self.done, self.slice);
+            let (lifted, halt) = self.lift.within(i64::MAX, Some(&pacing));
+            let done = if halt == Some(Halt::Paused) { pacing.done() } else { Done::new() };
+            Progress { lifted, halt, done }
+        };
+        effort::alone(|| effort::within(u64::MAX, lift))
+            .map_err(|_| Error::failed("the lifting needs too much memory"))
     }
 }

@@ -3,8 +3,8 @@ use std::collections::BTreeSet;
 use super::*;
 use crate::{
     Problem,
-    problem::{Command, Count},
-    testing::{cases, random_formula, small_point},
+    problem::{Command, Count, Polynomial},
+    testing::{cases, checkpointed, random_formula, small_point},
 };
 
 fn inline<T>(body: impl FnOnce(&mut Context) -> Flow<T>) -> T {
@@ -59,7 +59,7 @@ fn tasks_and_a_plain_projection_give_the_same_set_as_one_constrained_piece() {
         let Some(first) = inline(|context| attempt(context, &question, Effort::MODERATE)) else {
             continue;
         };
-        let in_tasks = Run::InTasks { staged: false };
+        let in_tasks = Run::InTasks { staged: false, slice: SLICE };
         let second = inline(|context| answer(context, &plain, purpose(&plain), in_tasks)).unwrap();
         sizes.insert(first.formula.atoms().len());
         let same = Formula::Iff(Box::new(first.formula), Box::new(second.formula));
@@ -70,6 +70,68 @@ fn tasks_and_a_plain_projection_give_the_same_set_as_one_constrained_piece() {
         );
     }
     assert!(sizes.len() > 2);
+}
+
+#[test]
+fn lifting_that_pauses_at_every_cell_finds_the_same() {
+    let mut pauses = 0;
+    for (case, mut random) in cases("pauses", 45).enumerate() {
+        let matrix = random_formula(&mut random, 3, 2, 2);
+        let prefix = [0, 1, 2]
+            .map(|v| ([Quantifier::Exists, Quantifier::Forall][random.below(2) as usize], v));
+        let (question, purpose) = match case % 3 {
+            0 => (Question::existential(&matrix, &[0, 1, 2]), Purpose::Points),
+            free => {
+                let question = Question::new(prefix[2 * free - 2..].to_vec(), &matrix, true, &[]);
+                let purpose = purpose(&question);
+                (question, purpose)
+            }
+        };
+        let [(whole, few), (paused, many)] = [SLICE, 0].map(|slice| {
+            checkpointed(|c| answer(c, &question, purpose, Run::InTasks { staged: false, slice }))
+        });
+        let [whole, paused] = [whole, paused].map(|found| found.map(|f| (f.formula, f.points)));
+        assert_eq!(whole, paused, "{case}");
+        pauses += many - few;
+    }
+    assert!(pauses > 200, "{pauses}");
+}
+
+/// The judge is the evaluation of formulas at points, which knows no stacks.
+#[test]
+fn root_atoms_along_parameters_keep_their_meaning_from_either_end() {
+    let mut truths = [0, 0];
+    for (case, mut random) in cases("ends", 60).enumerate() {
+        let root = |random: &mut Random| {
+            let Formula::Atom(polynomial, relation) = random_formula(random, 2, 4, 1) else {
+                panic!("not an atom")
+            };
+            let (variable, index) = (random.below(2) as usize, 1 + random.below(2) as usize);
+            let value = Polynomial::variable(variable);
+            let value = if random.below(2) == 0 { -&value } else { value };
+            Formula::Root { value, relation, polynomial, variable, index }
+        };
+        let formula = Formula::joined(case % 3 == 0, [root(&mut random), root(&mut random)]);
+        let found = inline(|c| solve(c, &Question::new([], &formula, true, &[]).sketched(true)));
+        let learnt =
+            crate::cad::covering::shortened(&formula, &Formula::Const(true), true, 1 << 24);
+        for _ in 0..30 {
+            let point = small_point(&mut random, 2);
+            let holds = |formula: &Formula| formula.holds_at_rationals(&[0, 1], &point).unwrap();
+            let truth = holds(&formula);
+            assert!(learnt.iter().chain([&found.formula]).all(|f| holds(f) == truth), "{case}");
+            truths[usize::from(truth)] += 1;
+        }
+    }
+    assert!(truths.iter().all(|&count| count > 200), "{truths:?}");
+}
+
+#[test]
+fn a_bound_by_the_greatest_root_is_one_atom() {
+    let matrix = parsed("p + q + r + x^4 + p*x^2 + q*x > p + q");
+    let question = Question::new([(Quantifier::Forall, 3)], &matrix, false, &[]).sketched(true);
+    let found = inline(|context| solve(context, &question)).formula;
+    assert!(matches!(found, Formula::Root { index: 1, .. }), "{found:?}");
 }
 
 fn parsed(text: &str) -> Formula {

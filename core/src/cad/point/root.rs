@@ -2,6 +2,8 @@
 
 use std::{cmp::Ordering, sync::Arc};
 
+use serde::{Deserialize, Serialize};
+
 use super::{
     FIRST_PRECISION, Point,
     isolate::{isolate, quotient},
@@ -15,7 +17,7 @@ use crate::{
 /// Roots that agree to this many bits are tested for equality. Distinct ones seldom do.
 const EXACT_TEST_AT: i64 = 32;
 
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) enum Root {
     /// Its polynomial has integer coefficients.
     Plain(RealRoot),
@@ -23,7 +25,7 @@ pub(crate) enum Root {
 }
 
 /// A simple root, and the only one in the closed interval, which it lies strictly inside.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Tower {
     /// Trimmed over the coordinates before `variable`.
     polynomial: Arc<MPoly>,
@@ -209,7 +211,7 @@ impl Point {
     }
 
     /// A simple rational well inside the gap between two roots, of which `left` is the lesser.
-    pub fn between(&mut self, left: &mut Root, right: &mut Root) -> Rat {
+    pub fn rational_between(&mut self, left: &mut Root, right: &mut Root) -> Rat {
         loop {
             let (from, to) = (left.high(), right.low());
             let (gap, widths) = (&to - &from, (from.clone() - &left.low(), right.high() - &to));

@@ -145,15 +145,18 @@ impl Algorithm {
     pub fn best(a: &MPoly, b: &MPoly, variable: usize) -> Self {
         const MOST_BEZOUT_DEGREE: usize = 12;
         const MOST_POINTS: f64 = 4e6;
-        let (axes, m, n) =
-            (Minor::RESULTANT.axes(a, b, variable), a.degree(variable), b.degree(variable));
+        let (m, n) = (a.degree(variable), b.degree(variable));
         let (low, high) = (m.min(n), m.max(n));
+        if a.variables().chain(b.variables()).all(|other| other == variable) {
+            return Self::Subresultants;
+        } else if high <= 3 {
+            return Self::Bezout;
+        }
+        let axes = Minor::RESULTANT.axes(a, b, variable);
         let points: f64 = axes.iter().map(|&(_, points)| points as f64).product();
         let terms = (a.coefficients().len() * b.coefficients().len()) as f64;
         let is_sparse = points > MOST_POINTS || axes.len() > 2 && points > terms * terms;
-        if axes.is_empty() {
-            Self::Subresultants
-        } else if high <= MOST_BEZOUT_DEGREE && (is_sparse || high <= 3.max(2 * axes.len())) {
+        if high <= MOST_BEZOUT_DEGREE && (is_sparse || high <= 2 * axes.len()) {
             Self::Bezout
         } else if is_sparse || low <= 2 {
             Self::Subresultants

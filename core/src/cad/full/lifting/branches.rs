@@ -36,13 +36,16 @@ impl Lifter<'_> {
         tree: &Node,
         assumed: &Node,
     ) -> Result<Vec<Branch>, Halt> {
-        let grow = |cell: &Cell| self.clone().at(cell, |lifter| lifter.above(tree, assumed, cell));
+        let grow = |i: usize| {
+            let above = |lifter: &mut Self| lifter.above(tree, assumed, &cells[i]).map(Into::into);
+            Ok(self.once_at(i, &cells[i], above)?.above)
+        };
         let is_assumed = |cell: &Cell| {
             *assumed == Node::Const(true)
                 || self.clone().at(cell, |lifter| lifter.rest(assumed, cell)) == Node::Const(true)
         };
-        let sector = |cell: &Cell| if cell.is_section { Ok(Above::Skipped) } else { grow(cell) };
-        let mut above = settled(cells.par_iter().map(sector).collect())?;
+        let sector = |i: usize| if cells[i].is_section { Ok(Above::Skipped) } else { grow(i) };
+        let mut above = settled((0..cells.len()).into_par_iter().map(sector).collect())?;
         if self.level().sections {
             // The truth whose set is closed spreads from a sector to its ends.
             let level = self.point.dimension();
@@ -59,7 +62,7 @@ impl Lifter<'_> {
                     spread
                         .filter(|_| is_assumed(&cells[i]))
                         .cloned()
-                        .map_or_else(|| grow(&cells[i]), Ok)?,
+                        .map_or_else(|| grow(i), Ok)?,
                 ))
             };
             let sections = (0..cells.len()).into_par_iter().filter(|&i| cells[i].is_section);

@@ -1,6 +1,7 @@
 //! Partial lifting: a stack is built only while the truth above its base is still open.
 
 mod branches;
+mod pause;
 
 use std::{
     cmp::Ordering,
@@ -15,6 +16,8 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 pub(super) use branches::{Above, Branch};
+use pause::Outcome;
+pub(super) use pause::{Done, Pacing};
 
 use super::{
     projection::{Level, Projection},
@@ -39,6 +42,8 @@ pub(super) enum Halt {
     Curtain(Var),
     /// The allowance is spent.
     Exhausted,
+    /// The task has run for long enough.
+    Paused,
 }
 
 /// What all branches of one lifting share.
@@ -50,16 +55,28 @@ pub(super) struct Shared<'a> {
     allowance: AtomicI64,
     /// Residues that cut the parameter space.
     residues: Mutex<BTreeSet<MPoly>>,
+    pacing: Option<&'a Pacing>,
 }
 
 impl<'a> Shared<'a> {
     pub fn new(projection: &'a Projection, partial: bool, cells: i64) -> Self {
-        Self { projection, partial, allowance: cells.into(), residues: Mutex::default() }
+        Self {
+            projection,
+            partial,
+            allowance: cells.into(),
+            residues: Mutex::default(),
+            pacing: None,
+        }
+    }
+
+    pub fn paced(self, pacing: Option<&'a Pacing>) -> Self {
+        Self { pacing, ..self }
     }
 
     /// A lifter below the base line, and the whole matrix.
     pub fn start(&self) -> (Lifter<'_>, &Node) {
-        let lifter = Lifter { shared: self, point: Point::default(), sectors: 0, witness: None };
+        let (point, path) = Default::default();
+        let lifter = Lifter { shared: self, point, path, sectors: 0, witness: None };
         (lifter, &self.projection.matrix.tree)
     }
 
@@ -73,6 +90,8 @@ impl<'a> Shared<'a> {
 pub(super) struct Lifter<'a> {
     shared: &'a Shared<'a>,
     point: Point,
+    /// Its position in each stack, if the lifting may pause.
+    path: Vec<usize>,
     /// The dimension of the cell.
     sectors: usize,
     /// The deepest sample that settled the outermost quantifiers.
@@ -240,8 +259,16 @@ impl<'a> Lifter<'a> {
                 return Ok(true);
             }
         }
-        for (cell, rest) in open {
-            if self.at(cell, |lifter| settles(lifter, &rest))? {
+        for (position, (cell, rest)) in open.into_iter().enumerate() {
+            // No cell is entered after a witness, so no pause can lose one.
+            let mut witness = None;
+            let outcome = self.once_at(position, cell, |lifter| {
+                let found = settles(lifter, &rest)?;
+                witness = lifter.witness.take();
+                Ok(Above::Truth(found).into())
+            })?;
+            if matches!(outcome.above, Above::Truth(true)) {
+                self.witness = witness;
                 return Ok(true);
             }
         }
@@ -262,15 +289,19 @@ impl<'a> Lifter<'a> {
         tree: &Node,
         shown: &[Var],
     ) -> Result<Vec<ExactPoint>, Halt> {
-        let above = |cell: &Cell| {
-            self.clone().at(cell, |lifter| match lifter.rest(tree, cell) {
-                Node::Const(truth) => {
-                    Ok(truth.then(|| lifter.witness(shown)).into_iter().collect())
-                }
-                rest => lifter.cells(&rest).and_then(|cells| lifter.points(&cells, &rest, shown)),
+        let above = |(position, cell): (usize, &Cell)| {
+            self.once_at(position, cell, |lifter| {
+                let points = match lifter.rest(tree, cell) {
+                    Node::Const(truth) => Vec::from_iter(truth.then(|| lifter.witness(shown))),
+                    rest => {
+                        lifter.cells(&rest).and_then(|all| lifter.points(&all, &rest, shown))?
+                    }
+                };
+                Ok(Outcome { above: Above::Skipped, points })
             })
         };
-        Ok(settled(cells.par_iter().map(above).collect())?.into_iter().flatten().collect())
+        let outcomes = settled(cells.par_iter().enumerate().map(above).collect())?;
+        Ok(outcomes.into_iter().flat_map(|outcome| outcome.points).collect())
     }
 }
 
