@@ -15,6 +15,7 @@ mod germ;
 mod inside;
 mod instance;
 mod outer;
+mod proof;
 mod report;
 mod scatter;
 pub(crate) mod shape;
@@ -65,7 +66,7 @@ pub(crate) fn solve(
 ) -> Flow<Solution> {
     let instance = Instance::recognise(names, formula)?;
     let assumption = instance.usable(wanted.assumption, wanted.exact);
-    let (almost, point) = almost(context, Some(names), instance, assumption)?;
+    let (almost, point) = almost(context, Some(names), instance, assumption, wanted.exact)?;
     let exact = match (almost.instance.parameters.is_empty(), wanted.exact) {
         (true, _) => Some(almost.formula.clone()),
         (_, true) => {
@@ -90,7 +91,7 @@ pub(crate) fn solve(
 fn exactly(instance: &Instance, random: &mut Random) -> Result<Formula, Error> {
     let claim = Instance { negated: false, ..instance.clone() };
     Context::inline(random, |context| {
-        let (almost, _) = almost(context, None, claim, Formula::Const(true))?;
+        let (almost, _) = almost(context, None, claim, Formula::Const(true), true)?;
         match instance.parameters.is_empty() {
             true => Ok(almost.formula),
             false => almost.sharpened(context),
@@ -105,6 +106,7 @@ fn almost(
     names: Option<&[String]>,
     instance: Instance,
     assumption: Formula,
+    needs_boundary: bool,
 ) -> Flow<(Almost, Option<ExactPoint>)> {
     context.announce(&STAGES);
 
@@ -116,31 +118,66 @@ fn almost(
     context.begin("groebner");
     let shape = boundary::shape(context, &instance, &variety)?;
     report::publish(context, names, |names| report::groebner(shape.as_deref(), &instance, names));
-    context.begin("projection");
-    let boundary = boundary::interpolate(context, &instance, shape.as_deref())?;
-    let walls = &boundary.arrangement;
-    report::publish(context, names, |names| report::projection(walls, &instance, names));
-
-    let whole = |c: &mut Context| decomposed(c, names, &instance, &variety, walls, &assumption);
-    let (formula, point) = if inside::is_promising(walls) {
-        // Degrees do not tell which way is faster, and either may take for ever.
-        let within = |c: &mut Context| {
-            let found = inside::solve(c, names, &instance, &variety, walls, &assumption)?;
-            Ok(found.map(|formula| (formula, None)))
+    let by_boundary = |context: &mut Context| {
+        context.begin("projection");
+        let boundary = boundary::interpolate(context, &instance, shape.as_deref())?;
+        let walls = &boundary.arrangement;
+        report::publish(context, names, |names| report::projection(walls, &instance, names));
+        let (formula, point) = cells(context, names, &instance, &variety, walls, &assumption)?;
+        Ok((formula, point, Some(boundary)))
+    };
+    let is_dear = shape.as_ref().is_some_and(|shape| shape.is_dear());
+    let (formula, point, boundary) = if is_dear && !needs_boundary {
+        let by_proof = |context: &mut Context| {
+            let found =
+                context.scoped("walls", |c| conjecture::proved(c, &instance, &assumption))?;
+            let Some(formula) = found else { return Ok(None) };
+            context.begin("formula");
+            report::publish(context, names, |names| report::formula(&formula, names));
+            Ok(Some((formula, None, None)))
         };
         let contenders = [
             Contender {
-                name: "the whole boundary",
+                name: "the boundary",
                 weight: 48,
-                attempt: Box::new(|c: &mut Context| whole(c).map(Some)),
+                attempt: Box::new(|c: &mut Context| by_boundary(c).map(Some)),
             },
-            Contender { name: "an outer bound", weight: 24, attempt: Box::new(within) },
+            Contender { name: "a proof of the walls", weight: 48, attempt: Box::new(by_proof) },
         ];
-        context.race("cells", &contenders)?.expect("the first answers or fails")
+        context.race("walls", &contenders)?.expect("the first answers or fails")
     } else {
-        whole(context)?
+        by_boundary(context)?
     };
     Ok((Almost { instance, variety, boundary, assumption, formula }, point))
+}
+
+/// Steps 8 and 9, on the whole boundary or within an outer bound.
+fn cells(
+    context: &mut Context,
+    names: Option<&[String]>,
+    instance: &Instance,
+    variety: &Variety,
+    walls: &Arrangement,
+    assumption: &Formula,
+) -> Flow<(Formula, Option<ExactPoint>)> {
+    let whole = |c: &mut Context| decomposed(c, names, instance, variety, walls, assumption);
+    if !inside::is_promising(walls) {
+        return whole(context);
+    }
+    // Degrees do not tell which way is faster, and either may take for ever.
+    let within = |c: &mut Context| {
+        let found = inside::solve(c, names, instance, variety, walls, assumption)?;
+        Ok(found.map(|formula| (formula, None)))
+    };
+    let contenders = [
+        Contender {
+            name: "the whole boundary",
+            weight: 48,
+            attempt: Box::new(|c: &mut Context| whole(c).map(Some)),
+        },
+        Contender { name: "an outer bound", weight: 24, attempt: Box::new(within) },
+    ];
+    Ok(context.race("cells", &contenders)?.expect("the first answers or fails"))
 }
 
 /// As [`between`], in other coordinates if they make the boundary sparse.
@@ -249,6 +286,7 @@ pub(crate) fn runners() -> Vec<Runner> {
         exact::runners(),
         inside::runners(),
         conjecture::runners(),
+        proof::runners(),
     ];
     own.into_iter().chain(parts.into_iter().flatten()).collect()
 }

@@ -81,7 +81,7 @@ fn simple_points(variety: &Variety) -> BTreeSet<Vec<Rat>> {
 fn holds(germ: &Instance, exact: bool, random: &mut Random) -> Result<Formula, Error> {
     let (m, all) = (germ.dimension(), germ.f.variable_count());
     if germ.f.terms().any(|(exponents, _)| exponents[..m].iter().sum::<u32>() != 2) {
-        let roughly = |c: &mut Context| almost(c, None, germ.clone(), Formula::Const(true));
+        let roughly = |c: &mut Context| almost(c, None, germ.clone(), Formula::Const(true), true);
         return match exact {
             true => exactly(germ, random),
             false => Ok(Context::inline(random, roughly)?.0.formula),

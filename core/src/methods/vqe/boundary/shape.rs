@@ -40,6 +40,14 @@ impl Shape {
         self.line.degrees.iter().map(|&(_, degree)| degree).max().unwrap_or(0)
     }
 
+    /// Whether a decomposition of the boundary would take minutes. Each projection squares the degree.
+    pub fn is_dear(&self) -> bool {
+        const LEAST_BASE_DEGREE: f64 = 1e4;
+        let degree = self.highest_degree() as f64;
+        self.squared.len() >= 2
+            && self.squared[1..].iter().fold(degree, |base, _| base * base) >= LEAST_BASE_DEGREE
+    }
+
     /// In multiplications of lanes. Reconstruction costs about as much as 20 for each pair of points.
     pub(super) fn line_cost(&self) -> f64 {
         (self.line.points.div_ceil(LANES) * self.trace_cost + 20 * self.line.points.pow(2)) as f64

@@ -7,7 +7,8 @@
 //! 3. Decide a sample of each cell between the walls, and describe the true ones.
 //! 4. Test the formula ([`trial`]). A counterexample starts new lines.
 //!
-//! Nothing here proves that the walls are all there are, so the certainty is only `tested`.
+//! No test shows that the walls are all there are, so the certainty is only `tested`, unless a
+//! [`proof`](super::proof) takes the place of the last step.
 
 mod fixed;
 mod scout;
@@ -20,7 +21,7 @@ mod wall;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
-use super::{Describe, decision, fence::Fence};
+use super::{Describe, Instance, decision, fence::Fence, proof::Thesis};
 use crate::{
     Certainty, Error, Guarantee,
     arith::{Int, MPoly, Rat},
@@ -32,8 +33,8 @@ use crate::{
     task::{Context, Flow, Runner, Stop, Work, runner},
 };
 use scout::Scout;
-use subject::Prepare;
 pub(crate) use subject::Subject;
+use subject::{Part, Prepare};
 use trial::Trial;
 
 /// Every round but the last finds a wall that the others missed.
@@ -49,20 +50,67 @@ pub(crate) fn solve(
 ) -> Flow<Option<Solution>> {
     let Some(prepare) = Prepare::new(names, formula, assumption) else { return Ok(None) };
     context.begin("conjecture");
-    let formula = match rounds(context, names, prepare) {
+    let found = match rounds(context, prepare, &[], Trial::counterexamples) {
         Err(Stop::Error(_)) => None,
         other => other?,
     };
-    Ok(formula.map(|formula| Solution {
+    let Some((formula, rounds)) = found else { return Ok(None) };
+    context.report(|| {
+        json!({
+            "formula": syntax::print(&formula, names),
+            "certainty": Certainty::Tested,
+            "rounds": rounds,
+            "decided_points": trial::DECIDED_POINTS,
+        })
+    });
+    Ok(Some(Solution {
         guarantee: Guarantee::AlmostEquivalent,
         certainty: Certainty::Tested,
         ..Solution::exactly(formula)
     }))
 }
 
-fn rounds(context: &mut Context, names: &[String], prepare: Prepare) -> Flow<Option<Formula>> {
+/// The answer for one claim, from walls that are proved to be all. `None` if no proof is found.
+pub(super) fn proved(
+    context: &mut Context,
+    instance: &Instance,
+    assumption: &Formula,
+) -> Flow<Option<Formula>> {
+    /// A true set that reaches further is likely to be unbounded.
+    const MOST_SCALE: i64 = 64;
+    let d = instance.parameters.len();
+    let planes = Vec::from_iter((0..d).map(|i| MPoly::variable(d, i)));
+    let doubts = |trial: &Trial, context: &mut Context| {
+        if let Some(wrong) = trial.plain_counterexamples(context)? {
+            return Ok(Some(wrong));
+        }
+        let reach = trial.seeds.iter().flatten().map(|x| x.abs().to_f64()).fold(0.0, f64::max);
+        let scale = (0..).map(|k| 1 << k).find(|&s| s as f64 > 1.2 * reach || s == MOST_SCALE);
+        let Part { instance, variety } = trial.subject.claims[0].whole.clone();
+        let (axes, walls) = (trial.subject.axes(), trial.walls.clone());
+        let (assumption, scale) = (assumption.clone(), scale.unwrap_or(MOST_SCALE));
+        context.begin("proof");
+        let doubts =
+            Thesis { instance, variety, axes, walls, assumption, scale }.doubts(context)?;
+        context.begin("conjecture");
+        Ok(doubts)
+    };
+    context.begin("conjecture");
+    let found = rounds(context, Prepare::of(instance, assumption), &planes, doubts)?;
+    Ok(found.map(|(formula, _)| formula))
+}
+
+/// The first formula about which there are no `doubts`, and the number of rounds. Doubts are points
+/// to start new lines from.
+fn rounds(
+    context: &mut Context,
+    prepare: Prepare,
+    given: &[MPoly],
+    doubts: impl Fn(&Trial, &mut Context) -> Flow<Option<Vec<Sample>>>,
+) -> Flow<Option<(Formula, usize)>> {
     let subject = context.run("prepare", || prepare)?;
     let (mut walls, mut seeds, mut suspects) = (subject.stated_walls(), Vec::new(), Vec::new());
+    walls.extend(Vec::from_iter(given.iter().filter(|&wall| !walls.contains(wall)).cloned()));
     for round in 0..MOST_ROUNDS {
         let scouted = context.run(&format!("scout/{round}"), || Scout {
             subject: Subject::clone(&subject),
@@ -78,22 +126,12 @@ fn rounds(context: &mut Context, names: &[String], prepare: Prepare) -> Flow<Opt
             let (formula, inside) = described(context, &subject, &walls)?;
             let Some(formula) = formula else { return Ok(Err(inside)) };
             let trial = Trial::new(&subject, &formula, &walls, [&seeds[..], &inside].concat());
-            Ok::<_, Stop>(trial.counterexamples(context)?.map_or(Ok(formula), Err))
+            Ok::<_, Stop>(doubts(&trial, context)?.map_or(Ok(formula), Err))
         })?;
         match outcome {
             Err(found) if found.is_empty() => break,
             Err(found) => suspects = found,
-            Ok(formula) => {
-                context.report(|| {
-                    json!({
-                        "formula": syntax::print(&formula, names),
-                        "certainty": Certainty::Tested,
-                        "rounds": round + 1,
-                        "decided_points": trial::DECIDED_POINTS,
-                    })
-                });
-                return Ok(Some(formula));
-            }
+            Ok(formula) => return Ok(Some((formula, round + 1))),
         }
     }
     Ok(None)

@@ -138,6 +138,16 @@ pub(super) struct Prepare {
 }
 
 impl Prepare {
+    /// For one claim, under an assumption in negation normal form.
+    pub fn of(instance: &Instance, assumption: &Formula) -> Self {
+        Self {
+            parameters: instance.parameters.clone(),
+            instances: vec![instance.clone()],
+            skeleton: Formula::Atom(Polynomial::variable(switch(0)), Relation::Gt),
+            assumption: assumption.clone(),
+        }
+    }
+
     pub fn new(names: &[String], formula: &Formula, assumption: &Formula) -> Option<Self> {
         let parameters = Vec::from_iter(&formula.free_variables() | &assumption.free_variables());
         let is_plain = |f: &Formula| f.atoms().iter().all(|atom| matches!(atom, Formula::Atom(..)));

@@ -1,5 +1,7 @@
 //! The test that a conjecture must stand: a numerical search, and then exact decisions.
 
+use std::ops::Range;
+
 use serde::{Deserialize, Serialize};
 
 use super::{
@@ -30,11 +32,11 @@ const HALVINGS: usize = 8;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Trial {
-    subject: Subject,
-    formula: Formula,
-    walls: Vec<MPoly>,
+    pub subject: Subject,
+    pub formula: Formula,
+    pub walls: Vec<MPoly>,
     /// Points in and near the true set.
-    seeds: Vec<Sample>,
+    pub seeds: Vec<Sample>,
 }
 
 impl Trial {
@@ -45,7 +47,20 @@ impl Trial {
     /// `None` if the formula stands. There are no points if it has no boundary to test.
     pub fn counterexamples(&self, context: &mut Context) -> Flow<Option<Vec<Sample>>> {
         // Most wrong formulas fail in the first wave.
-        for (name, wave) in [("search", 0..2), ("search", 2..BATCHES), ("test", 0..BATCHES)] {
+        self.waves(context, &[("search", 0..2), ("search", 2..BATCHES), ("test", 0..BATCHES)])
+    }
+
+    /// The same by a short numerical search alone.
+    pub fn plain_counterexamples(&self, context: &mut Context) -> Flow<Option<Vec<Sample>>> {
+        self.waves(context, &[("search", 0..4)])
+    }
+
+    fn waves(
+        &self,
+        context: &mut Context,
+        waves: &[(&str, Range<usize>)],
+    ) -> Flow<Option<Vec<Sample>>> {
+        for (name, wave) in waves.iter().cloned() {
             let batch = |_| Batch { trial: self.clone(), is_search: name == "search" };
             let batches = context.run_each(name, wave, batch)?;
             let found =

@@ -19,10 +19,12 @@ pub(in crate::methods::vqe) struct Chart {
 }
 
 /// One equation, in unknowns of its own.
-struct Factor {
+pub(in crate::methods::vqe) struct Factor {
     /// The entry of d for the last of them is 1.
-    unknowns: Vec<usize>,
+    pub unknowns: Vec<usize>,
     base: Vec<Rat>,
+    /// The gradient there.
+    normal: Vec<Rat>,
     /// Unknown `unknowns[i]` is `numerators[i] / denominator`, with variable `j` standing for the
     /// entry of d for unknown `j`. The denominator is positive everywhere.
     numerators: Vec<MPoly>,
@@ -42,6 +44,48 @@ impl Chart {
 
     pub fn dimension(&self) -> usize {
         self.unknowns - self.factors.len()
+    }
+
+    pub fn factors(&self) -> &[Factor] {
+        &self.factors
+    }
+
+    /// P, on every factor.
+    pub fn base(&self) -> Vec<Rat> {
+        let mut point = vec![Rat::default(); self.unknowns];
+        for factor in &self.factors {
+            factor.unknowns.iter().zip(&factor.base).for_each(|(&i, p)| point[i] = p.clone());
+        }
+        point
+    }
+
+    /// The point in any direction that is not 0 on a factor.
+    pub fn point_along(&self, direction: &[Rat]) -> Vec<Rat> {
+        let scale = direction.iter().fold(Int::from(1), |scale, x| scale.lcm(x.denominator()));
+        let whole = |x: &Rat| MPoly::constant(self.unknowns, (x * &scale.clone().into()).floor());
+        let (direction, mut point) = (Vec::from_iter(direction.iter().map(whole)), self.base());
+        for factor in &self.factors {
+            let (numerators, denominator) = factor.along(&direction);
+            for (&i, numerator) in factor.unknowns.iter().zip(numerators) {
+                point[i] = numerator.value_at(&point) / &denominator.value_at(&point);
+            }
+        }
+        point
+    }
+
+    /// The direction of a point. `is_at_base` tells which of its coordinates are exactly those of P.
+    /// An ellipse reaches P along its tangent; other factors get the direction 0 there.
+    pub fn direction_to(&self, x: &[Rat], mut is_at_base: impl FnMut(usize) -> bool) -> Vec<Rat> {
+        let mut direction = Vec::from_iter(x.iter().zip(self.base()).map(|(x, p)| x - &p));
+        for factor in &self.factors {
+            if let ([i, j], [u, v]) = (&factor.unknowns[..], &factor.normal[..])
+                && is_at_base(*i)
+                && is_at_base(*j)
+            {
+                (direction[*i], direction[*j]) = (v.clone(), -u);
+            }
+        }
+        direction
     }
 
     /// A rational point of the variety near `x`: the simpler, the fewer `bits` of it are kept.
@@ -117,6 +161,7 @@ impl Factor {
         let gradient: Vec<Rat> = (0..n).map(|i| g.derivative(i).value_at(&point)).collect();
         unknowns.sort_by_key(|&i| gradient[i].sign().is_ne());
         let base: Vec<Rat> = unknowns.iter().map(|&i| point[i].clone()).collect();
+        let normal: Vec<Rat> = unknowns.iter().map(|&i| gradient[i].clone()).collect();
         let scale =
             point.iter().chain(&gradient).fold(Int::from(1), |scale, x| scale.lcm(x.denominator()));
         let whole = |x: &Rat| (x * &Rat::from(scale.clone())).floor();
@@ -125,6 +170,7 @@ impl Factor {
             return Some(Self {
                 unknowns,
                 base,
+                normal,
                 numerators,
                 denominator: MPoly::constant(n, scale),
             });
@@ -146,7 +192,20 @@ impl Factor {
         let numerator =
             |&i: &usize| (q.scaled(&whole(&point[i])) - &(entry(i) * &slope)).scaled(&sign);
         let numerators = unknowns.iter().map(numerator).collect();
-        Some(Self { unknowns, base, numerators, denominator: q.scaled(&(scale * &sign)) })
+        Some(Self { unknowns, base, normal, numerators, denominator: q.scaled(&(scale * &sign)) })
+    }
+
+    /// The numerators and the denominator for a direction whose entries are polynomials, in a ring
+    /// that starts with the unknowns. The denominator is positive unless the direction is 0.
+    pub fn along(&self, direction: &[MPoly]) -> (Vec<MPoly>, MPoly) {
+        let (&last, free) = self.unknowns.split_last().expect("a factor has an unknown");
+        let entries = Vec::from_iter(free.iter().map(|&i| direction[i].clone()));
+        let homogeneous = |p: &MPoly| {
+            let wide = p.resized(direction[last].variable_count());
+            let padding = direction[last].pow(2 - p.total_degree());
+            wide.substituted(free, &entries, &direction[last]) * &padding
+        };
+        (self.numerators.iter().map(homogeneous).collect(), homogeneous(&self.denominator))
     }
 
     /// Sets this factor's unknowns in `point`.

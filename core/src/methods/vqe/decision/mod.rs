@@ -24,7 +24,7 @@ use crate::{
     task::{Context, Flow, Runner, Work, runner},
     zerodim::Parametrisation,
 };
-pub(super) use chart::Chart;
+pub(super) use chart::{Chart, Factor};
 use refute::Refuter;
 
 /// Enough to share among machines, and few enough that resending the problem stays cheap.

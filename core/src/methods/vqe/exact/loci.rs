@@ -49,7 +49,7 @@ impl Locus {
 #[derive(Serialize, Deserialize)]
 pub(super) struct List {
     pub guess: Guess,
-    pub boundary: Boundary,
+    pub boundary: Option<Boundary>,
     /// Holds on all of Z.
     pub outer: Formula,
 }
@@ -63,7 +63,7 @@ impl Work for List {
         let mut loci = Loci { guess: &guess, found: BTreeMap::new(), random };
         loci.on_edges(&outer)?;
         loci.within_guess()?;
-        loci.outside_guess(&boundary, &outer)?;
+        loci.outside_guess(boundary.as_ref(), &outer)?;
         // A hyperplane is settled whole, so no other locus need meet it.
         let parameters = &guess.instance.parameters;
         let is_plane = |equations: &[MPoly]| {
@@ -149,14 +149,15 @@ impl Loci<'_> {
         Ok(())
     }
 
-    fn outside_guess(&mut self, boundary: &Boundary, outer: &Formula) -> Result<(), Error> {
+    fn outside_guess(&mut self, boundary: Option<&Boundary>, outer: &Formula) -> Result<(), Error> {
         let d = self.parameters().len();
         let rest = Formula::all([outer.clone(), self.guess.formula.negated()]).nnf();
         let Some(rest) = point::narrowed(self.guess, rest, self.random)? else { return Ok(()) };
         if let Some(walls) = self.covering(&rest)? {
             return walls.into_iter().try_for_each(|wall| self.add(vec![wall], &rest));
         }
-        let Boundary { arrangement, repeated } = boundary;
+        let Boundary { arrangement, repeated } =
+            boundary.ok_or_else(|| Error::failed("an exact answer needs the whole boundary"))?;
         let mut simple: Vec<MPoly> = Vec::new();
         for p in &arrangement.polynomials {
             for (factor, count) in Arrangement::in_coordinates(&arrangement.axes, p).factors() {

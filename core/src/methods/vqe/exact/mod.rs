@@ -37,7 +37,8 @@ const CHEAP: u64 = 300 * effort::MILLISECOND;
 pub(super) struct Almost {
     pub instance: Instance,
     pub variety: Variety,
-    pub boundary: Boundary,
+    /// `None` if its walls were proved without it.
+    pub boundary: Option<Boundary>,
     /// A conjunction of inequalities, outside which the formula may be anything.
     pub assumption: Formula,
     pub formula: Formula,
