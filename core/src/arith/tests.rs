@@ -107,7 +107,7 @@ fn planted_roots_of_high_degree_are_isolated() {
         let shares = crate::share::Share::of(random.within(1..=5) as f64, 1.0);
         let found = RealRoot::at_places(
             &product,
-            shares.flat_map(|share| Place::of_real_roots(&product, share)).collect(),
+            shares.flat_map(|share| Place::of_real_roots(&product, share, None)).collect(),
         );
         assert_eq!(found.len(), roots.len());
         assert!(found.iter().zip(&roots).all(|(root, x)| root.cmp_rational(x).is_eq()));

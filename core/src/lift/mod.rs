@@ -4,6 +4,7 @@ mod fraction;
 mod pencil;
 mod rational;
 mod settle;
+mod simplex;
 #[cfg(test)]
 mod tests;
 
@@ -11,3 +12,4 @@ pub(crate) use fraction::{fraction, points_for_fraction};
 pub(crate) use pencil::{Line, Pencil};
 pub(crate) use rational::{Image, confirmed, polynomial};
 pub(crate) use settle::{MOST_PRIMES, Residues, in_batches, settled, unsettled};
+pub(crate) use simplex::on_simplex;

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::Image;
+use super::{Image, on_simplex};
 use crate::{
     arith::{MPoly, ModPoly, Prime},
     random::Random,
@@ -77,16 +77,22 @@ impl Pencil {
     /// degree is a prefix.
     pub fn offsets(dimension: usize, degree: usize) -> Vec<Vec<u32>> {
         crate::effort::pay(|| 300.0 * Self::line_count(dimension, degree));
-        let extend = |offsets: Vec<Vec<u32>>, _| {
-            let longer = |offset: Vec<u32>| {
-                let room = degree as u32 - offset.iter().sum::<u32>();
-                (0..=room).map(move |last| [&offset[..], &[last]].concat())
-            };
-            offsets.into_iter().flat_map(longer).collect()
+        Self::offset_stream(dimension).take(Self::line_count(dimension, degree) as usize).collect()
+    }
+
+    /// The offsets for ever higher degrees: by their sums, and then in lexicographic order.
+    pub fn offset_stream(dimension: usize) -> impl Iterator<Item = Vec<u32>> {
+        let next = |offset: &Vec<u32>| {
+            let (mut next, last) = (offset.clone(), offset.len().checked_sub(1)?);
+            let carried = offset.iter().rposition(|&x| x > 0).unwrap_or(0);
+            let rest = std::mem::take(&mut next[carried]);
+            if carried > 0 {
+                next[carried - 1] += 1;
+            }
+            next[last] = if carried > 0 { rest - 1 } else { rest + 1 };
+            Some(next)
         };
-        let mut offsets: Vec<Vec<u32>> = (1..dimension).fold(vec![Vec::new()], extend);
-        offsets.sort_by_key(|offset| offset.iter().sum::<u32>());
-        offsets
+        std::iter::successors(Some(vec![0; dimension - 1]), next)
     }
 
     /// The length of [`Self::offsets`], which may be too many to list.
@@ -113,31 +119,8 @@ impl Pencil {
         let mut rows: Vec<Vec<u32>> = restrictions.into_iter().take(offsets.len()).collect();
         assert_eq!(rows.len(), offsets.len(), "too few lines");
         let prime = self.prime;
-        let chains: Vec<Vec<Vec<usize>>> =
-            (0..self.starts.len()).map(|axis| chains(&offsets, axis)).collect();
-        // On a simplex of points, every axis must be in Newton's form before any is multiplied out.
-        for chain in chains.iter().flatten() {
-            for order in 1..chain.len() {
-                let inverse = prime.inverse(order as u32);
-                for i in (order..chain.len()).rev() {
-                    update(&mut rows, chain[i], chain[i - 1], |a, b| {
-                        prime.mul(prime.sub(a, b), inverse)
-                    });
-                }
-            }
-        }
-        for (chains, &start) in chains.iter().zip(&self.starts) {
-            for chain in chains {
-                for first in (0..chain.len() - 1).rev() {
-                    let node = prime.add(start, first as u32);
-                    for pair in chain[first..].windows(2) {
-                        update(&mut rows, pair[0], pair[1], |a, b| {
-                            prime.sub(a, prime.mul(node, b))
-                        });
-                    }
-                }
-            }
-        }
+        let nodes = |&start: &u32| (0..=degree as u32).map(|k| prime.add(start, k)).collect();
+        on_simplex(prime, &Vec::from_iter(self.starts.iter().map(nodes)), &offsets, &mut rows);
         let terms = offsets.iter().zip(rows).flat_map(|(offset, row)| {
             row.into_iter().zip(0..).map(move |(c, power)| ([&[power], &offset[..]].concat(), c))
         });
@@ -180,18 +163,4 @@ impl Pencil {
         }
         result
     }
-}
-
-/// The positions of the offsets that differ only on this axis, ascending along it.
-fn chains(offsets: &[Vec<u32>], axis: usize) -> Vec<Vec<usize>> {
-    let mut chains: BTreeMap<Vec<u32>, Vec<usize>> = BTreeMap::new();
-    for (position, offset) in offsets.iter().enumerate() {
-        chains.entry([&offset[..axis], &offset[axis + 1..]].concat()).or_default().push(position);
-    }
-    chains.into_values().collect()
-}
-
-fn update(rows: &mut [Vec<u32>], target: usize, source: usize, combine: impl Fn(u32, u32) -> u32) {
-    let [target, source] = rows.get_disjoint_mut([target, source]).expect("two different lines");
-    target.iter_mut().zip(source.iter()).for_each(|(a, &b)| *a = combine(*a, b));
 }

@@ -24,8 +24,9 @@ const BITS_FOR_EACH_TERM: u64 = 4;
 const LEAST_SIGNIFICANCE: u64 = 24;
 
 /// One share of the positive roots of a square-free polynomial that is not zero at 0, in any order.
-pub(super) fn positive_places(polynomial: &UPoly, share: Share) -> Vec<Place> {
-    let octaves = -root_bound(&polynomial.reversed())..root_bound(polynomial);
+pub(super) fn positive_places(polynomial: &UPoly, share: Share, reach: Option<i64>) -> Vec<Place> {
+    let octaves =
+        -root_bound(&polynomial.reversed())..root_bound(polynomial).min(reach.unwrap_or(i64::MAX));
     let open = octaves.filter(|&octave| !has_dominant_term(polynomial, octave));
     // Roots crowd at both ends of an octave, so its halves are dealt out apart.
     let halves = open.flat_map(|octave| [(octave, 2), (octave, 3)]).enumerate();

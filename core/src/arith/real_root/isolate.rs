@@ -13,22 +13,25 @@ use crate::{
 const MOST_EXACT_DEGREE: usize = 100;
 
 impl Place {
-    /// One share of the real roots of a square-free polynomial, in any order.
-    pub fn of_real_roots(polynomial: &UPoly, share: Share) -> Vec<Self> {
-        let mut places = positive_places(polynomial, share);
-        places.extend(positive_places(&polynomial.mirrored(), share).iter().map(Self::mirrored));
+    /// One share of the real roots of a square-free polynomial, in any order. Those whose size is
+    /// not below `2^reach` may be left out.
+    pub fn of_real_roots(polynomial: &UPoly, share: Share, reach: Option<i64>) -> Vec<Self> {
+        let mut places = positive_places(polynomial, share, reach);
+        places.extend(
+            positive_places(&polynomial.mirrored(), share, reach).iter().map(Self::mirrored),
+        );
         let has_zero = share.owns(0) && polynomial.coefficients()[0].is_zero();
         places.extend(has_zero.then(|| Self::Exact(Rat::default())));
         places
     }
 
     /// The same for the positive roots.
-    pub fn of_positive_roots(polynomial: &UPoly, share: Share) -> Vec<Self> {
-        positive_places(polynomial, share)
+    pub fn of_positive_roots(polynomial: &UPoly, share: Share, reach: Option<i64>) -> Vec<Self> {
+        positive_places(polynomial, share, reach)
     }
 }
 
-fn positive_places(polynomial: &UPoly, share: Share) -> Vec<Place> {
+fn positive_places(polynomial: &UPoly, share: Share, reach: Option<i64>) -> Vec<Place> {
     assert!(!polynomial.is_zero(), "zero has no isolated roots");
     if polynomial.sign_changes() == 0 {
         return Vec::new();
@@ -37,7 +40,7 @@ fn positive_places(polynomial: &UPoly, share: Share) -> Vec<Place> {
         UPoly::new(polynomial.coefficients().iter().skip_while(|c| c.is_zero()).cloned());
     match polynomial.coefficients() {
         _ if polynomial.degree() > MOST_EXACT_DEGREE => {
-            descartes::positive_places(&polynomial, share)
+            descartes::positive_places(&polynomial, share, reach)
         }
         _ if !share.owns(0) => Vec::new(),
         [constant, slope] => vec![Place::Exact(Rat::new(-constant, slope.clone()))],

@@ -83,12 +83,12 @@ impl RealRoot {
         if let [constant, slope] = polynomial.coefficients() {
             return vec![Self::rational(Rat::new(-constant, slope.clone()))];
         }
-        Self::at_places(polynomial, Place::of_real_roots(polynomial, Share::WHOLE))
+        Self::at_places(polynomial, Place::of_real_roots(polynomial, Share::WHOLE, None))
     }
 
     /// The positive roots of a square-free polynomial, ascending.
     pub fn positive(polynomial: &UPoly) -> Vec<Self> {
-        Self::at_places(polynomial, Place::of_positive_roots(polynomial, Share::WHOLE))
+        Self::at_places(polynomial, Place::of_positive_roots(polynomial, Share::WHOLE, None))
     }
 
     /// The roots of a square-free polynomial at these places, ascending. Any root other than 0 at

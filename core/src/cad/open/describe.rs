@@ -10,6 +10,7 @@ use std::{
 };
 
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
 use super::{Arrangement, Axis, Projection, Sample, between, lifting::roots};
 use crate::{
@@ -21,7 +22,7 @@ use crate::{
     },
     problem::{Formula, Var},
     random::Random,
-    task::{Context, Flow},
+    task::{Context, Flow, Work},
 };
 
 /// Rounds of adding separating polynomials before `root` atoms win.
@@ -46,8 +47,27 @@ pub(crate) fn describe(
 }
 
 /// As [`describe`], where whole components between the `fences` have no samples, and the formula
-/// may be anything there. The fences are among the arrangement's polynomials.
-pub(crate) fn describe_within(
+/// may be anything there. The fences are among the walls.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Describe {
+    pub walls: Arrangement,
+    pub fences: Vec<MPoly>,
+    pub samples: Vec<Sample>,
+    pub truth: Vec<bool>,
+    pub parameters: Vec<Var>,
+}
+
+impl Work for Describe {
+    const KIND: &str = "open.describe";
+    type Output = Formula;
+
+    fn run(self, random: &mut Random) -> Result<Formula, Error> {
+        let Self { walls, fences, samples, truth, parameters } = self;
+        describe_within(&walls, &fences, &samples, &truth, &parameters, random)
+    }
+}
+
+fn describe_within(
     arrangement: &Arrangement,
     fences: &[MPoly],
     samples: &[Sample],

@@ -21,6 +21,11 @@ const MOST_LIFTING_TASKS: usize = 32;
 impl Projection {
     /// A sample in each open cell, in lexicographic order.
     pub fn samples(&self, context: &mut Context) -> Flow<Vec<Sample>> {
+        self.samples_within(context, None)
+    }
+
+    /// The same where the size of the first variable is below `2^reach`.
+    pub fn samples_within(&self, context: &mut Context, reach: Option<i64>) -> Flow<Vec<Sample>> {
         let Some(&axis) = self.axes.first() else { return Ok(vec![Vec::new()]) };
         let base: Vec<UPoly> = self.levels[0].iter().rev().map(|p| p.to_univariate(0)).collect();
         let cost = |p: &UPoly| (p.degree() as f64).powi(2) * (p.bits() as f64 + p.degree() as f64);
@@ -31,7 +36,7 @@ impl Projection {
             runs.iter().flat_map(|run| shares(run).map(move |share| (run, share))).collect();
         let found = context.run_each("isolate", 0..tasks.len(), |task| {
             let (run, share) = tasks[task];
-            Isolate { axis, share, polynomials: base[run.clone()].to_vec() }
+            Isolate { axis, share, reach, polynomials: base[run.clone()].to_vec() }
         })?;
         let line = context.run("separate", || {
             let mut places = vec![Vec::new(); base.len()];
@@ -42,7 +47,7 @@ impl Projection {
                     .for_each(|(all, some)| all.extend_from_slice(some));
             }
             let roots = base.iter().cloned().zip(places).filter(|(_, places)| !places.is_empty());
-            Separate { axis, roots: roots.collect() }
+            Separate { axis, reach, roots: roots.collect() }
         })?;
         if self.axes.len() == 1 {
             return Ok(line.iter().map(|x| vec![x.clone()]).collect());
@@ -146,6 +151,7 @@ pub(crate) fn simplest_square_root(low: &Rat, high: &Rat) -> Rat {
 pub(super) struct Isolate {
     axis: Axis,
     share: Share,
+    reach: Option<i64>,
     polynomials: Vec<UPoly>,
 }
 
@@ -156,13 +162,14 @@ impl Work for Isolate {
     fn run(self, _: &mut Random) -> Result<Self::Output, Error> {
         let places =
             if self.axis.is_squared() { Place::of_positive_roots } else { Place::of_real_roots };
-        Ok(self.polynomials.par_iter().map(|p| places(p, self.share)).collect())
+        Ok(self.polynomials.par_iter().map(|p| places(p, self.share, self.reach)).collect())
     }
 }
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Separate {
     axis: Axis,
+    reach: Option<i64>,
     roots: Vec<(UPoly, Vec<Place>)>,
 }
 
@@ -172,7 +179,14 @@ impl Work for Separate {
 
     fn run(self, _: &mut Random) -> Result<Vec<Rat>, Error> {
         let roots = self.roots.into_iter().flat_map(|(p, places)| RealRoot::at_places(&p, places));
-        Ok(stack(roots.collect(), self.axis))
+        let Some(end) = self.reach.map(|reach| Rat::dyadic(&Int::from(1), reach)) else {
+            return Ok(stack(roots.collect(), self.axis));
+        };
+        let ends =
+            [end.clone(), -&end].into_iter().take(if self.axis.is_squared() { 1 } else { 2 });
+        let mut line = stack(roots.chain(ends.map(RealRoot::rational)).collect(), self.axis);
+        line.retain(|x| if self.axis.is_squared() { x * x } else { x.abs() } < end);
+        Ok(line)
     }
 }
 

@@ -3,6 +3,7 @@
 //! Each connected component of the set where no given polynomial vanishes holds a sample.
 
 mod describe;
+mod discriminant;
 mod lifting;
 mod projection;
 pub(crate) mod step;
@@ -13,7 +14,7 @@ use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use describe::{describe, describe_by_signs, describe_within, over_stacks};
+pub(crate) use describe::{Describe, describe, describe_by_signs, over_stacks};
 pub(crate) use lifting::{between, simplest_square_root};
 pub(crate) use projection::Projection;
 
@@ -54,13 +55,26 @@ pub(crate) struct Arrangement {
 impl Arrangement {
     /// A sample in each open cell, in lexicographic order.
     pub fn samples(&self, context: &mut Context) -> Flow<Vec<Sample>> {
+        self.samples_by(context, Projection::new)
+    }
+
+    /// The same by [`Projection::likely`].
+    pub fn likely_samples(&self, context: &mut Context) -> Flow<Vec<Sample>> {
+        self.samples_by(context, Projection::likely)
+    }
+
+    fn samples_by(
+        &self,
+        context: &mut Context,
+        project: fn(&mut Context, &Self) -> Flow<Projection>,
+    ) -> Flow<Vec<Sample>> {
         // A plane arrangement of this degree takes milliseconds: less than its checkpoints would.
         const SMALL_DEGREE: usize = 16;
         let degree: usize = self.polynomials.iter().map(MPoly::total_degree).sum();
         if self.axes.len() <= 2 && degree <= SMALL_DEGREE {
             return Ok(context.run("cells", || Decompose(self.clone()))?.to_vec());
         }
-        Projection::new(context, self)?.samples(context)
+        project(context, self)?.samples(context)
     }
 
     /// The values that the polynomials' variables take at a sample, or at the start of one.
@@ -137,6 +151,9 @@ impl Work for Decompose {
 pub(crate) fn runners() -> Vec<Runner> {
     vec![
         runner::<Decompose>(),
+        runner::<Describe>(),
+        runner::<discriminant::Split>(),
+        runner::<discriminant::Lift>(),
         runner::<super::eliminant::Images>(),
         runner::<super::eliminant::Eliminate>(),
         runner::<lifting::Isolate>(),

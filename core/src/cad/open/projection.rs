@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Arrangement, Axis};
+use super::{Arrangement, Axis, discriminant};
 use crate::{
     arith::MPoly,
     cad::eliminant::{self, Eliminant},
@@ -25,14 +25,30 @@ pub(crate) struct Projection {
 
 impl Projection {
     pub fn new(context: &mut Context, arrangement: &Arrangement) -> Flow<Self> {
+        Self::with(context, arrangement, false)
+    }
+
+    /// Faster for singular curves of high degree, but then only probabilistic.
+    pub fn likely(context: &mut Context, arrangement: &Arrangement) -> Flow<Self> {
+        Self::with(context, arrangement, true)
+    }
+
+    fn with(context: &mut Context, arrangement: &Arrangement, may_guess: bool) -> Flow<Self> {
         let axes = &arrangement.axes;
         let mut levels = vec![BTreeSet::new(); axes.len()];
         insert(&mut levels, axes, &arrangement.polynomials);
         for variable in (1..axes.len()).rev() {
             let level: Vec<&MPoly> = levels[variable].iter().collect();
             let mut wanted = Vec::new();
+            let lifted = match may_guess && variable == 1 {
+                true => context.each("curve", &level, |c, p| discriminant::factors(c, p))?,
+                false => vec![None; level.len()],
+            };
             for (i, &p) in level.iter().enumerate().rev() {
-                wanted.push(Eliminant::Discriminant(p.clone()));
+                match &lifted[i] {
+                    Some(factors) => wanted.extend(factors.iter().cloned().map(Eliminant::Given)),
+                    None => wanted.push(Eliminant::Discriminant(p.clone())),
+                }
                 wanted.push(Eliminant::Given(p.leading_coefficient(variable)));
                 if axes[variable].is_squared() {
                     wanted.push(Eliminant::Given(p.coefficient(variable, 0)));

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::{Axis, lifting::stack};
 use crate::{
     Error,
-    arith::{Int, MPoly, Rat, RealRoot},
+    arith::{Int, MPoly, Rat, RealRoot, UPoly},
     cad::eliminant::{self, Eliminant},
     random::Random,
     task::{Context, Flow, Work},
@@ -151,18 +151,34 @@ impl Raise {
     }
 }
 
-/// Whether no polynomial vanishes on the segment. None may vanish at `from`.
+/// Whether no polynomial is found to vanish on the segment, by a search that misses no zero. None may vanish at `from`.
 pub(crate) fn are_joined(polynomials: &[MPoly], from: &[Rat], to: &[Rat]) -> bool {
-    let is_clear = |p: &MPoly| {
-        // The roots between 0 and 1 become the positive ones.
-        let moved = p.on_segment(from, to).reversed().shifted(&Int::from(1));
-        let changes = moved.sign_changes();
-        !moved.coefficients()[0].is_zero()
-            && (changes == 0
-                || changes.is_multiple_of(2)
-                    && RealRoot::positive(&moved.square_free_part()).is_empty())
-    };
+    let is_clear = |p: &MPoly| is_free_of_roots(p.on_segment(from, to));
     from == to || polynomials.iter().all(is_clear)
+}
+
+/// Whether bisection shows that there is no root in (0, 1]. It gives up beside a multiple one.
+fn is_free_of_roots(polynomial: UPoly) -> bool {
+    const MOST_PARTS: usize = 200;
+    let (one, mut parts) = (Int::from(1), vec![polynomial]);
+    for _ in 0..MOST_PARTS {
+        let Some(part) = parts.pop() else { return true };
+        // The roots between 0 and 1 become the positive ones.
+        let moved = part.reversed().shifted(&one);
+        match moved.sign_changes() {
+            changes if changes % 2 == 1 || moved.coefficients()[0].is_zero() => return false,
+            0 => {}
+            _ => {
+                let left = part.stretched(-1);
+                let right = left.shifted(&one);
+                if right.coefficients()[0].sign() != left.coefficients()[0].sign() {
+                    return false;
+                }
+                parts.extend([left, right]);
+            }
+        }
+    }
+    false
 }
 
 /// Drops points that a segment joins to a simpler one, without meeting a zero of the polynomials.

@@ -51,8 +51,7 @@ impl Minor {
             self.axes(a, b, variable).into_iter().unzip();
         let [a_ordered, b_ordered] =
             [a, b].map(|p| p.reordered(&[&order[..], &[variable]].concat()));
-        // Each prime gives over 30 bits, and the sign takes one.
-        let needed = share.portion((coefficient_bound(a, b, variable) as usize + 1).div_ceil(30));
+        let needed = share.portion(prime_count(a, b, variable));
         let mut stream = Primes::new(random.for_proved_result());
         let mut draw = |_| loop {
             let prime = stream.draw();
@@ -179,6 +178,11 @@ pub(crate) fn cost(a: &MPoly, b: &MPoly, variable: usize) -> f64 {
         Minor::RESULTANT.axes(a, b, variable).iter().map(|&(_, points)| points as f64).product();
     let words = coefficient_bound(a, b, variable) as f64 / 30.0 + 1.0;
     points * words * (a.degree(variable) * b.degree(variable)) as f64
+}
+
+/// How many primes fix any minor. Each gives over 30 bits, and the sign takes one.
+pub(crate) fn prime_count(a: &MPoly, b: &MPoly, variable: usize) -> usize {
+    (coefficient_bound(a, b, variable) as usize + 1).div_ceil(30)
 }
 
 /// One share of the images that fix the resultant. Different shares use different primes.

@@ -15,6 +15,7 @@ mod germ;
 mod inside;
 mod instance;
 mod outer;
+mod plane;
 mod proof;
 mod report;
 mod scatter;
@@ -23,17 +24,15 @@ mod symmetry;
 #[cfg(test)]
 mod tests;
 
-use serde::{Deserialize, Serialize};
-
 use super::Solution;
 use crate::{
     Certainty, Error, Guarantee,
     arith::{MPoly, Rat},
-    cad::open::{self, Arrangement, Sample},
+    cad::open::{Arrangement, Describe, Sample},
     effort,
     problem::{ExactPoint, Formula, Relation, Var},
     random::Random,
-    task::{Contender, Context, Flow, Runner, Work, runner},
+    task::{Contender, Context, Flow, Runner, runner},
 };
 use check::{Check, Variety};
 use exact::Almost;
@@ -180,7 +179,7 @@ fn cells(
     Ok(context.race("cells", &contenders)?.expect("the first answers or fails"))
 }
 
-/// As [`between`], in other coordinates if they make the boundary sparse.
+/// As [`cell_by_cell`], in other coordinates if they make the boundary sparse.
 fn decomposed(
     context: &mut Context,
     names: Option<&[String]>,
@@ -195,17 +194,17 @@ fn decomposed(
     {
         let (names, anywhere) = (names.map(|names| frame.names(names)), Formula::Const(true));
         let straight = |c: &mut Context| {
-            between(c, names.as_deref(), &frame.instance, variety, &frame.boundary, &anywhere)
+            cell_by_cell(c, names.as_deref(), &frame.instance, variety, &frame.boundary, &anywhere)
         };
         if let Some(formula) = frame.restored(&context.scoped("straight", straight)?.0) {
             return Ok((formula, None));
         }
     }
-    between(context, names, instance, variety, walls, assumption)
+    cell_by_cell(context, names, instance, variety, walls, assumption)
 }
 
 /// The answer, which is constant on each component between the boundary's hypersurfaces.
-fn between(
+fn cell_by_cell(
     context: &mut Context,
     names: Option<&[String]>,
     instance: &Instance,
@@ -215,12 +214,20 @@ fn between(
 ) -> Flow<(Formula, Option<ExactPoint>)> {
     let order = boundary.best_order();
     let (boundary, instance) = (boundary.reordered(&order), instance.clone().reordered(&order));
+    if plane::is_promising(&boundary) {
+        context.begin("sample_points");
+        if let Some(formula) =
+            plane::solve(context, names, &instance, variety, &boundary, assumption)?
+        {
+            return Ok((formula, None));
+        }
+    }
     let fence = Fence::new(assumption, &instance.parameters, &boundary.axes);
     let boundary = boundary.with(&fence.walls);
 
     // Step 8: a point in each component.
     context.begin("sample_points");
-    let mut samples = boundary.samples(context)?;
+    let mut samples = boundary.likely_samples(context)?;
     samples.retain(|sample| fence.contains(sample));
     report::publish(context, names, |n| report::sample_points(&samples, &boundary, &instance, n));
 
@@ -232,9 +239,14 @@ fn between(
     context.begin("formula");
     let truth: Vec<bool> =
         verdicts.iter().map(|verdict| verdict.holds != instance.negated).collect();
-    let (variables, fences) = (instance.parameters.clone(), fence.walls);
-    let formula =
-        context.run("describe", || Describe { boundary, fences, samples, truth, variables })?;
+    let (parameters, fences) = (instance.parameters.clone(), fence.walls);
+    let formula = context.run("describe", || Describe {
+        walls: boundary,
+        fences,
+        samples,
+        truth,
+        parameters,
+    })?;
     report::publish(context, names, |names| report::formula(&formula, names));
     Ok((Formula::clone(&formula), verdicts.into_iter().next().and_then(|verdict| verdict.point)))
 }
@@ -259,27 +271,9 @@ fn bounded<T: Send>(units: u64, body: impl FnOnce() -> Result<T, Error> + Send) 
     effort::alone(|| effort::within(units, body)).ok()?.ok()
 }
 
-#[derive(Serialize, Deserialize)]
-struct Describe {
-    boundary: Arrangement,
-    fences: Vec<MPoly>,
-    samples: Vec<Sample>,
-    truth: Vec<bool>,
-    variables: Vec<Var>,
-}
-
-impl Work for Describe {
-    const KIND: &str = "vqe.describe";
-    type Output = Formula;
-
-    fn run(self, random: &mut Random) -> Result<Formula, Error> {
-        let Self { boundary, fences, samples, truth, variables } = self;
-        open::describe_within(&boundary, &fences, &samples, &truth, &variables, random)
-    }
-}
-
 pub(crate) fn runners() -> Vec<Runner> {
-    let own = [runner::<Check>(), runner::<Straighten>(), runner::<Describe>(), runner::<Outer>()];
+    let own =
+        [runner::<Check>(), runner::<Straighten>(), runner::<plane::Confine>(), runner::<Outer>()];
     let parts = [
         boundary::runners(),
         decision::runners(),

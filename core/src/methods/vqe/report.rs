@@ -41,7 +41,7 @@ pub(super) fn groebner(shape: Option<&Shape>, instance: &Instance, names: &[Stri
         "nonzero_critical_values": shape.nonzero_values,
         "squared_parameters": named(instance, names, |i| shape.squared[i]),
         "points_on_a_line": shape.line.points,
-        "boundary_degree": shape.line.degrees.iter().map(|&(_, degree)| degree).sum::<usize>(),
+        "boundary_degree": shape.boundary_degree(),
     })
 }
 

@@ -19,7 +19,7 @@ use crate::{
     Error, Problem,
     arith::MPoly,
     cad::{
-        open::{Arrangement, Axis, Sample, describe_within},
+        open::{Arrangement, Axis, Describe, Sample},
         resultant,
     },
     factor,
@@ -212,31 +212,6 @@ impl Work for Factor {
     }
 }
 
-#[derive(Serialize, Deserialize)]
-struct Describe {
-    walls: Arrangement,
-    fences: Vec<MPoly>,
-    samples: Vec<Sample>,
-    truth: Vec<bool>,
-    parameters: Vec<Var>,
-}
-
-impl Work for Describe {
-    const KIND: &str = "classify.describe";
-    type Output = Formula;
-
-    fn run(self, random: &mut Random) -> Result<Formula, Error> {
-        describe_within(
-            &self.walls,
-            &self.fences,
-            &self.samples,
-            &self.truth,
-            &self.parameters,
-            random,
-        )
-    }
-}
-
 pub(super) fn runners() -> Vec<Runner> {
-    vec![runner::<Factor>(), runner::<Count>(), runner::<Explore>(), runner::<Describe>()]
+    vec![runner::<Factor>(), runner::<Count>(), runner::<Explore>()]
 }

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Restriction,
+    lines::Restriction,
     oracle::{Evaluator, Oracle},
 };
 use crate::{
@@ -31,13 +31,16 @@ pub(in crate::methods::vqe) struct Shape {
 pub(in crate::methods::vqe) struct LineShape {
     /// Enough to fix the monic ψ as a rational function.
     pub points: usize,
-    /// Each multiplicity in ψ(Y, 0), with the total degree of the factors that have it.
-    pub degrees: Vec<(usize, usize)>,
+    /// Each multiplicity in ψ(Y, 0), with the total degree of the product of the factors that have
+    /// it. Then the same for the leading coefficient of ψ, negated, if no such part is the longest.
+    pub parts: Vec<(i32, usize)>,
+    /// Whether the constant term of the monic ψ is the product of the powers of the parts.
+    pub is_whole: bool,
 }
 
 impl Shape {
     pub(super) fn highest_degree(&self) -> usize {
-        self.line.degrees.iter().map(|&(_, degree)| degree).max().unwrap_or(0)
+        self.line.parts.iter().map(|&(_, degree)| degree).max().unwrap_or(0)
     }
 
     /// Whether a decomposition of the boundary would take minutes. Each projection squares the degree.
@@ -46,6 +49,15 @@ impl Shape {
         let degree = self.highest_degree() as f64;
         self.squared.len() >= 2
             && self.squared[1..].iter().fold(degree, |base, _| base * base) >= LEAST_BASE_DEGREE
+    }
+
+    /// That of ψ(Y, 0) without repeated factors.
+    pub fn boundary_degree(&self) -> usize {
+        self.line.parts.iter().filter(|(times, _)| *times > 0).map(|(_, degree)| degree).sum()
+    }
+
+    pub(super) fn point_cost(&self) -> f64 {
+        self.trace_cost as f64 / LANES as f64
     }
 
     /// In multiplications of lanes. Reconstruction costs about as much as 20 for each pair of points.
@@ -86,10 +98,18 @@ fn reconstruct(
         values[..used].iter().map(|(t, psi)| prime.mul(psi[0], denominator.at(*t))).collect();
     let constant = ModPoly::interpolate(prime, &positions[..used], &constants);
     (!constant.is_zero() && constant.degree() <= numerator.degree()).then_some(())?;
-    let parts = constant.square_free_factors();
+    let [above, below] = [(&constant, 1), (&denominator, -1)].map(|(p, sign)| {
+        Vec::from_iter(
+            p.square_free_factors().into_iter().map(|(p, times)| (p, sign * times as i32)),
+        )
+    });
+    let longest = |parts: &[(ModPoly, i32)]| parts.iter().map(|(p, _)| p.degree()).max();
+    let is_whole = longest(&below) < longest(&above);
+    let parts = Vec::from_iter(above.iter().chain(below.iter().filter(|_| is_whole)));
     let shape = LineShape {
         points: lift::points_for_fraction(numerator.degree(), denominator.degree()),
-        degrees: parts.iter().map(|(part, multiplicity)| (*multiplicity, part.degree())).collect(),
+        parts: parts.iter().map(|(part, times)| (*times, part.degree())).collect(),
+        is_whole,
     };
     Some((shape, parts.iter().map(|(part, _)| part.coefficients()).collect()))
 }

@@ -21,11 +21,11 @@ mod wall;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
-use super::{Describe, Instance, decision, fence::Fence, proof::Thesis};
+use super::{Instance, decision, fence::Fence, proof::Thesis};
 use crate::{
     Certainty, Error, Guarantee,
     arith::{Int, MPoly, Rat},
-    cad::open::{Arrangement, Axis, Sample, step},
+    cad::open::{Arrangement, Axis, Describe, Sample, step},
     methods::Solution,
     problem::Formula,
     random::Random,
@@ -163,8 +163,14 @@ fn described(
     })?;
     let inside = generic.iter().zip(&truth).filter(|(_, truth)| **truth);
     let inside = inside.map(|(sample, _)| super::restored(sample, &order)).collect();
-    let (fences, variables) = (fence.walls, subject.parameters.clone());
-    match context.run("describe", || Describe { boundary, fences, samples, truth, variables }) {
+    let (fences, parameters) = (fence.walls, subject.parameters.clone());
+    match context.run("describe", || Describe {
+        walls: boundary,
+        fences,
+        samples,
+        truth,
+        parameters,
+    }) {
         Err(Stop::Error(_)) => Ok((None, inside)),
         formula => Ok((Some(Formula::clone(&*formula?)), inside)),
     }

@@ -110,39 +110,24 @@ impl Enclose {
     fn enclosure(self, random: &mut Random) -> Result<Option<Enclosure>, Error> {
         let Self { outer, boundary, assumption } = self;
         let (axes, parameters) = (&boundary.axes, outer.instance.parameters.clone());
-        let (d, bound) = (axes.len(), outer.run(random)?);
-        let is_plain = |f: &Formula| f.atoms().iter().all(|atom| matches!(atom, Formula::Atom(..)));
-        if !is_plain(&bound) {
-            return Ok(None);
-        }
-        let [bound, assumed] = [&bound, &assumption].map(|f| Fence::new(f, &parameters, axes));
-        let nothing = Arrangement { axes: axes.clone(), polynomials: Vec::new() };
-        let cut = nothing.with(&bound.walls).with(&assumed.walls);
-        let order = cut.best_order();
-        let mut ordered = Context::inline(random, |c| cut.reordered(&order).samples(c))?;
-        ordered.retain(|sample| assumed.contains(&restored(sample, &order)));
-        let truth = Vec::from_iter(ordered.iter().map(|y| bound.contains(&restored(y, &order))));
-        let formula = open::describe_within(
-            &cut.reordered(&order),
-            &nothing.with(&assumed.walls).reordered(&order).polynomials,
-            &ordered,
-            &truth,
-            &Vec::from_iter(order.iter().map(|&i| parameters[i])),
-            random,
-        )?;
-        if !is_plain(&formula) {
-            return Ok(None);
-        }
-
+        let Some(formula) = outer.interior(axes, &assumption, random)? else { return Ok(None) };
+        let (d, nothing) =
+            (axes.len(), Arrangement { axes: axes.clone(), polynomials: Vec::new() });
         let region = Fence::new(&Formula::all([formula.clone(), assumption]), &parameters, axes);
         let walls = nothing.with(&region.walls);
+        let order = walls.best_order();
+        let mut within = |cut: Arrangement| {
+            let samples = Context::inline(random, |c| cut.reordered(&order).samples(c))?;
+            let inside = samples.iter().map(|y| restored(y, &order)).filter(|y| region.contains(y));
+            Ok::<_, Error>(Vec::from_iter(inside.map(|y| Arrangement::variables_at(axes, &y))))
+        };
+        if within(walls.clone())?.iter().flatten().any(|x| x.abs() >= Rat::from(REACH)) {
+            return Ok(None);
+        }
         // Whether a polynomial has one sign on the region. Its zeros there then separate nothing.
         let mut misses = |p: &MPoly| {
-            let cut = walls.with(std::slice::from_ref(p)).reordered(&order);
-            let samples = Context::inline(random, |context| cut.samples(context))?;
-            let inside = samples.iter().map(|y| restored(y, &order)).filter(|y| region.contains(y));
-            let mut signs =
-                Vec::from_iter(inside.map(|y| p.sign_at(&Arrangement::variables_at(axes, &y))));
+            let inside = within(walls.with(std::slice::from_ref(p)))?;
+            let mut signs = Vec::from_iter(inside.iter().map(|y| p.sign_at(y)));
             signs.dedup();
             Ok::<_, Error>(signs.len() <= 1)
         };
@@ -150,13 +135,6 @@ impl Enclose {
             if !misses(&(MPoly::variable(d, i) - &MPoly::constant(d, end)))? {
                 return Ok(None);
             }
-        }
-        let is_near = |y: &Sample| {
-            Arrangement::variables_at(axes, y).iter().all(|x| x.abs() < Rat::from(REACH))
-        };
-        let inside = ordered.iter().zip(truth).filter(|(_, truth)| *truth);
-        if !inside.map(|(y, _)| restored(y, &order)).all(|y| is_near(&y)) {
-            return Ok(None);
         }
         let mut cutting = Vec::new();
         for p in &boundary.polynomials {

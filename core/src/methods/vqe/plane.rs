@@ -1,0 +1,138 @@
+//! Steps 8 and 9 in two parameters, where the answer is a proved outer bound.
+//!
+//! Only the strip of the plane that holds the bound is decomposed, and only the cells within it are
+//! decided. If one of those is false, the whole plane is decomposed after all.
+
+use serde::{Deserialize, Serialize};
+
+use super::{
+    Instance, Outer, bounded,
+    check::Variety,
+    decision::{self, Question},
+    fence::Fence,
+    report,
+};
+use crate::{
+    Error,
+    arith::{Int, MPoly, Rat, UPoly},
+    cad::open::{Arrangement, Projection, Sample},
+    effort,
+    problem::Formula,
+    random::Random,
+    task::{Context, Flow, Work},
+};
+
+/// A boundary of lower degree is decomposed in less time than the bound may take.
+const LEAST_DEGREE: usize = 24;
+const EFFORT: u64 = 300 * effort::MILLISECOND;
+
+/// Random parameters at which a numerical search first tries to refute the bound.
+const PROBES: usize = 256;
+
+pub(super) fn is_promising(boundary: &Arrangement) -> bool {
+    boundary.axes.len() == 2
+        && boundary.polynomials.iter().any(|p| p.total_degree() >= LEAST_DEGREE)
+}
+
+pub(super) fn solve(
+    context: &mut Context,
+    names: Option<&[String]>,
+    instance: &Instance,
+    variety: &Variety,
+    boundary: &Arrangement,
+    assumption: &Formula,
+) -> Flow<Option<Formula>> {
+    let found = context.run("strip", || Confine {
+        outer: Outer { instance: instance.clone(), variety: variety.clone(), exact: false },
+        boundary: boundary.clone(),
+        assumption: assumption.clone(),
+    })?;
+    let Some(Strip { formula, reach, outside }) = &*found else { return Ok(None) };
+    let region = Formula::all([formula.clone(), assumption.clone()]);
+    let region = Fence::new(&region, &instance.parameters, &boundary.axes);
+    let walls = boundary.with(&region.walls);
+    context.scoped("strip", |context| {
+        let mut samples =
+            Projection::likely(context, &walls)?.samples_within(context, Some(*reach))?;
+        samples.retain(|sample| region.contains(sample));
+        let inside = samples.len();
+        samples.extend_from_slice(outside);
+
+        context.begin("decision");
+        let verdicts = decision::decide(context, instance, variety, &walls, &samples)?;
+        if verdicts[..inside].iter().any(|verdict| !verdict.holds) {
+            return Ok(None);
+        }
+        context.begin("sample_points");
+        report::publish(context, names, |n| report::sample_points(&samples, &walls, instance, n));
+        context.begin("decision");
+        report::publish(context, names, |n| report::decision(&samples, &verdicts, instance, n));
+        context.begin("formula");
+        let answer = if instance.negated { formula.negated() } else { formula.clone() };
+        report::publish(context, names, |names| report::formula(&answer, names));
+        Ok(Some(answer))
+    })
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Confine {
+    outer: Outer,
+    boundary: Arrangement,
+    assumption: Formula,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Strip {
+    /// The bound's interior.
+    formula: Formula,
+    /// Under the assumption, the first variable is smaller than two to this power there.
+    reach: i64,
+    /// A point in each of the bound's own cells outside it, for users to see the claim fail at.
+    outside: Vec<Sample>,
+}
+
+impl Work for Confine {
+    const KIND: &str = "vqe.confine";
+    type Output = Option<Strip>;
+
+    fn run(self, random: &mut Random) -> Result<Option<Strip>, Error> {
+        Ok(bounded(EFFORT, || self.strip(random)).flatten())
+    }
+}
+
+impl Confine {
+    fn strip(self, random: &mut Random) -> Result<Option<Strip>, Error> {
+        let Self { outer, boundary, assumption } = self;
+        let (axes, parameters) = (&boundary.axes, outer.instance.parameters.clone());
+        let question = Question::new(&outer.instance, &outer.variety);
+        let Some(formula) = outer.interior(axes, &assumption, random)? else { return Ok(None) };
+        let assumed = Fence::new(&assumption, &parameters, axes);
+        let region = Fence::new(&Formula::all([formula.clone(), assumption]), &parameters, axes);
+        let walls = Arrangement { axes: axes.clone(), polynomials: region.walls.clone() };
+        for reach in [0, 1, 2, 4, 8] {
+            let end = Rat::dyadic(&Int::from(1), reach);
+            let ends = [&end, &-&end].map(|x| MPoly::from_univariate(&UPoly::with_root(x), 2, 0));
+            let samples = Context::inline(random, |context| walls.with(&ends).samples(context))?;
+            let (inside, mut outside): (Vec<Sample>, _) =
+                samples.into_iter().partition(|sample| region.contains(sample));
+            if inside.iter().any(|y| Arrangement::variables_at(axes, y)[0].abs() > end) {
+                continue;
+            }
+            let size = inside.iter().flatten().map(Rat::abs).max().unwrap_or_default();
+            let coordinate = |_| &size * &Rat::new(random.within(-200..=200).into(), 101.into());
+            let probes = Vec::from_iter((0..2 * PROBES).map(coordinate));
+            for probe in probes.chunks(2).filter(|probe| region.contains(probe)) {
+                if question.counterexample(probe, random)?.is_some() {
+                    return Ok(None);
+                }
+            }
+            let is_clear = |y: &Sample| {
+                let values = Arrangement::variables_at(axes, y);
+                boundary.polynomials.iter().all(|p| p.sign_at(&values).is_ne())
+            };
+            outside.retain(|y| assumed.contains(y) && is_clear(y));
+            return Ok(Some(Strip { formula, reach, outside }));
+        }
+        Ok(None)
+    }
+}
