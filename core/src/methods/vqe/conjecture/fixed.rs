@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use serde::{Deserialize, Serialize};
+
 use crate::{
     arith::{Int, MPoly},
     effort,
@@ -17,7 +19,7 @@ const RANK_BITS: u64 = 30;
 const GUARD: u64 = 64;
 
 /// Numbers in units of `2^-bits`.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Fixed {
     pub values: Vec<Int>,
     pub bits: u64,
@@ -30,6 +32,7 @@ impl Fixed {
 }
 
 /// Equations and their derivatives, over shared monomials.
+#[derive(Clone, Serialize, Deserialize)]
 pub(super) struct System {
     /// Each but the first, which is 1, is an earlier one times a variable.
     monomials: Vec<(usize, usize)>,

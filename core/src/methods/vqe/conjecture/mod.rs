@@ -11,6 +11,7 @@
 //! [`proof`](super::proof) takes the place of the last step.
 
 mod fixed;
+mod lines;
 mod scout;
 mod subject;
 #[cfg(test)]
@@ -32,7 +33,7 @@ use crate::{
     syntax,
     task::{Context, Flow, Runner, Stop, Work, runner},
 };
-use scout::Scout;
+use scout::{Scout, Segments};
 pub(crate) use subject::Subject;
 use subject::{Part, Prepare};
 use trial::Trial;
@@ -112,16 +113,12 @@ fn rounds(
     let (mut walls, mut seeds, mut suspects) = (subject.stated_walls(), Vec::new(), Vec::new());
     walls.extend(Vec::from_iter(given.iter().filter(|&wall| !walls.contains(wall)).cloned()));
     for round in 0..MOST_ROUNDS {
-        let scouted = context.run(&format!("scout/{round}"), || Scout {
-            subject: Subject::clone(&subject),
-            walls: walls.clone(),
-            suspects: suspects.clone(),
-        })?;
-        if scouted.walls.is_empty() && (round > 0 || walls.is_empty()) {
+        let known = walls.len();
+        let scout = |c: &mut Context| scout::add_walls(c, &subject, &mut walls, &suspects);
+        seeds.extend(context.scoped(&format!("lines{round}"), scout)?);
+        if walls.len() == known && (round > 0 || walls.is_empty()) {
             break;
         }
-        walls.extend(scouted.walls.iter().cloned());
-        seeds.extend(scouted.inside.iter().cloned());
         let outcome = context.scoped(&format!("round{round}"), |context| {
             let (formula, inside) = described(context, &subject, &walls)?;
             let Some(formula) = formula else { return Ok(Err(inside)) };
@@ -206,5 +203,6 @@ impl Work for Nudge {
 }
 
 pub(super) fn runners() -> Vec<Runner> {
-    vec![runner::<Prepare>(), runner::<Scout>(), runner::<Nudge>(), runner::<trial::Batch>()]
+    let own = [runner::<Prepare>(), runner::<Segments>(), runner::<Scout>(), runner::<Nudge>()];
+    own.into_iter().chain([runner::<trial::Batch>()]).chain(wall::runners()).collect()
 }

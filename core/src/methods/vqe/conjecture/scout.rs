@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     subject::{Part, Subject},
-    wall,
+    wall::Crossing,
 };
 use crate::{
     Error,
@@ -17,7 +17,7 @@ use crate::{
         scatter::{Evaluator, scattered},
     },
     random::Random,
-    task::Work,
+    task::{Context, Flow, Work},
 };
 
 /// The first lines start from this many true points, and as many false ones.
@@ -182,39 +182,81 @@ pub(super) fn halved(
     ends
 }
 
+/// Adds the walls on lines from the suspects, or from all over if there are none. Returns points
+/// that seem true.
+pub(super) fn add_walls(
+    context: &mut Context,
+    subject: &Subject,
+    walls: &mut Vec<MPoly>,
+    suspects: &[Sample],
+) -> Flow<Vec<Sample>> {
+    let drawn = context.run("segments", || Segments(subject.clone(), suspects.to_vec()))?;
+    let ((segments, inside), mut failures, mut next) = (&*drawn, 0, 0);
+    while next < segments.len() && failures < MOST_FAILURES {
+        let scouted = context.run(&format!("scout/{next}"), || Scout {
+            subject: subject.clone(),
+            walls: walls.clone(),
+            segments: segments[next..].to_vec(),
+        })?;
+        walls.extend_from_slice(&scouted.walls);
+        next += scouted.walked;
+        for (i, crossing) in scouted.crossings.iter().enumerate() {
+            match context.scoped(&format!("wall{next}.{i}"), |c| crossing.wall(c))? {
+                Some(found) if !walls.contains(&found) => walls.push(found),
+                _ => failures += 1,
+            }
+        }
+    }
+    Ok(inside.clone())
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Segments(Subject, Vec<Sample>);
+
+impl Work for Segments {
+    const KIND: &str = "vqe.segments";
+    type Output = (Vec<[Sample; 2]>, Vec<Sample>);
+
+    fn run(self, random: &mut Random) -> Result<Self::Output, Error> {
+        let Self(subject, suspects) = self;
+        let mut eye = Eye::new(&subject);
+        if suspects.is_empty() {
+            return Ok(first_segments(&mut eye, random));
+        }
+        let starts = suspects.iter().cycle().take(2 * ORIGINS);
+        let rays = Vec::from_iter(starts.filter_map(|y| ray(&mut eye, y, -9, random)));
+        Ok((rays, Vec::from_iter(suspects.into_iter().filter(|y| eye.sees(y)))))
+    }
+}
+
+/// Walks along segments, up to the first that crosses an unknown wall of a moving peak.
 #[derive(Serialize, Deserialize)]
 pub(super) struct Scout {
-    pub subject: Subject,
+    subject: Subject,
     /// In true coordinates.
-    pub walls: Vec<MPoly>,
-    /// Where to start lines. Without any, they start all over.
-    pub suspects: Vec<Sample>,
+    walls: Vec<MPoly>,
+    segments: Vec<[Sample; 2]>,
 }
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Scouted {
-    /// The new ones.
-    pub walls: Vec<MPoly>,
-    /// Points that seem true.
-    pub inside: Vec<Sample>,
+    /// The new ones, of peaks that stay still.
+    walls: Vec<MPoly>,
+    walked: usize,
+    crossings: Vec<Crossing>,
 }
 
 impl Work for Scout {
     const KIND: &str = "vqe.scout";
     type Output = Scouted;
 
-    fn run(self, random: &mut Random) -> Result<Scouted, Error> {
-        let Self { subject, mut walls, suspects } = self;
-        let (mut eye, known, mut failures) = (Eye::new(&subject), walls.len(), 0);
-        let (segments, inside) = match suspects.is_empty() {
-            true => first_segments(&mut eye, random),
-            false => {
-                let starts = suspects.iter().cycle().take(2 * ORIGINS);
-                let rays = Vec::from_iter(starts.filter_map(|y| ray(&mut eye, y, -9, random)));
-                (rays, Vec::from_iter(suspects.into_iter().filter(|y| eye.sees(y))))
-            }
-        };
-        for ends in segments {
+    fn run(self, _: &mut Random) -> Result<Scouted, Error> {
+        let Self { subject, mut walls, segments } = self;
+        let (mut eye, known) = (Eye::new(&subject), walls.len());
+        let (mut walked, mut crossings) = (0, Vec::new());
+        while walked < segments.len() && crossings.is_empty() {
+            let ends = segments[walked].clone();
+            walked += 1;
             let start = eye.sees(&ends[0]);
             let ends = halved(ends, 9, |y| eye.sees(y) == start);
             if walls.iter().any(|wall| wall.sign_at(&ends[0]) != wall.sign_at(&ends[1])) {
@@ -229,22 +271,18 @@ impl Work for Scout {
                     [Some(peak), None] => (peak, &ends[1], &ends[0]),
                     _ => continue,
                 };
-                let (peak, y) = eye.crossing(claim, good, bad, peak);
+                let (Peak { part, x }, y) = eye.crossing(claim, good, bad, peak);
                 let across = Vec::from_iter(bad.iter().zip(good).map(|(b, g)| b - g));
-                if walls.iter().any(|known| wall::passes(known, &y, &across, 0.1)) {
-                    continue;
+                let crossing = Crossing { part: eye.hills[claim][part].part.clone(), x, y, across };
+                if !walls.iter().any(|known| crossing.passes(known, 0.1)) {
+                    match crossing.wall_of_still_peak() {
+                        Some(wall) => walls.push(wall),
+                        None => crossings.push(crossing),
+                    }
                 }
-                match wall::through(eye.hills[claim][peak.part].part, &peak.x, &y, &across, random)
-                {
-                    Some(found) if !walls.contains(&found) => walls.push(found),
-                    _ => failures += 1,
-                }
-            }
-            if failures >= MOST_FAILURES {
-                break;
             }
         }
-        Ok(Scouted { walls: walls.split_off(known), inside })
+        Ok(Scouted { walls: walls.split_off(known), walked, crossings })
     }
 }
 

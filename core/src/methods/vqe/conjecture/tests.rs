@@ -1,8 +1,9 @@
-use super::{Subject, wall};
+use super::{Subject, wall::Crossing};
 use crate::{
     Accept, Answer, Certainty, Guarantee, Method, Plot, Problem, Request, Verdict,
     problem::Command,
     solve,
+    task::Context,
     testing::{cases, polynomial, solved},
 };
 
@@ -49,7 +50,9 @@ fn lines_that_lower_the_degree_of_a_wall_give_no_plane_in_its_place() {
     let (x, y) = ([0.21, 0.9559f64.sqrt()], [0.3, 0.7, 0.9559f64.sqrt()]);
     let found = Vec::from_iter(cases("walls", 12).filter_map(|mut random| {
         let subject = Subject::of(&problem.names, formula, &problem.assumption, &mut random);
-        wall::through(&subject.unwrap().claims[0].whole, &x, &y, &[0.0, 0.0, 1e-3], &mut random)
+        let part = subject.unwrap().claims[0].whole.clone();
+        let crossing = Crossing { part, x: x.into(), y: y.into(), across: vec![0.0, 0.0, 1e-3] };
+        Context::inline(&mut random, |context| crossing.wall(context)).unwrap()
     }));
     let expected = polynomial("a^2*b^2 + c^2 - 1", &["a", "b", "c"]);
     assert!(!found.is_empty() && found.iter().all(|wall| *wall == expected), "{found:?}");

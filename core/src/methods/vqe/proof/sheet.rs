@@ -33,13 +33,15 @@ impl System<'_> {
         (0..self.0.len() - 1).chain([solved]).collect()
     }
 
-    /// A zero within three radii of a box's centre, solved for the parameter that `f` depends on most.
+    /// A zero near a box's centre, solved for the parameter that `f` depends on most.
     pub fn zero_near(&self, bounds: &[Range]) -> Option<Zero> {
         let centre = Vec::from_iter(bounds.iter().map(|range| range.centre()));
         let (_, gradient) = self.0[0].tangent(&centre);
         let steeper = |&i: &usize, &j: &usize| gradient[i].abs().total_cmp(&gradient[j].abs());
         let solved = (self.0.len() - 1..bounds.len()).max_by(steeper)?;
-        self.zero(centre, solved, &Vec::from_iter(bounds.iter().map(|range| 3.0 * range.radius())))
+        // A steep sheet that clips a corner is many radii from the centre, however small the box.
+        let reach = |range: &Range| 2.0 * range.radius() + range.radius().sqrt() / 2.0;
+        self.zero(centre, solved, &Vec::from_iter(bounds.iter().map(reach)))
     }
 
     /// Newton's method, as long as it stays this near its start.
