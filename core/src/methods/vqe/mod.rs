@@ -135,13 +135,15 @@ fn almost(
             report::publish(context, names, |names| report::formula(&formula, names));
             Ok(Some((formula, None, None)))
         };
+        // Each further dimension makes subdivision some ten times dearer.
+        let [whole, proof] = if instance.parameters.len() == 2 { [16, 48] } else { [48, 12] };
         let contenders = [
             Contender {
                 name: "the boundary",
-                weight: 48,
+                weight: whole,
                 attempt: Box::new(|c: &mut Context| by_boundary(c).map(Some)),
             },
-            Contender { name: "a proof of the walls", weight: 48, attempt: Box::new(by_proof) },
+            Contender { name: "a proof of the walls", weight: proof, attempt: Box::new(by_proof) },
         ];
         context.race("walls", &contenders)?.expect("the first answers or fails")
     } else {

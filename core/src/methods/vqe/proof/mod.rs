@@ -100,8 +100,10 @@ impl Thesis {
                 if !own.sheets.is_empty() {
                     sheets.entry(piece).or_default().extend_from_slice(&own.sheets);
                 }
-                let shares = own.left.chunks(own.left.len().div_ceil(HEIRS).max(1));
-                open.extend(shares.map(|boxes| (piece, boxes.to_vec())));
+                // The boxes get ever larger, so they are dealt out in turn.
+                let share =
+                    |first: usize| own.left[first..].iter().step_by(HEIRS).cloned().collect();
+                open.extend((0..HEIRS.min(own.left.len())).map(|first| (piece, share(first))));
             }
             if open.is_empty() {
                 break;

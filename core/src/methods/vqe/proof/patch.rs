@@ -140,7 +140,7 @@ impl Patch {
     /// On a part of one axis.
     pub fn along(&self, axis: usize, range: Range) -> Self {
         let (size, stride) = (self.sizes[axis], self.stride(axis));
-        effort::spend((self.coefficients.len() * (size + 8) / 3 + size.pow(3)) as u64);
+        effort::spend((self.coefficients.len() * (size + 8) / 2 + size.pow(3)) as u64);
         let [low, high] = [range.low, range.high].map(|end| end as f64 / UNIT as f64);
         // New coefficient k is the polar form at `high`, k times, and `low` for the rest.
         let row = |k: usize| {
