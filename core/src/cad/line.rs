@@ -14,8 +14,9 @@ pub(crate) fn sectors(roots: &[RealRoot]) -> Vec<Rat> {
     let one = Int::from(1);
     let below =
         roots.first().map_or_else(Rat::default, |first| (first.low().floor() - &one).into());
-    let inner =
-        roots.windows(2).map(|pair| open::between(&mut pair[0].clone(), &mut pair[1].clone()));
+    let inner = roots
+        .windows(2)
+        .map(|pair| open::rational_between(&mut pair[0].clone(), &mut pair[1].clone()));
     let above = roots.last().map(|last| Rat::from(last.high().floor() + &one));
     [below].into_iter().chain(inner).chain(above).collect()
 }

@@ -12,7 +12,7 @@ use std::{
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::{Arrangement, Axis, Projection, Sample, between, lifting::roots};
+use super::{Arrangement, Axis, Projection, Sample, lifting::roots, rational_between};
 use crate::{
     Error,
     arith::{MPoly, Rat, RealRoot, UPoly},
@@ -312,7 +312,7 @@ impl Cells {
             let Some((p, mut left, mut right)) = parting else { continue };
             let helper = match level {
                 0 => MPoly::from_univariate(
-                    &UPoly::with_root(&between(&mut left, &mut right)),
+                    &UPoly::with_root(&rational_between(&mut left, &mut right)),
                     a.len(),
                     0,
                 ),

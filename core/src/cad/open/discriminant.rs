@@ -32,7 +32,12 @@ pub(super) fn factors(context: &mut Context, curve: &MPoly) -> Flow<Option<Vec<M
     {
         return Ok(None);
     }
-    let primes = resultant::prime_count(curve, &slope, 1);
+    lifted(context, curve)
+}
+
+/// [`factors`], however small the curve. Both variables must occur.
+pub(super) fn lifted(context: &mut Context, curve: &MPoly) -> Flow<Option<Vec<MPoly>>> {
+    let primes = resultant::prime_count(curve, &curve.derivative(1), 1);
     let shares = Vec::from_iter(Share::of(primes as f64, LANES as f64));
     let mut count = 2.min(shares.len());
     loop {

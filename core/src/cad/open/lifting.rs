@@ -111,7 +111,7 @@ pub(super) fn stack(mut roots: Vec<RealRoot>, axis: Axis) -> Vec<Rat> {
 }
 
 /// A simple rational well inside the gap between two roots, of which `left` is the lesser.
-pub(crate) fn between(left: &mut RealRoot, right: &mut RealRoot) -> Rat {
+pub(crate) fn rational_between(left: &mut RealRoot, right: &mut RealRoot) -> Rat {
     assert!(left.compare(right).is_lt(), "the roots are out of order");
     let (low, high) = middle(left, right);
     Rat::simplest_between(&low, &high)

@@ -15,7 +15,7 @@ use std::collections::BTreeSet;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use describe::{Describe, describe, describe_by_signs, over_stacks};
-pub(crate) use lifting::{between, simplest_square_root};
+pub(crate) use lifting::{rational_between, simplest_square_root};
 pub(crate) use projection::Projection;
 
 use crate::{

@@ -79,3 +79,41 @@ fn a_description_holds_exactly_on_the_chosen_cells() {
         }
     }
 }
+
+#[test]
+fn lifted_factors_of_a_discriminant_have_the_zeros_of_the_whole() {
+    for mut random in cases("discriminant", 4) {
+        // Each pair of conics meets in nodes.
+        let conic = |_| {
+            let exponents = (0..3).flat_map(|i| (0..3 - i).map(move |j| vec![i, j]));
+            MPoly::new(2, exponents.map(|e| (e, random.within(1..=1 << 40).into())))
+        };
+        let curve = (0..5).map(conic).reduce(|p, q| p * &q).unwrap();
+        let (found, random) = (|c: &mut Context| discriminant::lifted(c, &curve), &mut random);
+        let found = Context::inline(random, found).unwrap().expect("the nodes make it worthwhile");
+        let product = found.into_iter().reduce(|p, q| p * &q).unwrap();
+        let whole = curve.resultant(&curve.derivative(1), 1).square_free_part();
+        assert_eq!(product.primitive(), whole.primitive());
+        assert_eq!(random.certainty(), crate::Certainty::Probabilistic);
+    }
+}
+
+#[test]
+fn samples_within_a_strip_show_its_sign_conditions_and_no_other_points() {
+    for mut random in cases("strip", 40) {
+        let (arrangement, reach) = (random_arrangement(&mut random), random.within(-1..=1));
+        let (axes, end) = (&arrangement.axes, Rat::dyadic(&1.into(), reach));
+        let within =
+            |c: &mut Context| Projection::new(c, &arrangement)?.samples_within(c, Some(reach));
+        let samples = Context::inline(&mut random, within).unwrap();
+        let is_within = |y: &Sample| Arrangement::variables_at(axes, y)[0].abs() < end;
+        let signs = |y: &Sample| {
+            let values = Arrangement::variables_at(axes, y);
+            Vec::from_iter(arrangement.polynomials.iter().map(|p| p.sign_at(&values)))
+        };
+        assert!(samples.iter().all(is_within));
+        let shown: HashSet<_> = samples.iter().map(signs).collect();
+        let points = (0..200).map(|_| random_point(&mut random, axes.len()));
+        assert!(points.filter(is_within).all(|y| shown.contains(&signs(&y))), "{arrangement:?}");
+    }
+}

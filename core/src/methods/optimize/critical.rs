@@ -10,7 +10,7 @@ use super::{Infimum, Least, Objective, is_coercive, least, singular};
 use crate::{
     Error,
     arith::{Int, MPoly, Rat, RealRoot, UPoly},
-    cad::open::between,
+    cad::open::rational_between,
     ideal::Ideal,
     methods::{
         critical_values::Asymptotic,
@@ -103,7 +103,7 @@ pub(crate) fn infimum(
         let gap = if high > walls.len() { walls.len() } else { (low + high) / 2 };
         let under = gap.checked_sub(1).map(|i| walls[i].clone());
         let level = match (under, walls.get(gap).or(best.as_ref().map(|best| &best.value))) {
-            (Some(mut under), Some(over)) => between(&mut under, &mut over.clone()),
+            (Some(mut under), Some(over)) => rational_between(&mut under, &mut over.clone()),
             (Some(under), None) => Rat::from(under.high().floor() + &Int::from(1)),
             (None, Some(over)) => Least::below(over),
             (None, None) => Rat::default(),

@@ -3,7 +3,7 @@
 use super::{Infimum, Least, Objective};
 use crate::{
     arith::{Int, MPoly, Rat, RealRoot, UPoly},
-    cad::{full, open::between},
+    cad::{full, open::rational_between},
     methods::{Goal, Solution, Witness},
     problem::{Formula, Polynomial, Quantifier, Relation},
     task::{Context, Flow},
@@ -48,7 +48,7 @@ pub(crate) fn infimum(
     while !walls.is_empty() {
         let mut value = walls.remove(0);
         let above = match walls.first_mut() {
-            Some(next) => between(&mut value, next),
+            Some(next) => rational_between(&mut value, next),
             None => value.high() + &Rat::from(1),
         };
         if holds(above)? {

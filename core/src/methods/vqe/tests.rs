@@ -1,10 +1,12 @@
 use num_rational::BigRational;
 
+use super::{Almost, Instance, almost, plane};
 use crate::{
     Answer, Error, Method, Problem, Request,
-    problem::Command,
+    problem::{Command, Formula},
     random::Random,
     solve, syntax,
+    task::Context,
     testing::{cases, random_polynomial},
 };
 
@@ -226,4 +228,46 @@ fn an_easy_decomposition_in_four_parameters_is_not_passed_over() {
         let at = at.map(|(name, value)| (name.into(), value.into()));
         assert_eq!(found.evaluate(&at.into()).unwrap(), fits);
     }
+}
+
+#[test]
+fn a_long_factor_is_found_beside_a_short_leading_coefficient() {
+    for claim in ["a*x^2 + b*y + x", "a*x^2 + b^2*y", "(a + b)*x*y + x"] {
+        let problem = format!("forall x, y: x^2 + y^2 = 1 implies {claim} <= 2 + 1/10^30");
+        let (found, mut outcomes) = (formula(&problem), [0; 2]);
+        for mut random in cases("long factor", 12) {
+            let point = random_point(&mut random);
+            let sentence = format!("let a = {}; let b = {}; {problem}", point[0], point[1]);
+            let truth = crate::testing::solved(&sentence, Method::Cad).truth.unwrap();
+            assert_eq!(holds(&found, &point), truth, "{sentence}");
+            outcomes[usize::from(truth)] += 1;
+        }
+        assert!(outcomes.iter().all(|&count| count > 0), "{claim}");
+    }
+}
+
+#[test]
+fn an_outer_bound_is_the_answer_only_if_no_cell_within_it_is_false() {
+    let in_strip = |factor: &str| {
+        let text =
+            format!("forall x, y: x^2 + y^2 = 1 implies (a^2*x^2 + b^2*y^2 - 1)*{factor} <= 0");
+        let problem = Problem::parse(&text).unwrap();
+        let Command::Formula(claim) = &problem.command else { panic!("not a formula") };
+        let instance = Instance::recognise(&problem.names, claim).unwrap();
+        let (anywhere, random) = (Formula::Const(true), &mut Random::new(0, &text));
+        let solve = |c: &mut Context| {
+            let Almost { variety, boundary, .. } =
+                almost(c, None, instance.clone(), anywhere.clone(), true)?;
+            let walls = boundary.unwrap().arrangement;
+            c.scoped("test", |c| plane::solve(c, None, &instance, &variety, &walls, &anywhere))
+        };
+        Context::inline(random, solve).unwrap().map(|found| syntax::print(&found, &problem.names))
+    };
+    let square = in_strip("(2 + x)").unwrap();
+    for mut random in cases("strip", 50) {
+        let point = random_point(&mut random);
+        assert_eq!(holds(&square, &point), holds("a^2 < 1 and b^2 < 1", &point), "{square}");
+    }
+    // An island that neither a simple point nor a numerical search shows.
+    assert_eq!(in_strip("((a - 1/3)^2 + (b - 1/5)^2 + (x - 1/7)^2 - 1/10^6)"), None);
 }
