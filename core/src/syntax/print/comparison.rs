@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 
 use num_rational::BigRational;
-use num_traits::{One, Signed};
+use num_traits::{One, Signed, Zero};
 
-use super::shape::Shape;
+use super::shape::{Shape, in_one_form};
 use super::{Printer, Term, sum};
 use crate::problem::{Formula, Polynomial, Relation};
 
@@ -54,8 +54,29 @@ impl Printer<'_> {
         [self.terms(polynomial)]
             .into_iter()
             .chain(written)
+            .chain(self.powers_of_a_form(polynomial))
             .min_by_key(|terms| sum(terms).len())
             .unwrap_or_default()
+    }
+
+    fn powers_of_a_form(&self, polynomial: &Polynomial) -> Option<Vec<Term>> {
+        self.is_shortening.then_some(())?;
+        let (form, coefficients) = in_one_form(polynomial, &|p| self.normal(p).0)?;
+        let form = sum(&self.terms(&form));
+        let term = |(power, c): (usize, BigRational)| match power {
+            0 => (c, Vec::new()),
+            1 => (c, vec![format!("({form})")]),
+            _ => (c, vec![format!("({form})^{power}")]),
+        };
+        Some(
+            coefficients
+                .into_iter()
+                .enumerate()
+                .rev()
+                .filter(|(_, c)| !c.is_zero())
+                .map(term)
+                .collect(),
+        )
     }
 
     pub fn comparison(&self, atom: &Formula) -> Option<Comparison> {

@@ -1,4 +1,4 @@
-//! Shorter ways to write a polynomial: as a product, or with its powers completed.
+//! Shorter ways to write a polynomial: as a product, with its powers completed, or in one linear form.
 
 use num_rational::BigRational;
 use num_traits::{One, Pow};
@@ -103,4 +103,27 @@ impl Shape {
         let is_sum = own.terms().len() > 1;
         is_sum.then(|| Self { scale, factors: vec![(own, power)], rest })
     }
+}
+
+/// A linear form in several variables, and the polynomial's coefficients in it from the constant
+/// up. One exists if the derivatives are all multiples of each other.
+pub(super) fn in_one_form(
+    p: &Polynomial,
+    normal: &impl Fn(&Polynomial) -> Polynomial,
+) -> Option<(Polynomial, Vec<BigRational>)> {
+    let variables = Vec::from_iter(p.variables());
+    (variables.len() > 1 && p.degree() > 2 && p.degree_in(variables[0]) == p.degree())
+        .then_some(())?;
+    let whole = MPoly::from_problem(p, &variables);
+    let slopes = Vec::from_iter((0..variables.len()).map(|i| whole.derivative(i)));
+    slopes.iter().all(|slope| slope.primitive() == slopes[0].primitive()).then_some(())?;
+    let term = |(slope, &v): (&MPoly, &Var)| (vec![(v, 1)], (&slope.coefficients()[0]).into());
+    let form = normal(&Polynomial::over(slopes.iter().zip(&variables).map(term), &1.into()));
+    // The form is 1 at this point.
+    let mut unit = vec![BigRational::default(); variables.len()];
+    unit[0] = form.coefficients_in(variables[0])[1].as_constant()?.recip();
+    let coefficient =
+        |(c, k): (Polynomial, u32)| Some(c.evaluate(&variables, &unit)? * Pow::pow(&unit[0], k));
+    let coefficients = p.coefficients_in(variables[0]).into_iter().zip(0..).map(coefficient);
+    Some((form, coefficients.collect::<Option<_>>()?))
 }
