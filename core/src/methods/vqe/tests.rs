@@ -256,7 +256,7 @@ fn an_outer_bound_is_the_answer_only_if_no_cell_within_it_is_false() {
         let instance = Instance::recognise(&problem.names, claim).unwrap();
         let (anywhere, random) = (Formula::Const(true), &mut Random::new(0, &text));
         let solve = |c: &mut Context| {
-            let Almost { variety, boundary, .. } =
+            let (Almost { variety, boundary, .. }, _) =
                 almost(c, None, instance.clone(), anywhere.clone(), true)?;
             let walls = boundary.unwrap().arrangement;
             c.scoped("test", |c| plane::solve(c, None, &instance, &variety, &walls, &anywhere))

@@ -1,3 +1,5 @@
+use std::collections::BTreeSet;
+
 use super::{
     Thesis,
     patch::{Patch, Range, UNIT},
@@ -44,7 +46,7 @@ fn a_patch_has_a_sign_only_where_exact_values_have_it() {
         let little = MPoly::constant(2, random.within(-1..=1));
         let p = root.pow(2).scaled(&(1_i64 << random.below(62)).into()) + &little;
         let range = |_| {
-            let low = random.within(-UNIT / 8..=UNIT) >> random.below(2) * 39 << 1;
+            let low = random.within(-UNIT / 8..=UNIT) >> (random.below(2) * 39) << 1;
             Range { low, high: low + (UNIT >> random.within(1..=38)) }
         };
         let bounds = Vec::from_iter((0..2).map(range));
@@ -103,8 +105,14 @@ fn proved_walls_give_the_answer_of_a_decomposition() {
         let prove = |c: &mut Context| conjecture::proved(c, &instance, &problem.assumption.nnf());
         let found = Context::inline(&mut Random::new(0, claim), prove).unwrap().expect(claim);
         let found = syntax::print(&found, &problem.names);
-        let compared = format!("assume {assumption}; {claim}; expect {found}");
-        let verdict = solved(&compared, crate::Method::Vqe).verdict;
-        assert_eq!(verdict, Some(crate::Verdict::Pass), "{compared}");
+        let outcomes = cases(claim, 24).map(|mut random| {
+            let least = if assumption == "true" { -1200 } else { 1 };
+            let [a, b] = [(); 2].map(|()| random.within(least..=1200));
+            let at = |text: &str| format!("let a = {a}/1009; let b = {b}/1009; {text}");
+            let truths = [claim, &found].map(|text| solved(&at(text), crate::Method::Cad).truth);
+            assert_eq!(truths[0], truths[1], "{}", at(&found));
+            truths[0]
+        });
+        assert_eq!(BTreeSet::from_iter(outcomes), [Some(false), Some(true)].into(), "{claim}");
     }
 }
