@@ -181,11 +181,12 @@ pub enum Guarantee {
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Certainty {
-    /// A conjecture, which agrees with exact decisions at a thousand points or more.
-    Tested = -1,
     /// Random primes or generic coordinates stand behind the answer.
     Probabilistic = 0,
-    Proved,
+    Proved = 1,
+    /// A conjecture, which agrees with exact decisions at a thousand points or more. It is the
+    /// weakest.
+    Tested = -1,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -25,6 +25,12 @@ fn by_workers(request: &Request) -> (Answer, Vec<(String, Output)>) {
 }
 
 #[test]
+fn a_conjecture_is_the_weakest_certainty() {
+    assert!(Certainty::Tested < Certainty::Probabilistic);
+    assert!(Certainty::Probabilistic < Certainty::Proved);
+}
+
+#[test]
 fn a_race_gives_one_answer_on_any_threads_or_workers_and_from_its_checkpoints() {
     let problems = [
         "forall x, y, z: x^2 + y^2 + z^2 = 1 and x > 1 implies a*x^3*y + b*y^3*z + z^4 <= 0",

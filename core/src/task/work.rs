@@ -42,7 +42,7 @@ pub struct Output(String);
 /// The argument of one kind of task. List each kind in `methods::runners`.
 ///
 /// The argument and the output are stored without field names: see [`as_json`].
-pub(crate) trait Work: Serialize + DeserializeOwned + Send + 'static {
+pub(crate) trait Work: Serialize + DeserializeOwned + Send + Sync + 'static {
     /// Unique among all kinds.
     const KIND: &str;
     type Output: Serialize + DeserializeOwned + Send + Sync + 'static;
