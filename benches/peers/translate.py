@@ -58,7 +58,7 @@ def read(expanded: str, declared: list[str]) -> Prenex | None:
 
 def atoms(formula: str) -> int:
     """The length of a formula is its number of comparisons. One with a `root` counts like any other."""
-    return len(re.findall(r"<=|>=|!=|[<>=]", formula))
+    return len(re.findall(r"<=|>=|!=|[<>=]", re.sub(r"let \w+ =", "", formula)))
 
 
 def as_qepcad(formula: Prenex) -> str:

@@ -1,5 +1,7 @@
 //! The rows for one block of quantifiers. A rewriting hands its smaller goals back to the table.
 
+use std::collections::BTreeMap;
+
 use super::formulas::{beside, exists, in_blocks, solve};
 use crate::{
     cad::full::Effort,
@@ -8,7 +10,7 @@ use crate::{
         cad::{self, Finish},
         vqe, witness,
     },
-    problem::{Formula, Quantifier},
+    problem::{Formula, Polynomial, Quantifier, Relation},
     simplify,
     task::{Contender, Context, Flow},
 };
@@ -33,6 +35,22 @@ pub(super) fn without_linear_equations(context: &mut Context, goal: &Goal) -> Fo
     } else {
         solution
     }))
+}
+
+/// A polynomial with parameters is somewhere other than zero if one of its coefficients is.
+pub(super) fn by_coefficients(_: &mut Context, goal: &Goal) -> Found {
+    let (variables, Formula::Atom(p, Relation::Ne)) = goal.block() else { return Ok(None) };
+    if goal.is_sentence() {
+        return Ok(None);
+    }
+    let mut terms: BTreeMap<_, Vec<_>> = BTreeMap::new();
+    for (monomial, c) in p.terms() {
+        let (bound, free): (Vec<_>, Vec<_>) =
+            monomial.iter().copied().partition(|(v, _)| variables.contains(v));
+        terms.entry(bound).or_default().push((free, c.clone()));
+    }
+    let atom = |terms| Formula::Atom(Polynomial::from_terms(terms), Relation::Ne);
+    Ok(Some(Solution::exactly(simplify::pruned(&Formula::any(terms.into_values().map(atom))))))
 }
 
 pub(super) fn by_slight_cad(context: &mut Context, goal: &Goal) -> Found {

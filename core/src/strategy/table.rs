@@ -74,6 +74,7 @@ pub(super) fn block<'a>() -> Strategy<Goal<'a>, Solution> {
     let thorough = || row("substitution", "equations, symmetries or low degrees eliminate the variables", rewritings::thoroughly);
     first_of([
         row("linear equations", "", blocks::without_linear_equations),
+        row("a comparison of coefficients", "the claim is an identity", blocks::by_coefficients),
         // It is proved, and its formulas are the shortest.
         briefly(40, method(Cad, "its decomposition is small", blocks::by_slight_cad)),
         row("independent parts", "", blocks::in_parts),

@@ -134,3 +134,22 @@ fn optima_decide_bounded_conjunctions_as_a_decomposition_does() {
     }
     assert!(decided.iter().all(|&count| count > 5), "{decided:?}");
 }
+
+#[test]
+fn an_identity_is_answered_by_its_coefficients() {
+    let problem = "forall x, y: (a*x + b*y)^2 + (c*x + d*y)^2 = x^2 + y^2";
+    let answer = crate::solve(Request { exact: true, ..Request::new(problem) }).unwrap();
+    let text = answer.formula.unwrap();
+    assert_eq!(
+        (answer.guarantee, text.matches('=').count()),
+        (crate::Guarantee::Exact, 3),
+        "{text}"
+    );
+    for (values, truth) in
+        [(["3/5", "4/5", "4/5", "-3/5"], true), (["3/5", "4/5", "4/5", "3/5"], false)]
+    {
+        let point =
+            ["a", "b", "c", "d"].iter().zip(values).map(|(v, x)| (v.to_string(), x.to_owned()));
+        assert_eq!(crate::evaluate(&text, &point.collect()), Ok(truth));
+    }
+}
