@@ -5,7 +5,7 @@ use std::hint::black_box;
 use crate::{
     arith::{
         Int, MPoly, Prime,
-        lanes::{DenseMatrix, Field, Kernel, LANES, Lanes, Moduli, Simd},
+        lanes::{DenseMatrix, Field, Kernel, LANES, Lanes, Moduli, Pattern, Simd},
     },
     groebner::{Quotient, Replayer, Residues},
     random::Stream,
@@ -50,11 +50,12 @@ pub fn kernels(mut measure: impl FnMut(&str, &str, usize, &mut dyn FnMut())) {
             drop(black_box(replayer.run(&moduli, &inputs)))
         });
         let (rows, width) = (256, 1024);
-        let entries = Vec::from_iter(inputs.iter().copied().cycle().take(rows * width));
-        let (mut matrix, vector) =
-            (DenseMatrix::from_lane(&entries, width, 0, moduli.clone()), vec![1; width]);
+        let (pattern, packed) = Pattern::new(&vec![true; rows * width], width, false);
+        let entries = Vec::from_iter(inputs.iter().copied().cycle().take(packed.len()));
+        let [matrix] = DenseMatrix::of_lanes(&pattern, entries.iter(), &moduli, [0]);
+        let (vector, mut product) = (vec![1; width], vec![0; rows]);
         measure("Matrix times vector", set, rows * width, &mut || {
-            drop(black_box(matrix.times(&vector)))
+            matrix.times(&vector, black_box(&mut product))
         });
     }
 }

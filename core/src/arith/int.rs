@@ -22,7 +22,7 @@ pub(crate) struct Int {
 }
 
 impl Int {
-    fn blank(&self, _: &Self) -> Self {
+    fn zero_like(&self, _: &Self) -> Self {
         Self::default()
     }
 

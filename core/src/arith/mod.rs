@@ -31,7 +31,13 @@ pub(crate) use rat::Rat;
 pub(crate) use real_root::{Place, RealRoot};
 pub(crate) use upoly::UPoly;
 
-/// Implements an operator on references and on values, for a wrapper with `blank` and `raw`. The last
+/// Which fast paths the arithmetic takes in this build and on this processor, for people to read.
+pub fn arithmetic_paths() -> String {
+    let flint = option_env!("VQE_FLINT").unwrap_or("of an unknown build");
+    format!("lanes {}\nFLINT {flint}", lanes::instruction_set())
+}
+
+/// Implements an operator on references and on values, for a wrapper with `zero_like` and `raw`. The last
 /// argument is its price.
 macro_rules! operator {
     ($type:ty, $trait:ident, $method:ident, |$out:ident, $a:ident, $b:ident| $call:expr, $price:expr) => {
@@ -39,10 +45,10 @@ macro_rules! operator {
             type Output = $type;
 
             fn $method(self, other: &$type) -> $type {
-                let mut result = self.blank(other);
+                let mut result = self.zero_like(other);
                 let ($out, $a, $b) = (&mut result.raw, self, other);
                 crate::effort::pay(|| $price);
-                // SAFETY: all three are live, and `blank` has checked that the operands match.
+                // SAFETY: all three are live, and `zero_like` has checked that the operands match.
                 unsafe { $call };
                 result
             }

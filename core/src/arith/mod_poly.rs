@@ -17,7 +17,7 @@ unsafe impl Send for ModPoly {}
 unsafe impl Sync for ModPoly {}
 
 impl ModPoly {
-    fn blank(&self, other: &Self) -> Self {
+    fn zero_like(&self, other: &Self) -> Self {
         assert_eq!(self.prime, other.prime);
         Self::zero(self.prime)
     }
@@ -142,7 +142,7 @@ impl ModPoly {
             )
         });
         assert!(!divisor.is_zero(), "division by zero");
-        let (mut quotient, mut rest) = (self.blank(divisor), self.blank(divisor));
+        let (mut quotient, mut rest) = (self.zero_like(divisor), self.zero_like(divisor));
         // SAFETY: live, over one field, and the divisor is not zero.
         unsafe {
             flint::nmod_poly_divrem(&mut quotient.raw, &mut rest.raw, &self.raw, &divisor.raw)
@@ -158,7 +158,7 @@ impl ModPoly {
     pub fn inverse_modulo(&self, modulus: &Self) -> Option<Self> {
         effort::pay(|| 15.0 * price::modular_product(modulus.degree(), modulus.degree()));
         assert!(modulus.degree() > 0, "a constant modulus");
-        let (mut inverse, reduced) = (self.blank(modulus), self.modulo(modulus));
+        let (mut inverse, reduced) = (self.zero_like(modulus), self.modulo(modulus));
         // SAFETY: live, over one field, and the modulus has positive degree.
         let exists = !reduced.is_zero()
             && unsafe { flint::nmod_poly_invmod(&mut inverse.raw, &reduced.raw, &modulus.raw) }
@@ -169,7 +169,7 @@ impl ModPoly {
     /// Monic, unless both are zero.
     pub fn gcd(&self, other: &Self) -> Self {
         effort::pay(|| 8.0 * price::modular_product(self.degree(), other.degree()));
-        let mut gcd = self.blank(other);
+        let mut gcd = self.zero_like(other);
         // SAFETY: live, and over one field.
         unsafe { flint::nmod_poly_gcd(&mut gcd.raw, &self.raw, &other.raw) };
         gcd

@@ -56,7 +56,7 @@ fn ring(variables: usize) -> Ring {
 }
 
 impl MPoly {
-    fn blank(&self, other: &Self) -> Self {
+    fn zero_like(&self, other: &Self) -> Self {
         assert_eq!(self.variable_count(), other.variable_count());
         Self::zero_in(self.ring)
     }
@@ -170,7 +170,7 @@ impl MPoly {
     pub fn coefficient(&self, variable: usize, exponent: usize) -> Self {
         effort::pay(|| price::pass(self.coefficients()));
         assert!(variable < self.variable_count());
-        let (mut result, index, power) = (self.blank(self), variable as i64, exponent as u64);
+        let (mut result, index, power) = (self.zero_like(self), variable as i64, exponent as u64);
         // SAFETY: live, and both lists have the one entry.
         unsafe {
             flint::fmpz_mpoly_get_coeff_vars_ui(
@@ -192,7 +192,7 @@ impl MPoly {
     pub fn derivative(&self, variable: usize) -> Self {
         effort::pay(|| price::pass(self.coefficients()));
         assert!(variable < self.variable_count());
-        let mut result = self.blank(self);
+        let mut result = self.zero_like(self);
         // SAFETY: live, and the variable exists.
         unsafe {
             flint::fmpz_mpoly_derivative(&mut result.raw, &self.raw, variable as i64, self.ring)
@@ -202,7 +202,7 @@ impl MPoly {
 
     pub fn scaled(&self, factor: &Int) -> Self {
         effort::pay(|| price::pass(self.coefficients()));
-        let mut result = self.blank(self);
+        let mut result = self.zero_like(self);
         // SAFETY: live.
         unsafe {
             flint::fmpz_mpoly_scalar_mul_fmpz(&mut result.raw, &self.raw, &factor.raw, self.ring)
@@ -213,7 +213,7 @@ impl MPoly {
     /// Without content, and with a positive first term.
     pub fn primitive(&self) -> Self {
         effort::pay(|| 2.0 * price::pass(self.coefficients()));
-        let mut result = self.blank(self);
+        let mut result = self.zero_like(self);
         // SAFETY: live.
         unsafe { flint::fmpz_mpoly_primitive_part(&mut result.raw, &self.raw, self.ring) };
         result
@@ -223,7 +223,7 @@ impl MPoly {
     pub fn divided_by(&self, divisor: &Self) -> Option<Self> {
         effort::pay(|| self.quotient_price(divisor));
         assert!(!divisor.is_zero(), "division by zero");
-        let mut quotient = self.blank(divisor);
+        let mut quotient = self.zero_like(divisor);
         // SAFETY: live, in one ring, and the divisor is not zero.
         let exact = unsafe {
             flint::fmpz_mpoly_divides(&mut quotient.raw, &self.raw, &divisor.raw, self.ring)
@@ -247,11 +247,11 @@ impl MPoly {
                 let last = self.subresultants(other, variable).pop();
                 return last
                     .filter(|p| p.degree(variable) == 0)
-                    .unwrap_or_else(|| self.blank(other));
+                    .unwrap_or_else(|| self.zero_like(other));
             }
             effort::spend(price);
         }
-        let mut result = self.blank(other);
+        let mut result = self.zero_like(other);
         // SAFETY: live, in one ring, and the variable exists.
         let done = unsafe {
             flint::fmpz_mpoly_resultant(
@@ -295,7 +295,7 @@ impl MPoly {
             flint::fmpz_mpoly_factor_init(&mut list, self.ring);
             let done = factor(&mut list, &self.raw, self.ring);
             let factors = (0..list.num as usize).map(|i| {
-                let mut part = self.blank(self);
+                let mut part = self.zero_like(self);
                 flint::fmpz_mpoly_primitive_part(&mut part.raw, list.poly.add(i), self.ring);
                 (part, flint::fmpz_get_si(list.exp.add(i)) as usize)
             });
@@ -335,14 +335,14 @@ impl Neg for &MPoly {
     type Output = MPoly;
 
     fn neg(self) -> MPoly {
-        self.blank(self) - self
+        self.zero_like(self) - self
     }
 }
 
 impl Clone for MPoly {
     fn clone(&self) -> Self {
         effort::pay(|| price::pass(self.coefficients()));
-        let mut copy = self.blank(self);
+        let mut copy = self.zero_like(self);
         // SAFETY: live.
         unsafe { flint::fmpz_mpoly_set(&mut copy.raw, &self.raw, self.ring) };
         copy.total_degree.clone_from(&self.total_degree);

@@ -56,6 +56,15 @@ impl Prime {
         self.reduce(u64::from(a) * u64::from(b))
     }
 
+    /// The representative of least size.
+    pub fn centred(self, a: u32) -> i32 {
+        (if a > self.0 / 2 { a.wrapping_sub(self.0) } else { a }) as i32
+    }
+
+    pub fn uncentred(self, a: i32) -> u32 {
+        (a as u32).min((a as u32).wrapping_add(self.0))
+    }
+
     pub fn dot<'a>(self, a: impl IntoIterator<Item = &'a u32>, b: &[u32]) -> u32 {
         let sum: u128 =
             a.into_iter().zip(b).map(|(&x, &y)| u128::from(u64::from(x) * u64::from(y))).sum();

@@ -10,7 +10,7 @@ pub(crate) struct QPoly {
 }
 
 impl QPoly {
-    fn blank(&self, _: &Self) -> Self {
+    fn zero_like(&self, _: &Self) -> Self {
         Self::default()
     }
 

@@ -10,7 +10,7 @@ const TEXT_BASE: i32 = 32;
 
 impl Int {
     /// The limbs must hold the value and its sign.
-    fn fill(&self, limbs: &mut [u64]) {
+    pub(super) fn fill(&self, limbs: &mut [u64]) {
         assert!(self.bits() < 64 * limbs.len() as u64);
         let count = limbs.len() as i64;
         // SAFETY: live, and the value fits the limbs, of which there is at least one.
@@ -26,6 +26,12 @@ impl Int {
             return i64::from_le_bytes(top).into();
         }
         let limbs = Vec::from_iter(whole.iter().chain([&top]).map(|&own| u64::from_le_bytes(own)));
+        Self::from_limbs(&limbs)
+    }
+
+    /// The reverse of [`Self::fill`].
+    pub(super) fn from_limbs(limbs: &[u64]) -> Self {
+        assert!(!limbs.is_empty());
         let mut int = Self::default();
         // SAFETY: live, and there is at least one limb.
         unsafe {

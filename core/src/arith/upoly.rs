@@ -26,7 +26,7 @@ type Factoring =
     unsafe extern "C" fn(*mut flint::fmpz_poly_factor_struct, *const flint::fmpz_poly_struct);
 
 impl UPoly {
-    fn blank(&self, _: &Self) -> Self {
+    fn zero_like(&self, _: &Self) -> Self {
         Self::default()
     }
 
@@ -89,6 +89,9 @@ impl UPoly {
     /// `p(x + shift)`.
     pub fn shifted(&self, shift: &Int) -> Self {
         effort::pay(|| self.shift_price(shift));
+        if let Some(shifted) = self.shifted_in_lanes(shift) {
+            return shifted;
+        }
         let mut shifted = Self::default();
         // SAFETY: live.
         unsafe { flint::fmpz_poly_taylor_shift(&mut shifted.raw, &self.raw, &shift.raw) };

@@ -7,6 +7,7 @@ use super::{
     monomial::Monomial,
     trace::{Multiplier, Row},
 };
+use crate::effort;
 
 /// A monic polynomial: exponents and coefficients, the first of which is 1.
 pub(crate) type Terms = Vec<(Vec<u32>, Slot)>;
@@ -23,7 +24,7 @@ pub(crate) enum Product {
 impl Quotient {
     /// The terms of the reduced basis that `keep(lead, term)` chooses, for the leads that it chooses.
     pub fn reduced_basis(&mut self, keep: impl Fn(&[u32], &[u32]) -> bool) -> Vec<Terms> {
-        let mut leads: Vec<Monomial> = self.basis.iter().map(|p| p.lead()).collect();
+        let mut leads: Vec<Monomial> = self.basis.iter().map(|p| p.lead).collect();
         leads.retain(|&lead| keep(self.table.exponents(lead), self.table.exponents(lead)));
         leads.sort_by(|&a, &b| self.table.cmp(a, b));
         let element = |lead: Monomial| {
@@ -48,9 +49,7 @@ impl Quotient {
     /// Multiplication by the last variable, and dense rows over the standard monomials: those that
     /// the products name, and then the normal form of each element. `None` in positive dimension.
     pub fn multiplication(&mut self, of: &mut [Element]) -> Option<(Vec<Product>, Vec<Slot>)> {
-        let mut standard = self.standard_monomials()?;
-        standard.sort_by(|&a, &b| self.table.cmp(a, b));
-        let numbers: FxHashMap<Monomial, usize> = standard.iter().copied().zip(0..).collect();
+        let (standard, numbers) = self.numbered()?;
         let (last, mut rows) = (self.table.variable(self.table.variables() - 1), Vec::new());
         let product = |&monomial: &Monomial| {
             let product = self.table.product(monomial, last);
@@ -61,11 +60,31 @@ impl Quotient {
         };
         let products = standard.iter().map(product).collect();
         rows.extend(of.iter_mut().map(|element| self.multiple(element, Monomial::ONE)));
-        let mut slots = vec![Slot::ZERO; rows.len() * standard.len()];
-        for (&row, dense) in rows.iter().zip(slots.chunks_mut(standard.len().max(1))) {
+        Some((products, self.dense(&rows, &numbers)))
+    }
+
+    /// The dimension, and the dense row of the element's product with each standard monomial.
+    pub(super) fn matrix(&mut self, element: &mut Element) -> Option<(usize, Vec<Slot>)> {
+        let (standard, numbers) = self.numbered()?;
+        let rows = Vec::from_iter(standard.iter().map(|&m| self.multiple(element, m)));
+        Some((standard.len(), self.dense(&rows, &numbers)))
+    }
+
+    /// The standard monomials, ascending, and the number of each.
+    fn numbered(&mut self) -> Option<(Vec<Monomial>, FxHashMap<Monomial, usize>)> {
+        let mut standard = self.standard_monomials()?;
+        standard.sort_by(|&a, &b| self.table.cmp(a, b));
+        let numbers = standard.iter().copied().zip(0..).collect();
+        Some((standard, numbers))
+    }
+
+    fn dense(&self, rows: &[Row], numbers: &FxHashMap<Monomial, usize>) -> Vec<Slot> {
+        effort::borrow((rows.len() * numbers.len() * 3 * size_of::<Slot>()) as u64);
+        let mut slots = vec![Slot::ZERO; rows.len() * numbers.len()];
+        for (&row, dense) in rows.iter().zip(slots.chunks_mut(numbers.len().max(1))) {
             self.terms(row).into_iter().for_each(|(m, slot)| dense[numbers[&m]] = slot);
         }
-        Some((products, slots))
+        slots
     }
 
     fn exported(&self, row: Row) -> Terms {

@@ -6,6 +6,7 @@
 mod export;
 mod f4;
 mod family;
+mod minimal;
 mod monomial;
 mod powers;
 mod quotient;
@@ -18,7 +19,7 @@ pub(crate) use export::{Product, Terms};
 pub(crate) use family::{Family, Specialiser};
 pub(crate) use monomial::Order;
 pub(crate) use quotient::{Element, Quotient};
-pub(crate) use trace::{Replayer, Slot, Trace};
+pub(crate) use trace::{Outputs, Replayer, Slot, Trace};
 
 use crate::arith::{MPoly, Prime};
 

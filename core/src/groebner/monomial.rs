@@ -125,6 +125,36 @@ impl Monomials {
             && self.exponents(a).iter().zip(self.exponents(b)).all(|(x, y)| x <= y)
     }
 
+    /// A list that is to be searched many times.
+    pub fn divisors(&self, monomials: impl Iterator<Item = Monomial>) -> Vec<(u64, Monomial)> {
+        monomials.map(|m| (self.summaries[m.index()].mask, m)).collect()
+    }
+
+    pub fn first_divisor(&self, list: &[(u64, Monomial)], multiple: Monomial) -> Option<usize> {
+        let lacking = !self.summaries[multiple.index()].mask;
+        list.iter().position(|&(mask, m)| mask & lacking == 0 && self.divides(m, multiple))
+    }
+
+    pub fn sort_descending(&self, monomials: &mut [Monomial]) {
+        let mut keyed = Vec::from_iter(monomials.iter().map(|&m| (self.key(m), m)));
+        keyed.sort_unstable_by(|a, b| b.0.cmp(&a.0).then_with(|| self.cmp(b.1, a.1)));
+        monomials.iter_mut().zip(keyed).for_each(|(m, (_, sorted))| *m = sorted);
+    }
+
+    /// The first numbers that [`Self::cmp`] compares, a byte each, if they fit.
+    fn key(&self, m: Monomial) -> u128 {
+        let block = match self.order.eliminated {
+            0 => self.exponents(m),
+            first => &self.exponents(m)[..first],
+        };
+        let Ok(degree @ ..=254) = u8::try_from(block.iter().sum::<u32>()) else {
+            return u128::MAX;
+        };
+        let mut bytes = [degree; 16];
+        bytes[1..].iter_mut().zip(block.iter().rev()).for_each(|(byte, &e)| *byte = !(e as u8));
+        u128::from_be_bytes(bytes)
+    }
+
     pub fn cmp(&self, a: Monomial, b: Monomial) -> Ordering {
         let (left, right) = (self.exponents(a), self.exponents(b));
         let reverse = |end: usize| right[..end].iter().rev().cmp(left[..end].iter().rev());

@@ -39,7 +39,7 @@ impl Quotient {
         let mut vector = start;
         loop {
             let tag = self.new_column(None);
-            powers.tags.push(self.recorder.columns(tag)[0]);
+            powers.tags.push(self.recorder.head(tag));
             self.recorder.add(Multiplier::Plus(Slot::ONE), tag);
             match self.eliminate(&powers, Multiplier::Plus(Slot::ONE), vector) {
                 Ok(relation) => return Powers { minimal: relation, ..powers },

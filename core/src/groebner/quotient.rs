@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
     Residues, Slot, Trace,
-    f4::{self, Polynomial},
+    f4::{self, Monic, Polynomial},
     monomial::{Monomial, Monomials, Order},
     trace::{Multiplier, Recorder, Row},
 };
@@ -15,7 +15,7 @@ use crate::arith::Prime;
 pub(crate) struct Quotient {
     pub(super) recorder: Recorder,
     pub(super) table: Monomials,
-    pub(super) basis: Vec<Polynomial>,
+    pub(super) basis: Vec<Monic>,
     /// The standard monomial of each column. `None` marks a column that is used for bookkeeping.
     pub(super) columns: Vec<Option<Monomial>>,
     normal_forms: FxHashMap<Monomial, Row>,
@@ -47,7 +47,7 @@ impl Quotient {
 
     /// The exponents of the leading monomials of a minimal Gröbner basis.
     pub fn leads(&self) -> impl Iterator<Item = &[u32]> {
-        self.basis.iter().map(|p| self.table.exponents(p.lead()))
+        self.basis.iter().map(|p| self.table.exponents(p.lead))
     }
 
     /// The number of complex solutions, with multiplicity, if it is finite.
@@ -111,7 +111,7 @@ impl Quotient {
     /// The row with a 1 in a new column.
     pub(super) fn new_column(&mut self, monomial: Option<Monomial>) -> Row {
         self.columns.push(monomial);
-        self.recorder.row(Slot::ONE, [self.columns.len() as u32 - 1])
+        self.recorder.entry(Slot::ONE, self.columns.len() as u32 - 1)
     }
 
     pub(super) fn combination(&mut self, steps: Vec<(Multiplier, Row)>) -> Row {
@@ -124,7 +124,7 @@ impl Quotient {
 
     /// A basis element whose lead divides the monomial: its own if it is a lead.
     fn divisor(&self, monomial: Monomial) -> Option<usize> {
-        self.basis.iter().position(|p| self.table.divides(p.lead(), monomial))
+        self.basis.iter().position(|p| self.table.divides(p.lead, monomial))
     }
 
     /// Every monomial that this recurses on is smaller than its argument.
@@ -134,8 +134,8 @@ impl Quotient {
         }
         let row = match self.divisor(monomial).map(|i| self.basis[i].clone()) {
             None => self.new_column(Some(monomial)),
-            Some(divisor) if divisor.lead() == monomial => {
-                let tail = divisor.monomials.iter().enumerate().skip(1);
+            Some(divisor) if divisor.lead == monomial => {
+                let tail = (1..).zip(divisor.tail());
                 let steps = tail.map(|(i, &m)| {
                     (Multiplier::Minus(divisor.first.offset(i)), self.normal_form(m))
                 });
@@ -143,7 +143,7 @@ impl Quotient {
                 self.combination(steps)
             }
             Some(divisor) => {
-                let (variable, smaller) = self.split(monomial, divisor.lead());
+                let (variable, smaller) = self.split(monomial, divisor.lead);
                 let smaller = self.normal_form(smaller);
                 self.times_variable(smaller, variable)
             }

@@ -87,7 +87,7 @@ fn buchberger(generators: &[Residues], p: Prime) -> Vec<Plain> {
 }
 
 fn reduced_basis(quotient: &mut Quotient, p: Prime) -> Vec<Plain> {
-    let leads: Vec<_> = quotient.basis.iter().map(|g| g.lead()).collect();
+    let leads: Vec<_> = quotient.basis.iter().map(|g| g.lead).collect();
     let reduced = |lead| {
         let row = quotient.normal_form(lead);
         let tail = quotient

@@ -13,7 +13,7 @@ impl Quotient {
         let mut basis = self.standard_monomials()?;
         basis.sort_by(|&a, &b| self.table.cmp(a, b));
         let scratch = self.new_column(None);
-        let scratch = self.recorder.columns(scratch)[0];
+        let scratch = self.recorder.head(scratch);
         let mut product = |a: Monomial, b: Monomial| {
             let product = self.table.product(a, b);
             self.normal_form(product)
@@ -50,10 +50,10 @@ impl Quotient {
 
     fn dot(&mut self, pairs: Vec<(Slot, Slot)>, scratch: u32) -> Slot {
         for (a, b) in pairs {
-            let row = self.recorder.row(b, [scratch]);
+            let row = self.recorder.entry(b, scratch);
             self.recorder.add(Multiplier::Plus(a), row);
         }
         let sum = self.recorder.store();
-        if self.recorder.columns(sum).is_empty() { Slot::ZERO } else { sum.first_slot() }
+        self.recorder.first_slot(sum)
     }
 }

@@ -11,10 +11,10 @@ use rayon::prelude::*;
 use crate::{
     Error,
     arith::{
-        Int, MPoly, Prime, Primes,
-        lanes::{LANES, Lanes, Mask, Moduli},
+        Int, MPoly, ModPoly, Prime, Primes,
+        lanes::{LANES, Lanes, Moduli},
     },
-    groebner::{self, Element, Order, Quotient, Replayer, Slot, Trace},
+    groebner::{self, Element, Order, Outputs, Quotient, Replayer, Slot, Trace},
     lift::{self, Residues},
     random::Random,
 };
@@ -54,6 +54,12 @@ impl Recording {
         self.quotient.element(&groebner::Residues::new(polynomial, self.prime))
     }
 
+    /// Modulo this prime alone. `None` if there are infinitely many solutions.
+    pub fn minimal_polynomial(&mut self, polynomial: &MPoly) -> Option<ModPoly> {
+        let mut element = self.element(polynomial);
+        self.quotient.minimal_polynomial(&mut element, self.prime)
+    }
+
     pub fn finish(&self, outputs: &[Slot]) -> Program {
         Program { trace: self.quotient.trace(outputs), inputs: self.inputs.clone() }
     }
@@ -81,19 +87,25 @@ impl Program {
     pub fn lift(
         &self,
         random: &mut Random,
-        images: impl Fn(&Moduli, Vec<Lanes>, Mask) -> Vec<Residues> + Sync,
+        images: impl Fn(&Moduli, Outputs) -> Vec<Residues> + Sync,
     ) -> Result<Vec<Int>, Error> {
-        self.lift_within(usize::MAX, random, images).map_err(|_| lift::unsettled())
+        self.lift_within(usize::MAX, 2 * self.cost() as u64, random, images)
+            .map_err(|_| lift::unsettled())
     }
 
-    /// The same from at most this many batches of primes, or else their images.
+    /// The same from at most this many batches of primes, each of this effort, or else their images.
     pub fn lift_within(
         &self,
         most: usize,
+        batch_cost: u64,
         random: &mut Random,
-        images: impl Fn(&Moduli, Vec<Lanes>, Mask) -> Vec<Residues> + Sync,
+        images: impl Fn(&Moduli, Outputs) -> Vec<Residues> + Sync,
     ) -> Result<Vec<Int>, Vec<Residues>> {
-        self.replay(self.first_batches()..=most, random, images, lift::confirmed)
+        let finish = |images: &[Residues]| {
+            // This much would be spent on the next round.
+            lift::confirmed_sparing(images, batch_cost * (images.len() / LANES / 8).max(2) as u64)
+        };
+        self.replay(self.first_batches()..=most, random, images, finish)
     }
 
     /// The images of this many batches of primes.
@@ -101,7 +113,7 @@ impl Program {
         &self,
         batches: usize,
         random: &mut Random,
-        images: impl Fn(&Moduli, Vec<Lanes>, Mask) -> Vec<Residues> + Sync,
+        images: impl Fn(&Moduli, Outputs) -> Vec<Residues> + Sync,
     ) -> Vec<Residues> {
         let Err(images) = self.replay(batches..=batches, random, images, |_| None::<Infallible>);
         images
@@ -139,8 +151,8 @@ impl Program {
     }
 
     /// The images that are the outputs themselves.
-    pub fn outputs(moduli: &Moduli, outputs: Vec<Lanes>, lucky: Mask) -> Vec<Residues> {
-        moduli.split(&outputs, lucky)
+    pub fn outputs(moduli: &Moduli, outputs: Outputs) -> Vec<Residues> {
+        moduli.split(&outputs.to_vec(), outputs.lucky)
     }
 
     /// One batch often settles a small result. A replay of this cost holds one thread for a third
@@ -154,7 +166,7 @@ impl Program {
         &self,
         batches: RangeInclusive<usize>,
         random: &mut Random,
-        images: impl Fn(&Moduli, Vec<Lanes>, Mask) -> Vec<Residues> + Sync,
+        images: impl Fn(&Moduli, Outputs) -> Vec<Residues> + Sync,
         finish: impl FnMut(&[Residues]) -> Option<T>,
     ) -> Result<T, Vec<Residues>> {
         // Touching fresh memory would cost a good part of each replay.
@@ -164,9 +176,9 @@ impl Program {
             let (moduli, spare) = (Moduli::new(*primes), idle().pop());
             let mut replayer = spare.unwrap_or_else(|| Replayer::new(&self.trace));
             let inputs: Vec<Lanes> = self.inputs.iter().map(|c| moduli.encode_int(c)).collect();
-            let (outputs, lucky) = replayer.run(&moduli, &inputs);
+            let images = images(&moduli, replayer.run_in_place(&moduli, &inputs));
             idle().push(replayer);
-            images(&moduli, outputs, lucky)
+            images
         };
         lift::in_batches(random, batches, batch, finish)
     }

@@ -1,6 +1,11 @@
 //! A rational function of one variable from its values.
 
-use crate::arith::{ModPoly, Prime};
+use std::iter::repeat_n;
+
+use crate::{
+    arith::{ModPoly, Prime},
+    effort,
+};
 
 /// Values beyond those that fix the degrees. A wrong function fits each with odds of about 2^-30.
 const SPARE: usize = 2;
@@ -33,4 +38,33 @@ pub(crate) fn fraction(prime: Prime, points: &[u32], values: &[u32]) -> Option<(
         let next = (rest, previous.1 - &(quotient * cofactor));
         (previous, current) = (current, next);
     }
+}
+
+/// The fewest points from which [`power_times_polynomial`] finds anything.
+pub(crate) const POINTS_FOR_A_POWER: usize = 1 + SPARE;
+
+/// The polynomial `x^k r(x)`, with `k` at most `most`, that has these values at these distinct
+/// non-zero points. `None` unless there are [`SPARE`] more points than `r` needs.
+pub(crate) fn power_times_polynomial(
+    prime: Prime,
+    points: &[u32],
+    values: &[u32],
+    most: usize,
+) -> Option<ModPoly> {
+    effort::spend((20 * points.len() * most) as u64);
+    // With these weights a sum of values is the top coefficient of their interpolant.
+    let slope = ModPoly::with_roots(prime, points).derivative();
+    let weights = Vec::from_iter(points.iter().map(|&x| prime.inverse(slope.at(x))));
+    let inverses = Vec::from_iter(points.iter().map(|&x| prime.inverse(x)));
+    let mut divided = values.to_vec();
+    for power in 0..=most {
+        if prime.dot(&weights, &divided) == 0 {
+            let rest = ModPoly::interpolate(prime, points, &divided);
+            if rest.degree() + SPARE < points.len() && !rest.is_zero() {
+                return Some(ModPoly::new(prime, repeat_n(0, power).chain(rest.coefficients())));
+            }
+        }
+        divided.iter_mut().zip(&inverses).for_each(|(value, &by)| *value = prime.mul(*value, by));
+    }
+    None
 }

@@ -8,8 +8,10 @@ mod simplex;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use fraction::{fraction, points_for_fraction};
+pub(crate) use fraction::{
+    POINTS_FOR_A_POWER, fraction, points_for_fraction, power_times_polynomial,
+};
 pub(crate) use pencil::{Line, Pencil};
-pub(crate) use rational::{Image, confirmed, polynomial};
+pub(crate) use rational::{Image, confirmed, confirmed_sparing, polynomial};
 pub(crate) use settle::{MOST_PRIMES, Residues, in_batches, settled, unsettled};
 pub(crate) use simplex::on_simplex;

@@ -11,6 +11,10 @@ use crate::arith::{Crt, Int, MPoly, Prime, Rat};
 /// wrong ones are. Callers still confirm the result on a further prime.
 const MARGIN: u64 = 12;
 
+/// A denominator that this many long entries share shows with 5/4 of their length in primes, where
+/// one entry alone needs twice its length.
+const JOINT: usize = 4;
+
 /// A polynomial modulo a prime, known up to a factor: its non-zero terms, descending.
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Image {
@@ -20,8 +24,8 @@ pub(crate) struct Image {
 
 /// Numerators, and their positive common denominator, with these residues modulo each prime.
 /// `None` if there are too few primes. Put the shortest entries first: once they have shown the
-/// denominator, the others need only half as many primes.
-fn vector(images: &[(Prime, Vec<u32>)]) -> Option<(Vec<Int>, Int)> {
+/// denominator, the others need only half as many primes. `stake` is the effort of going on.
+fn vector(images: &[(Prime, Vec<u32>)], mut stake: u64) -> Option<(Vec<Int>, Int)> {
     /// Runs of entries grow to this length while no new denominator turns up.
     const LONGEST_RUN: usize = 4096;
     let length = images.first()?.1.len();
@@ -53,12 +57,20 @@ fn vector(images: &[(Prime, Vec<u32>)]) -> Option<(Vec<Int>, Int)> {
         numerators.extend(values.drain(..short));
         run = if values.is_empty() { (2 * run).min(LONGEST_RUN) } else { 1 };
         let Some(long) = values.first() else { continue };
-        let fraction = [room / 8, room / 2]
-            .into_iter()
-            .find_map(|bits| Rat::from_residue(long, &modulus, room - bits, bits))?;
-        numerators.iter_mut().for_each(|earlier| *earlier = &*earlier * fraction.denominator());
-        numerators.push(fraction.numerator().clone());
-        denominator = denominator * fraction.denominator();
+        let alone = |bits: u64| Rat::from_residue(long, &modulus, room - bits, bits);
+        let (numerator, factor) = match [room / 8, room / 2].into_iter().find_map(alone) {
+            Some(fraction) => (fraction.numerator().clone(), fraction.denominator().clone()),
+            None if 5 * Int::joint_denominator_price(&modulus) <= std::mem::take(&mut stake) => {
+                let entries = (numerators.len()..length).take(8 * JOINT);
+                let entries = entries.map(|index| scaled(&mut crt, index));
+                let long = Vec::from_iter(entries.filter(|value| value.bits() > room).take(JOINT));
+                Int::joint_denominator(&long, &modulus, MARGIN)?
+            }
+            None => return None,
+        };
+        numerators.iter_mut().for_each(|earlier| *earlier = &*earlier * &factor);
+        numerators.push(numerator);
+        denominator = denominator * &factor;
         scales = primes.iter().map(|&prime| denominator.residue(prime)).collect();
     }
     Some((numerators, denominator))
@@ -66,12 +78,18 @@ fn vector(images: &[(Prime, Vec<u32>)]) -> Option<(Vec<Int>, Int)> {
 
 /// The numerators of [`vector`], lifted without the last images and then checked against those.
 pub(crate) fn confirmed(images: &[(Prime, Vec<u32>)]) -> Option<Vec<Int>> {
+    confirmed_sparing(images, 0)
+}
+
+/// The same, where failing would cost this much effort for more primes.
+pub(crate) fn confirmed_sparing(images: &[(Prime, Vec<u32>)], stake: u64) -> Option<Vec<Int>> {
     const WITNESSES: usize = 2;
     let (used, witnesses) = images.split_at(images.len().checked_sub(WITNESSES)?);
-    let (numerators, denominator) = vector(used)?;
+    let (numerators, denominator) = vector(used, stake)?;
     let confirms = |(prime, residues): &(Prime, Vec<u32>)| {
         let scale = denominator.residue(*prime);
-        numerators.iter().zip(residues).all(|(n, &r)| n.residue(*prime) == prime.mul(r, scale))
+        let pairs = numerators.par_iter().zip(residues).with_min_len(1000);
+        pairs.map(|(n, &r)| n.residue(*prime) == prime.mul(r, scale)).reduce(|| true, |a, b| a && b)
     };
     witnesses.iter().all(confirms).then_some(numerators)
 }
@@ -96,6 +114,6 @@ pub(crate) fn polynomial(images: &[&Image]) -> Option<MPoly> {
     let column = |(i, image): (usize, &&Image)| {
         (image.prime, table.values().rev().map(|row| row[i]).collect())
     };
-    let (numerators, _) = vector(&usable.iter().enumerate().map(column).collect::<Vec<_>>())?;
+    let (numerators, _) = vector(&usable.iter().enumerate().map(column).collect::<Vec<_>>(), 0)?;
     Some(MPoly::new(lead.len(), table.keys().rev().map(|&e| e.clone()).zip(numerators)).primitive())
 }

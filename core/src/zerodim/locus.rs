@@ -6,16 +6,13 @@ use num_bigint::BigInt;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::{Parametrisation, representation::Representation};
+use super::Representation;
 use crate::{
     Error,
     arith::{Ball, Int, MPoly, Place, Rat, RealRoot, UPoly},
     problem::{ExactPoint, Formula, Var},
     random::Random,
 };
-
-/// Beyond this degree factoring can cost more than solving did.
-const MOST_DEGREE_TO_FACTOR: usize = 200;
 
 /// Some real roots of a representation's polynomial, and so some points. It is cheap to copy.
 #[derive(Clone, Serialize, Deserialize)]
@@ -31,35 +28,46 @@ pub(crate) struct Site {
 }
 
 impl Locus {
-    /// The real solutions divided by `divisor`, over irreducible polynomials where factoring is cheap.
-    pub fn all(
-        solutions: Parametrisation,
-        divisor: &Int,
-        random: &mut Random,
-    ) -> Result<Vec<Self>, Error> {
-        let Parametrisation { polynomial, numerators } = solutions;
-        let denominator = polynomial.derivative().scaled(divisor);
-        let whole = Representation { polynomial: polynomial.primitive(), numerators, denominator };
+    /// Beyond this degree factoring can cost more than solving did.
+    pub const MOST_DEGREE_TO_FACTOR: usize = 200;
+
+    /// The real points, over irreducible polynomials where factoring is cheap.
+    pub fn all(whole: Representation, random: &mut Random) -> Result<Vec<Self>, Error> {
         let parts = match whole.polynomial.degree() {
-            0..=MOST_DEGREE_TO_FACTOR => whole.polynomial.factors(),
+            0..=Self::MOST_DEGREE_TO_FACTOR => whole.polynomial.factors(),
             _ => vec![(whole.polynomial.clone(), 1)],
         };
-        let mut loci = Vec::new();
+        let (whole, mut loci) = (Arc::new(whole), Vec::new());
         for (part, _) in parts {
-            let mut irrational: Option<Self> = None;
-            for root in RealRoot::all(&part) {
-                match (root.place(), &mut irrational) {
-                    (Place::Exact(t), _) => loci.push(Self::rational(&whole.at(t))),
-                    (place, Some(locus)) => locus.places.push(place.clone()),
-                    (place, None) => {
-                        let representation = whole.restricted(root.polynomial(), random)?.into();
-                        irrational = Some(Self { representation, places: vec![place.clone()] });
-                    }
-                }
-            }
-            loci.extend(irrational);
+            loci.extend(Self::of_roots(&whole, &RealRoot::all(&part), random)?);
         }
         Ok(loci)
+    }
+
+    /// The points at some roots, the irrational of which share a factor of the polynomial.
+    pub fn of_roots(
+        whole: &Arc<Representation>,
+        roots: &[RealRoot],
+        random: &mut Random,
+    ) -> Result<Vec<Self>, Error> {
+        let (mut loci, mut irrational): (_, Option<Self>) = (Vec::new(), None);
+        for root in roots {
+            match (root.place(), &mut irrational) {
+                (Place::Exact(t), _) => loci.push(Self::rational(&whole.at(t))),
+                (place, Some(locus)) => locus.places.push(place.clone()),
+                (place, None) => {
+                    let representation = whole.restricted(root.polynomial(), random)?;
+                    irrational = Some(Self { representation, places: vec![place.clone()] });
+                }
+            }
+        }
+        loci.extend(irrational);
+        Ok(loci)
+    }
+
+    /// The points at some ascending roots of the whole polynomial, none of them exact.
+    pub fn at_places(representation: Arc<Representation>, places: Vec<Place>) -> Self {
+        Self { representation, places }
     }
 
     pub fn rational(point: &[Rat]) -> Self {
@@ -72,7 +80,7 @@ impl Locus {
     /// The point on a line at `root / divisor`, over its irreducible polynomial if that is cheap.
     pub fn number(root: &RealRoot, divisor: &Int) -> Self {
         let mut own = root.clone();
-        if root.polynomial().degree() <= MOST_DEGREE_TO_FACTOR {
+        if root.polynomial().degree() <= Self::MOST_DEGREE_TO_FACTOR {
             let factors = root.polynomial().factors().into_iter();
             let mut roots: Vec<RealRoot> =
                 factors.flat_map(|(factor, _)| RealRoot::all(&factor)).collect();
@@ -130,7 +138,7 @@ impl Locus {
         Ok((!places.is_empty()).then(|| Self { places, ..self.clone() }))
     }
 
-    fn signs(
+    pub fn signs(
         &self,
         sites: &mut [Site],
         polynomial: &MPoly,
@@ -208,7 +216,10 @@ impl Site {
             }
             precision += match below.accuracy() {
                 accuracy @ 1.. => (bits + 64).saturating_sub(accuracy as u64).max(precision / 8),
-                _ => precision,
+                // The ball is then about as wide as it is large, and shrinks with the root's.
+                _ => self.root.size_of(denominator).map_or(precision, |size| {
+                    (below.bits_above() - size + bits as i64 + 64).max(precision as i64 / 8) as u64
+                }),
             };
         }
     }

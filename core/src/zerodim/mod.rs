@@ -4,6 +4,7 @@
 
 mod jacobian;
 mod locus;
+mod numerators;
 mod parametrisation;
 mod recurrence;
 mod representation;
@@ -16,6 +17,7 @@ mod tests;
 pub(crate) use jacobian::{critical_system, jacobian_minors, minors, random_linear_form, wedge};
 pub(crate) use locus::{Locus, Site};
 pub(crate) use parametrisation::Parametrisation;
+pub(crate) use representation::Representation;
 pub(crate) use shares::{Beginning, FIRST_SHARES, Images, Recipe, System};
 use solver::Solver;
 

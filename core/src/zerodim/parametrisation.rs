@@ -5,7 +5,10 @@ use std::cmp::Ordering;
 use num_bigint::BigInt;
 use serde::{Deserialize, Serialize};
 
-use super::random_linear_form;
+use super::{
+    numerators::{derivative, product_modulo},
+    random_linear_form,
+};
 use crate::{
     arith::{
         Int, MPoly, ModPoly, Place, Rat, RealRoot, UPoly,
@@ -156,22 +159,10 @@ impl Kernel for TimesDerivative {
     fn run<S: Simd>(mut self, field: &Field<S>) -> Vec<Lanes> {
         let degree = (self.outputs.len() - 1) / (self.count + 1);
         let (monic, quantities) = self.outputs.split_at_mut(degree + 1);
-        let (mut derivative, mut power) = (monic[..degree].to_vec(), Lanes::default());
-        for c in derivative.iter_mut().rev() {
-            power = field.add(power, field.one());
-            *c = field.mul(*c, power);
-        }
+        let derivative = derivative(field, monic);
         for quantity in quantities.chunks_exact_mut(degree.max(1)) {
-            // Horner's rule, reducing at every step. The extra entry stays zero.
-            let mut sum = vec![Lanes::default(); degree + 1];
-            for &c in quantity.iter() {
-                let overflow = field.neg(sum[0]);
-                for i in 0..degree {
-                    sum[i] = field
-                        .add(sum[i + 1], field.mul_pair(overflow, monic[i + 1], c, derivative[i]));
-                }
-            }
-            quantity.copy_from_slice(&sum[..degree]);
+            let product = product_modulo(field, quantity, &derivative, monic);
+            quantity.copy_from_slice(&product);
         }
         self.outputs
     }

@@ -4,7 +4,7 @@
 //! divisions. A recurrence of order `d` shows in about `d + d / b` terms of `b` sequences, where one
 //! alone needs `2 d`.
 
-use crate::arith::lanes::{Field, Kernel, Lanes, Mask, Simd, Wide};
+use crate::arith::lanes::{Field, Kernel, Lanes, Mask, Simd};
 
 /// Sequences of one length. Only the `lucky` lanes steer the algorithm.
 pub(super) struct Recurrence<'a> {
@@ -36,11 +36,7 @@ impl Kernel for Recurrence<'_> {
                 if terms <= order {
                     continue;
                 }
-                let mut sum = Wide::default();
-                for (&c, &term) in current.iter().zip(sequence[..terms].iter().rev()) {
-                    sum = field.accumulate(sum, c, term);
-                }
-                let discrepancy = field.reduce(sum);
+                let discrepancy = field.convolution(&current, &sequence[..terms]);
                 if self.lucky & !discrepancy.zeros() == 0 {
                     continue;
                 }

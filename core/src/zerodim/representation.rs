@@ -1,9 +1,11 @@
 //! Rational univariate representations, and polynomials at their points.
 
-use std::collections::BTreeMap;
+use std::{collections::BTreeMap, sync::Arc};
 
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::Parametrisation;
 use crate::{
     Error,
     arith::{Int, MPoly, ModPoly, Prime, QPoly, Rat, UPoly},
@@ -28,18 +30,33 @@ struct Image {
 }
 
 impl Representation {
+    /// Of the solutions divided by `divisor`.
+    pub fn new(solutions: Parametrisation, divisor: &Int) -> Self {
+        let Parametrisation { polynomial, numerators } = solutions;
+        let denominator = polynomial.derivative().scaled(divisor);
+        Self { polynomial: polynomial.primitive(), numerators, denominator }
+    }
+
     pub fn at(&self, t: &Rat) -> Vec<Rat> {
         let below = self.denominator.value_at(t);
         self.numerators.iter().map(|n| n.value_at(t) / &below).collect()
     }
 
     /// The points at the roots of a factor, as briefly as is easily had.
-    pub fn restricted(&self, factor: &UPoly, random: &mut Random) -> Result<Self, Error> {
+    pub fn restricted(
+        self: &Arc<Self>,
+        factor: &UPoly,
+        random: &mut Random,
+    ) -> Result<Arc<Self>, Error> {
         // Dividing out the denominator multiplies the length by about the degree.
         const MOST_DEGREE_TO_DIVIDE: usize = 4;
-        let degree = factor.degree();
-        let mut own = self.clone();
-        if degree < self.polynomial.degree() {
+        let (degree, whole) = (factor.degree(), self.polynomial.degree());
+        if degree == whole && degree > MOST_DEGREE_TO_DIVIDE {
+            return Ok(Arc::clone(self));
+        }
+        let mut own = Self { polynomial: factor.clone(), ..Self::clone(self) };
+        // Taking a few roots from very many would shorten little, at the price of another lift.
+        if degree < whole - whole / 100 {
             let lifted = lift::settled(random, |prime| {
                 let Image { modulus, coordinates, .. } = self.image(factor, prime)?;
                 let scale = modulus.derivative();
@@ -49,12 +66,16 @@ impl Representation {
             })?;
             let ascending = |list: &[Int]| UPoly::new(list.iter().rev().cloned());
             own = Self {
-                polynomial: factor.clone(),
                 numerators: lifted[degree + 1..].chunks(degree).map(ascending).collect(),
                 denominator: ascending(&lifted[..=degree]).derivative(),
+                ..own
             };
         }
-        Ok(if degree <= MOST_DEGREE_TO_DIVIDE { own.with_constant_denominator() } else { own })
+        Ok(Arc::new(if degree <= MOST_DEGREE_TO_DIVIDE {
+            own.with_constant_denominator()
+        } else {
+            own
+        }))
     }
 
     fn with_constant_denominator(self) -> Self {
@@ -79,7 +100,7 @@ impl Representation {
 
     /// The factor of the polynomial at whose points `f` vanishes.
     pub fn zeros(&self, f: &MPoly, random: &mut Random) -> Result<UPoly, Error> {
-        let Some(all) = self.vanishes(f, random) else {
+        let Some(all) = self.vanish(std::slice::from_ref(f), random)[0] else {
             let lifted = lift::settled(random, |prime| {
                 let image = self.image(&self.polynomial, prime)?;
                 let common = image.value(f).gcd(&image.modulus);
@@ -90,14 +111,24 @@ impl Representation {
         Ok(if all { self.polynomial.clone() } else { UPoly::new([Int::from(1)]) })
     }
 
-    /// Whether `f` vanishes at every point or at none, if two random primes show the same of these.
-    pub fn vanishes(&self, f: &MPoly, random: &mut Random) -> Option<bool> {
-        let mut vote = || {
-            let image = self.image(&self.polynomial, Prime::random(random))?;
-            let value = image.value(f);
-            (value.is_zero() || value.gcd(&image.modulus).degree() == 0).then(|| value.is_zero())
+    /// Whether each vanishes at every point or at none, if two random primes show the same of these.
+    pub fn vanish(&self, polynomials: &[MPoly], random: &mut Random) -> Vec<Option<bool>> {
+        let votes = |prime: Prime| {
+            let image = self.image(&self.polynomial, prime);
+            let vote = |f: &MPoly| {
+                let image = image.as_ref()?;
+                let value = image.value(f);
+                let is_clear = value.is_zero() || value.gcd(&image.modulus).degree() == 0;
+                is_clear.then(|| value.is_zero())
+            };
+            polynomials.par_iter().map(vote).collect::<Vec<_>>()
         };
-        vote().filter(|&first| vote() == Some(first))
+        if polynomials.is_empty() {
+            return Vec::new();
+        }
+        let (p, q) = (Prime::random(random), Prime::random(random));
+        let (first, second) = rayon::join(|| votes(p), || votes(q));
+        first.into_iter().zip(second).map(|(a, b)| a.filter(|_| a == b)).collect()
     }
 
     /// `None` for an unlucky prime.

@@ -4,15 +4,18 @@
 //! fractions in `z` over the minimal polynomial of `t`. At a root of that, their numerators are in
 //! the ratio of the values of the `w`. Multiplying by the last variable mostly shifts monomials.
 
+use std::array::from_fn;
+
 use rayon::prelude::*;
 
-use super::{random_linear_form, recurrence::Recurrence};
+use super::{numerators::Numerators, random_linear_form, recurrence::Recurrence};
 use crate::{
     arith::{
         MPoly, ModPoly, Prime,
-        lanes::{DenseMatrix, LANES, Lanes, Mask, Moduli},
+        lanes::{DenseMatrix, LANES, Lanes, Moduli, Pattern},
     },
-    groebner::Product,
+    effort,
+    groebner::{Outputs, Product, Slot},
     ideal::{Program, Recording},
     lift::Residues,
     random::Stream,
@@ -25,21 +28,26 @@ const WATCHED: usize = 8;
 /// Powers beyond those that fix the polynomial. They confirm it modulo each prime.
 const SPARE_POWERS: usize = 2;
 
-/// How to read the outputs of a program.
+/// The matrices of this many lanes are taken from the outputs in one pass.
+const GATHERED: usize = 2;
+
+/// How to read the outputs of a program, which are the entries of a matrix.
+///
+/// A state holds the values of the map at the standard monomials times a power of the last variable,
+/// and then the matrix times those. Each value that is needed is at some place in the state.
 #[derive(PartialEq)]
 pub(super) struct Layout {
-    products: Vec<Product>,
-    wanted: usize,
+    pattern: Pattern,
+    /// For each standard monomial, the place of its value at the next power.
+    next: Vec<u32>,
+    /// The places of 1, of other standard monomials, and after those of the wanted quantities.
+    places: Vec<usize>,
     /// How many powers are enough.
     powers: usize,
 }
 
-/// The values of a random linear map at the products of the powers of the last variable.
-struct Sequences {
-    /// With 1, and with other standard monomials.
-    watched: Vec<Vec<u32>>,
-    wanted: Vec<Vec<u32>>,
-}
+/// One for each place of a layout.
+type Sequences<T> = Vec<Vec<T>>;
 
 /// Finds a last variable that takes as many values as the quotient has dimensions, adding a linear
 /// form as a new one if need be. `None` if there are multiple solutions.
@@ -72,12 +80,11 @@ fn separating(recording: &mut Recording, wanted: &[MPoly]) -> Result<(Program, L
     let mut elements: Vec<_> = wanted.iter().map(|p| recording.element(p)).collect();
     let (products, slots) = recording.quotient.multiplication(&mut elements).expect("finite");
     let (prime, size, moduli) = (recording.prime, products.len(), Moduli::all(recording.prime));
-    let mut layout = Layout { products, wanted: wanted.len(), powers: 2 * size };
-    let values = recording.quotient.values(&slots);
-    let rows: Vec<Lanes> = values.into_iter().map(|value| moduli.encode([value; LANES])).collect();
-    let sequences = [Some(layout.sequences(&rows, 0, prime))];
-    let minimal =
-        ModPoly::recurrence(prime, &sequences[0].as_ref().expect("it is there").watched[0]);
+    let (mut layout, slots) = Layout::new(&products, wanted.len(), slots);
+    let matrix = DenseMatrix::new(&layout.pattern, &recording.quotient.values(&slots), &moduli);
+    let sequences = layout.sequences(&matrix, prime);
+    drop(matrix);
+    let minimal = ModPoly::recurrence(prime, &sequences[0]);
     if minimal.gcd(&minimal.derivative()).degree() > 0 {
         return Err(Failure::MultipleSolution);
     }
@@ -86,8 +93,14 @@ fn separating(recording: &mut Recording, wanted: &[MPoly]) -> Result<(Program, L
     }
     // Sequences that depend on each other show the recurrence later than generic ones.
     let is_enough = |&powers: &usize| {
-        let found = shared_recurrence(&moduli, &sequences, powers - SPARE_POWERS);
-        found[0].as_ref().is_some_and(|found| found.coefficients() == minimal.coefficients())
+        let spread = |terms: &Vec<u32>| {
+            let terms = terms[..powers - SPARE_POWERS].iter();
+            Vec::from_iter(terms.map(|&term| Lanes::proportional_to([term; LANES])))
+        };
+        let sequences = &Vec::from_iter(sequences[..WATCHED].iter().map(spread));
+        let (_, found) = moduli.split(&moduli.run(Recurrence { sequences, lucky: 1 }), 1).remove(0);
+        let expected = minimal.descending(size + 1).into_iter().map(|c| prime.mul(c, found[0]));
+        found[0] != 0 && expected.eq(found.iter().copied())
     };
     let shorter = [WATCHED, 3]
         .map(|share| size + size / share + 2 * SPARE_POWERS)
@@ -97,95 +110,74 @@ fn separating(recording: &mut Recording, wanted: &[MPoly]) -> Result<(Program, L
     Ok((recording.finish(&slots), layout))
 }
 
-/// The monic polynomial of each lane that has sequences, from this many of their terms.
-fn shared_recurrence(
-    moduli: &Moduli,
-    lanes: &[Option<Sequences>],
-    terms: usize,
-) -> Vec<Option<ModPoly>> {
-    let own = |lane: usize| lanes.get(lane).and_then(Option::as_ref);
-    let term = |i: usize, power: usize| {
-        moduli.encode(std::array::from_fn(|lane| own(lane).map_or(0, |s| s.watched[i][power])))
-    };
-    let sequences: Vec<Vec<Lanes>> =
-        (0..WATCHED).map(|i| (0..terms).map(|power| term(i, power)).collect()).collect();
-    let lucky = (0..LANES).map(|lane| Mask::from(own(lane).is_some()) << lane).sum();
-    let found = moduli.split(&moduli.run(Recurrence { sequences: &sequences, lucky }), Mask::MAX);
-    let monic = |(lane, (prime, descending)): (usize, Residues)| {
-        own(lane)
-            .filter(|_| descending[0] != 0)
-            .map(|_| ModPoly::new(prime, descending.into_iter().rev()).monic())
-    };
-    found.into_iter().enumerate().map(monic).collect()
-}
-
 impl Layout {
-    /// The products of residues that make the sequences of one prime.
-    pub fn products_in_a_lane(&self) -> usize {
-        let dense = self.products.iter().filter(|product| matches!(product, Product::Dense(_)));
-        self.products.len() * (self.powers * dense.count() + self.products.len() * self.wanted)
+    /// From the dense rows of the products and the wanted quantities. Also returns the outputs.
+    fn new(products: &[Product], wanted: usize, rows: Vec<Slot>) -> (Self, Vec<Slot>) {
+        let (size, height) = (products.len(), rows.len() / products.len());
+        let (pattern, outputs) = Pattern::new(&rows, size, Slot::ZERO);
+        let place = |product: &Product| match *product {
+            Product::Standard(number) => number as u32,
+            Product::Dense(row) => (pattern.width() + row) as u32,
+        };
+        // The sequence of a monomial's multiple by the last variable is only its own, shifted.
+        let ends = Vec::from_iter((0..size).filter(|&m| matches!(products[m], Product::Dense(_))));
+        let watched = (0..WATCHED).map(|i| if i == 0 { 0 } else { ends[i * ends.len() / WATCHED] });
+        let places = watched.chain((height - wanted..height).map(|row| pattern.width() + row));
+        let (next, places) = (products.iter().map(place).collect(), places.collect());
+        (Self { pattern, next, places, powers: 2 * size }, outputs)
+    }
+
+    /// The effort of [`Self::images`].
+    pub fn cost(&self) -> usize {
+        self.powers * self.pattern.entries() * 3 / 2 + self.cost_in_lanes()
+    }
+
+    fn cost_in_lanes(&self) -> usize {
+        self.next.len().pow(2) * (self.places.len() + 12)
     }
 
     /// For each lucky lane, the polynomial and then the numerators, all from the top down.
-    pub fn images(&self, moduli: &Moduli, rows: &[Lanes], lucky: Mask) -> Vec<Residues> {
-        let (size, primes) = (self.products.len(), moduli.primes());
-        let of_lane = |lane: usize| {
-            (lucky >> lane & 1 == 1).then(|| self.sequences(rows, lane, primes[lane]))
+    pub fn images(&self, moduli: &Moduli, outputs: Outputs) -> Vec<Residues> {
+        let of_lanes = |group: usize| {
+            let lanes: [usize; GATHERED] = from_fn(|i| group * GATHERED + i);
+            let matrices = DenseMatrix::of_lanes(&self.pattern, outputs.iter(), moduli, lanes);
+            let own = |(matrix, lane)| self.sequences(&matrix, moduli.primes()[lane]);
+            matrices.into_iter().zip(lanes).map(own)
         };
-        let lanes: Vec<Option<Sequences>> = (0..LANES).into_par_iter().map(of_lane).collect();
-        let image = |(lane, minimal): (usize, Option<ModPoly>)| {
-            let (minimal, prime) =
-                (minimal.filter(|minimal| minimal.degree() == size)?, primes[lane]);
-            let Sequences { watched, wanted } = lanes[lane].as_ref()?;
-            let numerator = |sequence: &Vec<u32>| {
-                let series = ModPoly::new(prime, sequence[..size].iter().rev().copied());
-                ModPoly::new(prime, (series * &minimal).coefficients().into_iter().skip(size))
-            };
-            let inverse = numerator(&watched[0]).inverse_modulo(&minimal)?;
-            let scale = (inverse * &minimal.derivative()).modulo(&minimal);
-            let mut image = minimal.descending(size + 1);
-            for sequence in wanted {
-                image.extend((numerator(sequence) * &scale).modulo(&minimal).descending(size));
-            }
-            Some((prime, image))
+        let lanes: Vec<Sequences<u32>> =
+            (0..LANES / GATHERED).into_par_iter().flat_map_iter(of_lanes).collect();
+        let joined = |i: usize| {
+            let term = |power: usize| Lanes::proportional_to(from_fn(|lane| lanes[lane][i][power]));
+            (0..self.powers).map(term).collect()
         };
-        shared_recurrence(moduli, &lanes, self.powers)
-            .into_par_iter()
-            .enumerate()
-            .filter_map(image)
-            .collect()
+        let sequences: Sequences<Lanes> = (0..self.places.len()).map(joined).collect();
+        drop(lanes);
+        effort::pay(|| self.cost_in_lanes() as f64);
+        let (watched, wanted) = sequences.split_at(WATCHED);
+        let recurrence = &moduli.run(Recurrence { sequences: watched, lucky: outputs.lucky });
+        if recurrence.len() != self.next.len() + 1 {
+            return Vec::new();
+        }
+        let (images, unlucky) = moduli.run(Numerators { recurrence, unit: &watched[0], wanted });
+        moduli.split(&images, outputs.lucky & !unlucky)
     }
 
-    fn sequences(&self, rows: &[Lanes], lane: usize, prime: Prime) -> Sequences {
-        let size = self.products.len();
-        let (dense, wanted) = rows.split_at(rows.len() - self.wanted * size);
-        let [mut dense, mut wanted] = [dense, wanted]
-            .map(|rows| DenseMatrix::from_lane(rows, size, lane, Moduli::all(prime)));
-        // The sequence of a monomial's multiple by the last variable is only its own, shifted.
-        let ends =
-            Vec::from_iter((0..size).filter(|&m| matches!(self.products[m], Product::Dense(_))));
-        let watched = Vec::from_iter(
-            (0..WATCHED).map(|i| if i == 0 { 0 } else { ends[i * ends.len() / WATCHED] }),
-        );
-        let mut random = Stream::new(prime.get().into(), "map");
-        let mut map: Vec<u32> = (0..size).map(|_| prime.random_unit(&mut random)).collect();
-        let mut found =
-            Sequences { watched: vec![Vec::new(); WATCHED], wanted: vec![Vec::new(); self.wanted] };
-        for power in 0..self.powers {
-            found.watched.iter_mut().zip(&watched).for_each(|(sequence, &m)| sequence.push(map[m]));
-            if power < size {
-                found
-                    .wanted
-                    .iter_mut()
-                    .zip(wanted.times(&map))
-                    .for_each(|(sequence, x)| sequence.push(x));
+    fn sequences(&self, matrix: &DenseMatrix, prime: Prime) -> Sequences<u32> {
+        let (width, mut random) = (self.pattern.width(), Stream::new(prime.get().into(), "map"));
+        let mut state = vec![0; width + self.pattern.height()];
+        state[..self.next.len()].fill_with(|| prime.centred(prime.random_unit(&mut random)));
+        let mut spare = state.clone();
+        let mut found = Vec::from_iter(self.places.iter().map(|_| Vec::with_capacity(self.powers)));
+        for _ in 0..self.powers {
+            let (map, sums) = state.split_at_mut(width);
+            matrix.times(map, sums);
+            for (sequence, &place) in found.iter_mut().zip(&self.places) {
+                sequence.push(prime.uncentred(state[place]));
             }
-            let sums = dense.times(&map);
-            let value = |product: &Product| match *product {
-                Product::Standard(number) => map[number],
-                Product::Dense(row) => sums[row],
-            };
-            map = self.products.iter().map(value).collect();
+            for (value, &place) in spare.iter_mut().zip(&self.next) {
+                *value = state[place as usize];
+            }
+            std::mem::swap(&mut state, &mut spare);
         }
         found
     }

@@ -6,10 +6,8 @@ use super::{
 };
 use crate::{
     Error,
-    arith::{
-        MPoly, Prime,
-        lanes::{LANES, Lanes, Mask, Moduli},
-    },
+    arith::{MPoly, Prime, lanes::Moduli},
+    groebner::Outputs,
     ideal::{Program, Recording, agreed},
     lift::Residues,
     random::{Random, Stream},
@@ -68,25 +66,33 @@ impl Solver {
 
     /// About the effort of one batch of primes: the replay, the sequences, and the numerators.
     pub fn batch_cost(&self) -> u64 {
-        let products = self.layout.as_ref().map_or(0, Layout::products_in_a_lane);
-        let numerators = self.solutions * (self.wanted + 1) * 1000;
-        (3 * self.program.cost() + LANES * (products / 4 + numerators) + 1) as u64
+        let short = || 3 * self.solutions.pow(2) * self.wanted;
+        (2 * self.program.cost() + self.layout.as_ref().map_or_else(short, Layout::cost) + 1) as u64
+    }
+
+    /// About the effort of [`Self::new`], which also reduces rows to zero but has only one lane.
+    pub fn recording_cost(&self) -> u64 {
+        2 * self.program.cost() as u64
     }
 
     /// The solutions, or else the images of the `most` batches of primes that were too few.
     pub fn lift(&self, most: usize, random: &mut Random) -> Result<Parametrisation, Vec<Residues>> {
-        let lifted = self.program.lift_within(most, random, |m, o, l| self.read(m, o, l))?;
+        let lifted =
+            self.program.lift_within(most, self.batch_cost(), random, |m, o| self.read(m, o))?;
         Ok(Parametrisation::new(lifted, self.wanted))
     }
 
     pub fn images(&self, batches: usize, random: &mut Random) -> Vec<Residues> {
-        self.program.images(batches, random, |m, o, l| self.read(m, o, l))
+        self.program.images(batches, random, |m, o| self.read(m, o))
     }
 
-    fn read(&self, moduli: &Moduli, outputs: Vec<Lanes>, lucky: Mask) -> Vec<Residues> {
+    fn read(&self, moduli: &Moduli, outputs: Outputs) -> Vec<Residues> {
         match &self.layout {
-            Some(layout) => layout.images(moduli, &outputs, lucky),
-            None => moduli.split(&parametrisation::shortened(moduli, outputs, self.wanted), lucky),
+            Some(layout) => layout.images(moduli, outputs),
+            None => {
+                let shortened = parametrisation::shortened(moduli, outputs.to_vec(), self.wanted);
+                moduli.split(&shortened, outputs.lucky)
+            }
         }
     }
 }

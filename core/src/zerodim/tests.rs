@@ -85,10 +85,7 @@ fn large_systems_have_the_polynomial_that_elimination_among_powers_gives() {
             Ok(found.polynomial.primitive()),
             values(&system, &MPoly::variable(4, 3), &mut random)
         );
-        for locus in Locus::all(found, &1.into(), &mut random).unwrap() {
-            assert!(
-                system.iter().all(|g| locus.representation.vanishes(g, &mut random) == Some(true))
-            );
-        }
+        let whole = Representation::new(found, &1.into());
+        assert_eq!(whole.vanish(&system, &mut random), [Some(true); 4]);
     }
 }

@@ -5,6 +5,7 @@
 
 mod dense;
 mod portable;
+mod taylor;
 #[cfg(test)]
 mod tests;
 #[cfg(target_arch = "x86_64")]
@@ -12,7 +13,7 @@ mod x86;
 
 use std::array;
 
-pub(crate) use dense::DenseMatrix;
+pub(crate) use dense::{DenseMatrix, Pattern};
 
 use super::{Int, Prime};
 
@@ -34,6 +35,11 @@ pub(crate) type Mask = u16;
 pub(crate) const EVERY_LANE: Mask = Mask::MAX;
 
 impl Lanes {
+    /// These residues over 2^32, which serves where only ratios matter.
+    pub fn proportional_to(residues: [u32; LANES]) -> Self {
+        Self(residues)
+    }
+
     /// The lanes that hold zero.
     #[inline(always)]
     pub fn zeros(self) -> Mask {
@@ -52,7 +58,14 @@ pub(crate) trait Simd: Copy {
     fn sub(self, a: Lanes, b: Lanes) -> Lanes;
     fn min(self, a: Lanes, b: Lanes) -> Lanes;
     fn product(self, a: Lanes, b: Lanes) -> Wide;
+    /// The signed product of each lane with one number.
+    fn scaled(self, a: Lanes, factor: i32) -> Wide;
+    /// It wraps.
     fn add_wide(self, a: Wide, b: Wide) -> Wide;
+    /// The upper 32 bits of each lane.
+    fn high(self, a: Wide) -> Wide;
+    /// `a - b * 2^32`, wrapping.
+    fn sub_shifted(self, a: Wide, b: Wide) -> Wide;
     /// Subtracts `p * 2^32` from the lanes that reach it.
     fn fold(self, a: Wide, p: Lanes) -> Wide;
     /// `(a - m * p) / 2^32`, wrapping, where `m = a * inverse mod 2^32`.
@@ -65,6 +78,11 @@ pub(crate) trait Kernel {
     type Output;
 
     fn run<S: Simd>(self, field: &Field<S>) -> Self::Output;
+}
+
+/// The same for a computation on plain words, with no primes.
+trait WordKernel {
+    fn run<S: Simd>(self, simd: S);
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -85,6 +103,35 @@ impl InstructionSet {
         let vector: [Option<Self>; 0] = [];
         [Self::Portable].into_iter().chain(vector.into_iter().flatten())
     }
+
+    fn best() -> Self {
+        Self::available().last().unwrap_or(Self::Portable)
+    }
+
+    fn run(self, kernel: impl WordKernel) {
+        match self {
+            Self::Portable => kernel.run(portable::Portable),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2(simd) => simd.run_on_words(kernel),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512(simd) => simd.run_on_words(kernel),
+        }
+    }
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Portable => "portable",
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2(_) => "AVX2",
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512(_) => "AVX-512",
+        }
+    }
+}
+
+/// The one that kernels run on.
+pub(super) fn instruction_set() -> &'static str {
+    InstructionSet::best().name()
 }
 
 /// A prime for each lane.
@@ -112,7 +159,7 @@ impl Moduli {
             inverse: Lanes(primes.map(|prime| invert(prime.get()))),
             one: Lanes(one),
             square: Lanes(array::from_fn(|i| primes[i].mul(one[i], one[i]))),
-            instructions: InstructionSet::available().last().unwrap_or(InstructionSet::Portable),
+            instructions: InstructionSet::best(),
         }
     }
 
@@ -128,13 +175,7 @@ impl Moduli {
 
     #[cfg(feature = "benchmark")]
     pub fn instruction_set(&self) -> &'static str {
-        match self.instructions {
-            InstructionSet::Portable => "portable",
-            #[cfg(target_arch = "x86_64")]
-            InstructionSet::Avx2(_) => "AVX2",
-            #[cfg(target_arch = "x86_64")]
-            InstructionSet::Avx512(_) => "AVX-512",
-        }
+        self.instructions.name()
     }
 
     pub fn primes(&self) -> &[Prime; LANES] {
@@ -156,8 +197,8 @@ impl Moduli {
 
     /// The prime and the residues of each of the chosen lanes.
     pub fn split(&self, values: &[Lanes], chosen: Mask) -> Vec<(Prime, Vec<u32>)> {
-        let decoded: Vec<[u32; LANES]> = values.iter().map(|&lanes| self.decode(lanes)).collect();
-        let image = |lane: usize| (self.primes[lane], decoded.iter().map(|c| c[lane]).collect());
+        let decoded = self.run(Decode(values));
+        let image = |lane: usize| (self.primes[lane], decoded.iter().map(|c| c.0[lane]).collect());
         (0..LANES).filter(|lane| chosen >> lane & 1 == 1).map(image).collect()
     }
 
@@ -173,7 +214,22 @@ impl Moduli {
 
     #[inline(always)]
     fn field<S: Simd>(&self, simd: S) -> Field<S> {
-        Field { simd, p: self.p, inverse: self.inverse, one: self.one }
+        Field { simd, p: self.p, inverse: self.inverse, one: self.one, square: self.square }
+    }
+}
+
+struct Decode<'a>(&'a [Lanes]);
+
+impl Kernel for Decode<'_> {
+    type Output = Vec<Lanes>;
+
+    #[inline(always)]
+    fn run<S: Simd>(self, field: &Field<S>) -> Vec<Lanes> {
+        let mut plain = self.0.to_vec();
+        for value in &mut plain {
+            *value = field.mul(*value, Lanes([1; LANES]));
+        }
+        plain
     }
 }
 
@@ -183,6 +239,7 @@ pub(crate) struct Field<S> {
     p: Lanes,
     inverse: Lanes,
     one: Lanes,
+    square: Lanes,
 }
 
 impl<S: Simd> Field<S> {
@@ -233,6 +290,38 @@ impl<S: Simd> Field<S> {
     #[inline(always)]
     pub fn accumulate_pair(&self, sum: Wide, a: Lanes, b: Lanes, c: Lanes, d: Lanes) -> Wide {
         self.simd.fold(self.simd.add_wide(sum, self.product_pair(a, b, c, d)), self.p)
+    }
+
+    /// `sum` and the products of the factors with entry `i` of their rows, likewise.
+    #[inline(always)]
+    pub fn accumulate_rows<const N: usize>(
+        &self,
+        mut sum: Wide,
+        factors: &[Lanes; N],
+        rows: &[&[Lanes]; N],
+        i: usize,
+    ) -> Wide {
+        for pair in 0..N / 2 {
+            let (a, b) = (2 * pair, 2 * pair + 1);
+            sum = self.accumulate_pair(sum, factors[a], rows[a][i], factors[b], rows[b][i]);
+        }
+        if N % 2 == 1 { self.accumulate(sum, factors[N - 1], rows[N - 1][i]) } else { sum }
+    }
+
+    /// The sum of the products of `a`, from its start, with `b`, from its end.
+    #[inline(always)]
+    pub fn convolution(&self, a: &[Lanes], b: &[Lanes]) -> Lanes {
+        let length = a.len().min(b.len());
+        let ((pairs, odd), (other, reversed)) =
+            (a[..length].as_chunks::<2>(), b[b.len() - length..].as_rchunks::<2>());
+        let mut sum = Wide::default();
+        for (x, y) in pairs.iter().zip(reversed.iter().rev()) {
+            sum = self.accumulate_pair(sum, x[0], y[1], x[1], y[0]);
+        }
+        for (&x, &y) in odd.iter().zip(other) {
+            sum = self.accumulate(sum, x, y);
+        }
+        self.reduce(sum)
     }
 
     #[inline(always)]

@@ -40,7 +40,22 @@ impl Simd for Portable {
 
     #[inline(always)]
     fn add_wide(self, a: Wide, b: Wide) -> Wide {
-        Wide(from_fn(|i| a.0[i] + b.0[i]))
+        Wide(from_fn(|i| a.0[i].wrapping_add(b.0[i])))
+    }
+
+    #[inline(always)]
+    fn scaled(self, a: Lanes, factor: i32) -> Wide {
+        Wide(from_fn(|i| (i64::from(a.0[lane(i)] as i32) * i64::from(factor)) as u64))
+    }
+
+    #[inline(always)]
+    fn high(self, a: Wide) -> Wide {
+        Wide(from_fn(|i| a.0[i] >> 32))
+    }
+
+    #[inline(always)]
+    fn sub_shifted(self, a: Wide, b: Wide) -> Wide {
+        Wide(from_fn(|i| a.0[i].wrapping_sub(b.0[i] << 32)))
     }
 
     #[inline(always)]

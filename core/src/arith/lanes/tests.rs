@@ -66,18 +66,46 @@ fn every_instruction_set_agrees_with_scalar_arithmetic() {
 }
 
 #[test]
-fn a_dense_product_agrees_with_scalar_arithmetic_at_the_largest_residues() {
+fn dense_products_agree_with_scalar_arithmetic_at_the_largest_residues() {
     let mut random = Random::new(0, "dense");
     let prime = Prime::random(&mut random);
-    for width in [1, 31, 32, 33, 500] {
-        let mut list = |count: usize| {
-            Vec::from_iter((0..count).map(|_| prime.get() - 1 - random.below(1000) as u32))
-        };
-        let (entries, vector) = (list(3 * width), list(width));
-        let expected = Vec::from_iter(entries.chunks(width).map(|row| prime.dot(row, &vector)));
+    // Centred residues are largest on either side of a half.
+    let (half, top) = (prime.get() / 2, prime.get() - 1);
+    for (height, width) in [(1, 1), (3, 7), (16, 8), (17, 33), (40, 500)] {
+        for (a, b) in [(half, half), (half, half + 9), (half + 9, half + 9), (top, top)] {
+            let mut near = |x: u32| x - random.below(9) as u32;
+            let vector = Vec::from_iter((0..width).map(|_| near(b)));
+            let entry = |i: usize| if (i % width / 8) % 3 == 1 { 0 } else { near(a) };
+            let entries = Vec::from_iter((0..height * width).map(entry));
+            let (pattern, packed) = Pattern::new(&entries, width, 0);
+            for moduli in Moduli::all(prime).on_each_instruction_set() {
+                let packed = Vec::from_iter(packed.iter().map(|&x| Lanes([x; LANES])));
+                let [matrix] = DenseMatrix::of_lanes(&pattern, packed.iter(), &moduli, [5]);
+                let mut centred = Vec::from_iter(vector.iter().map(|&x| prime.centred(x)));
+                centred.resize(pattern.width(), 0);
+                let mut product = vec![0; pattern.height()];
+                matrix.times(&centred, &mut product);
+                for (row, found) in entries.chunks(width).zip(product) {
+                    let expected = moduli.decode(Lanes([prime.dot(row, &vector); LANES]))[0];
+                    assert_eq!(found, prime.centred(expected));
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn a_combination_of_rows_agrees_with_scalar_arithmetic() {
+    let mut random = Random::new(0, "combination");
+    let prime = Prime::random(&mut random);
+    let values = Vec::from_iter((0..99).map(|_| prime.get() - 1 - random.below(99) as u32));
+    for (count, length) in [(1, 16), (2, 17), (5, 32), (40, 59)] {
+        let terms = Vec::from_iter((0..count).map(|i| (values[i], i + 1)));
+        let column = |i: usize| prime.dot(&values[i + 1..], &values[..count]);
         for moduli in Moduli::all(prime).on_each_instruction_set() {
-            let rows = Vec::from_iter(entries.iter().map(|&x| moduli.encode([x; LANES])));
-            assert_eq!(DenseMatrix::from_lane(&rows, width, 5, moduli).times(&vector), expected);
+            let mut sums = vec![0; length];
+            moduli.combine(&values, &terms, &mut sums);
+            assert_eq!(sums, Vec::from_iter((0..length).map(column)));
         }
     }
 }

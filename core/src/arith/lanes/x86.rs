@@ -5,7 +5,7 @@
 
 use std::{arch::x86_64::*, mem::transmute};
 
-use super::{Kernel, Lanes, Moduli, Simd, Wide};
+use super::{Kernel, Lanes, Moduli, Simd, Wide, WordKernel};
 
 /// Defines an instruction set from the names of its intrinsics. [`Lanes`] is `$count` registers,
 /// and [`Wide`] is `$count` registers of even lanes followed by `$count` of odd ones.
@@ -13,7 +13,7 @@ macro_rules! instruction_set {
     (
         $name:ident, $feature:tt, $register:ty, $count:literal,
         $add32:ident, $sub32:ident, $min32:ident, $add64:ident, $sub64:ident, $mul:ident,
-        $right:ident, $left:ident, $or:ident
+        $right:ident, $left:ident, $or:ident, $signed_mul:ident, $splat:ident
     ) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub(super) struct $name(());
@@ -30,6 +30,15 @@ macro_rules! instruction_set {
                 }
                 // SAFETY: `self` exists only where the feature was detected.
                 unsafe { compiled(self, moduli, kernel) }
+            }
+
+            pub fn run_on_words(self, kernel: impl WordKernel) {
+                #[target_feature(enable = $feature)]
+                fn compiled(simd: $name, kernel: impl WordKernel) {
+                    kernel.run(simd);
+                }
+                // SAFETY: `self` exists only where the feature was detected.
+                unsafe { compiled(self, kernel) }
             }
 
             #[inline(always)]
@@ -90,6 +99,43 @@ macro_rules! instruction_set {
             }
 
             #[inline(always)]
+            fn scaled(self, a: Lanes, factor: i32) -> Wide {
+                let a = Self::narrow(a);
+                let (mut even, mut odd) = (a, a);
+                for i in 0..$count {
+                    // SAFETY: `self` exists only where the feature was detected.
+                    unsafe {
+                        even[i] = $signed_mul(a[i], $splat(factor));
+                        odd[i] = $signed_mul($right::<32>(a[i]), $splat(factor));
+                    }
+                }
+                Self::wide([even, odd])
+            }
+
+            #[inline(always)]
+            fn high(self, a: Wide) -> Wide {
+                let [mut even, mut odd] = Self::halves(a);
+                for i in 0..$count {
+                    // SAFETY: `self` exists only where the feature was detected.
+                    (even[i], odd[i]) = unsafe { ($right::<32>(even[i]), $right::<32>(odd[i])) };
+                }
+                Self::wide([even, odd])
+            }
+
+            #[inline(always)]
+            fn sub_shifted(self, a: Wide, b: Wide) -> Wide {
+                let ([mut even, mut odd], b) = (Self::halves(a), Self::halves(b));
+                for i in 0..$count {
+                    // SAFETY: `self` exists only where the feature was detected.
+                    unsafe {
+                        even[i] = $sub64(even[i], $left::<32>(b[0][i]));
+                        odd[i] = $sub64(odd[i], $left::<32>(b[1][i]));
+                    }
+                }
+                Self::wide([even, odd])
+            }
+
+            #[inline(always)]
             fn fold(self, a: Wide, p: Lanes) -> Wide {
                 let ([mut even, mut odd], p) = (Self::halves(a), Self::narrow(p));
                 for i in 0..$count {
@@ -140,11 +186,13 @@ macro_rules! lanewise {
 instruction_set! {
     Avx2, "avx2", __m256i, 2,
     _mm256_add_epi32, _mm256_sub_epi32, _mm256_min_epu32, _mm256_add_epi64, _mm256_sub_epi64,
-    _mm256_mul_epu32, _mm256_srli_epi64, _mm256_slli_epi64, _mm256_or_si256
+    _mm256_mul_epu32, _mm256_srli_epi64, _mm256_slli_epi64, _mm256_or_si256,
+    _mm256_mul_epi32, _mm256_set1_epi32
 }
 
 instruction_set! {
     Avx512, "avx512f", __m512i, 1,
     _mm512_add_epi32, _mm512_sub_epi32, _mm512_min_epu32, _mm512_add_epi64, _mm512_sub_epi64,
-    _mm512_mul_epu32, _mm512_srli_epi64, _mm512_slli_epi64, _mm512_or_si512
+    _mm512_mul_epu32, _mm512_srli_epi64, _mm512_slli_epi64, _mm512_or_si512,
+    _mm512_mul_epi32, _mm512_set1_epi32
 }

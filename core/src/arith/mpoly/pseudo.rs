@@ -8,7 +8,7 @@ use crate::{arith::Int, effort};
 impl MPoly {
     pub fn pow(&self, exponent: usize) -> Self {
         effort::pay(|| self.power_price(exponent));
-        let mut power = self.blank(self);
+        let mut power = self.zero_like(self);
         // SAFETY: live.
         let done = unsafe {
             flint::fmpz_mpoly_pow_ui(&mut power.raw, &self.raw, exponent as u64, self.ring)
@@ -19,7 +19,7 @@ impl MPoly {
 
     /// With a positive first term, unless both are zero.
     pub fn common_divisor(&self, other: &Self) -> Self {
-        let mut common = self.blank(other);
+        let mut common = self.zero_like(other);
         // SAFETY: live, and in one ring.
         let done =
             unsafe { flint::fmpz_mpoly_gcd(&mut common.raw, &self.raw, &other.raw, self.ring) };
@@ -32,7 +32,7 @@ impl MPoly {
         effort::pay(|| self.remainder_price(modulus));
         assert!(!modulus.is_zero(), "division by zero");
         let (mut scale, mut quotient, mut rest) =
-            (Int::default(), self.blank(modulus), self.blank(modulus));
+            (Int::default(), self.zero_like(modulus), self.zero_like(modulus));
         // SAFETY: live, in one ring, and the divisor is not zero.
         unsafe {
             let (q, r) = (&mut quotient.raw, &mut rest.raw);

@@ -7,6 +7,9 @@ use crate::arith::{Ball, Int, Rat, UPoly};
 /// Bits of a value beyond those that the next secant needs.
 const SPARE: u64 = 8;
 
+/// Few roots need more bits than this to be told from their neighbours.
+const ISOLATING_BITS: u64 = 96;
+
 /// Values of a polynomial at dyadic points.
 struct Evaluator<'a> {
     polynomial: &'a UPoly,
@@ -29,6 +32,13 @@ impl Evaluator<'_> {
 }
 
 impl RealRoot {
+    /// A guess at the binary logarithm of another polynomial's size here, from the place's low end.
+    pub fn size_of(&self, polynomial: &UPoly) -> Option<i64> {
+        let Place::Between { start, exponent } = &self.place else { return None };
+        let value = Evaluator { polynomial, lost: 48 }.at(start, *exponent, 2);
+        value.sign().map(|_| value.bits_below())
+    }
+
     /// Narrows the interval to at most `2^-precision`.
     pub fn refine_to(&mut self, precision: i64) {
         self.bisect_towards(precision);
@@ -38,9 +48,12 @@ impl RealRoot {
         }
         let one = Int::from(1);
         let mut values = Evaluator { polynomial: &self.polynomial, lost: 48 };
-        let (mut start, mut exponent, mut step) = (start.clone(), *exponent, 1);
-        let mut left = values.at(&start, exponent, 2);
-        let mut right = values.at(&(&start + &one), exponent, 2);
+        let (mut start, mut exponent) = (start.clone(), *exponent);
+        // A place this narrow has most likely been refined before, and the secant is then good.
+        let mut step =
+            start.bits().saturating_sub(ISOLATING_BITS).clamp(1, (precision + exponent) as u64);
+        let mut left = values.at(&start, exponent, step.max(2));
+        let mut right = values.at(&(&start + &one), exponent, step.max(2));
         while -exponent < precision {
             let room = (precision + exponent) as u64;
             step = step.min(room);

@@ -17,7 +17,6 @@ use crate::{
     arith::{Int, MPoly, Rat, UPoly},
     problem::{ExactPoint, Formula, Polynomial, Var},
     random::Random,
-    syntax,
     task::{Context, Flow, Work},
     zerodim::{Locus, Site},
 };
@@ -173,11 +172,10 @@ impl Present {
             let isolation = size.powi(2) + (locus.degree() as f64).powi(4);
             (isolation + all.iter().map(cost).sum::<f64>()) * locus.len() as f64 > MOST_EXACT_CHECK
         });
-        let zeros: Vec<&Polynomial> = (cheaper.iter().flatten().copied())
-            .filter(|p| {
-                representation.vanishes(&MPoly::from_problem(p, variables), random) == Some(true)
-            })
-            .collect();
+        let atoms = cheaper.as_deref().unwrap_or_default();
+        let own = Vec::from_iter(atoms.iter().map(|p| MPoly::from_problem(p, variables)));
+        let verdicts = atoms.iter().zip(representation.vanish(&own, random));
+        let zeros = Vec::from_iter(verdicts.filter(|own| own.1 == Some(true)).map(|own| *own.0));
         let holds = |point: &Enclosed| {
             let big = |ends: &[Rat; 2]| ends.each_ref().map(BigRational::from);
             let boxes: Vec<[BigRational; 2]> = point.intervals.iter().map(big).collect();
@@ -257,7 +255,27 @@ fn thom_encoding(site: &mut Site) -> Vec<i8> {
     derivatives.take_while(|p| p.degree() > 0).map(|p| site.root.sign_of(&p) as i8).collect()
 }
 
+/// As the printer of problems writes it. That one converts long numbers several times as slowly.
 fn text(polynomial: &UPoly) -> String {
-    let polynomial = MPoly::from_univariate(polynomial, 1, 0).to_problem(&[0]);
-    syntax::print_polynomial(&polynomial, &["t".to_owned()])
+    let mut text = String::new();
+    let terms = polynomial.coefficients().iter().enumerate().rev();
+    for (degree, c) in terms.filter(|(_, c)| !c.is_zero()) {
+        text += match (text.is_empty(), c.sign().is_lt()) {
+            (true, true) => "-",
+            (true, false) => "",
+            (false, true) => " - ",
+            (false, false) => " + ",
+        };
+        if degree == 0 || c.bits() > 1 {
+            text += c.to_string().trim_start_matches('-');
+            text += if degree > 0 { "*" } else { "" };
+        }
+        match degree {
+            0 => {}
+            1 => text += "t",
+            _ => text += &format!("t^{degree}"),
+        }
+    }
+    text.shrink_to_fit();
+    if text.is_empty() { "0".to_owned() } else { text }
 }

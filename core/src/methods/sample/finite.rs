@@ -1,5 +1,6 @@
 //! The tasks that solve a finite system. A small one takes one task. For a long one, rounds of tasks
-//! each replay it modulo some more primes, until those are enough to lift the solutions.
+//! each replay it modulo some more primes, until those are enough to lift the solutions. The real
+//! roots of a polynomial of high degree are shared out too.
 
 use std::sync::Arc;
 
@@ -8,19 +9,29 @@ use serde::{Deserialize, Serialize};
 use super::variety::{Solutions, Variety};
 use crate::{
     Error,
+    arith::{Place, RealRoot, UPoly},
     effort::MILLISECOND,
     lift::{MOST_PRIMES, unsettled},
     random::Random,
+    share,
     task::{Context, Flow, Runner, Work, runner},
-    zerodim::{Beginning, FIRST_SHARES, Images, Locus, Parametrisation, Recipe, System},
+    zerodim::{
+        Beginning, FIRST_SHARES, Images, Locus, Parametrisation, Recipe, Representation, System,
+    },
 };
 
-/// The effort of one task's primes. Each task also repeats the recording, which for Katsura's
-/// systems costs about as much as one batch of primes.
-const SHARE: u64 = 6000 * MILLISECOND;
+/// The effort of one task's primes, or of its roots.
+const SHARE: u64 = 5000 * MILLISECOND;
 
-pub(super) fn runners() -> [Runner; 4] {
-    [runner::<Begin>(), runner::<Share>(), runner::<Forecast>(), runner::<Finish>()]
+pub(super) fn runners() -> [Runner; 6] {
+    [
+        runner::<Begin>(),
+        runner::<Share>(),
+        runner::<Forecast>(),
+        runner::<Finish>(),
+        runner::<Isolate>(),
+        runner::<Locate>(),
+    ]
 }
 
 /// The solutions of each variety, or `None` for one with infinitely many complex points.
@@ -41,10 +52,16 @@ fn solve_in_shares(
     let begin = |i: usize| Begin { variety: varieties[i].clone(), share };
     let begun = context.run_each(name, 0..varieties.len(), begin)?;
     let pairs = Vec::from_iter(varieties.iter().zip(begun));
-    context.each(name, &pairs, |context, (variety, begun)| match &**begun {
-        Begun::Infinite => Ok(None),
-        Begun::Solved(found) => Ok(Some(found.clone())),
-        Begun::Unfinished(recipe, first) => go_on(context, variety, *recipe, first).map(Some),
+    context.each(name, &pairs, |context, (variety, begun)| {
+        let lifted = match &**begun {
+            Begun::Infinite => return Ok(None),
+            Begun::Lifted(lifted) => lifted.clone(),
+            Begun::Unfinished(recipe, first) => go_on(context, variety, *recipe, first, share)?,
+        };
+        Ok(Some(match lifted {
+            Lifted::Located(solutions) => solutions,
+            Lifted::Bare(whole) => located(context, &whole, share)?,
+        }))
     })
 }
 
@@ -53,17 +70,19 @@ fn go_on(
     variety: &Variety,
     recipe: Recipe,
     first: &Images,
-) -> Flow<Solutions> {
+    share: u64,
+) -> Flow<Lifted> {
     let mut shares: Vec<Arc<Images>> = Vec::new();
     loop {
         // Growing by a quarter wastes an eighth of the primes on average.
         let count = shares.len() + ((FIRST_SHARES + shares.len()) / 4).max(2);
-        let share = |_| Share { variety: variety.clone(), recipe };
-        shares.extend(context.run_each("primes", shares.len()..count, share)?);
+        let primes = |_| Share { variety: variety.clone(), recipe };
+        shares.extend(context.run_each("primes", shares.len()..count, primes)?);
         let parts = Vec::from_iter(shares.iter().map(|share| &**share).chain([first]));
         let forecast = || Forecast(Images::polynomials(&parts, variety.wanted.len()));
         if *context.run(&format!("forecast/{count}"), forecast)? {
-            let finish = || Finish { variety: variety.clone(), images: Images::joined(&parts) };
+            let finish =
+                || Finish { variety: variety.clone(), images: Images::joined(&parts), share };
             if let Some(found) = &*context.run(&format!("lift/{count}"), finish)? {
                 return Ok(found.clone());
             }
@@ -74,16 +93,53 @@ fn go_on(
     }
 }
 
+/// Isolating the roots of Katsura's polynomials, a quarter of which are real, takes about the cube
+/// of the degree. A low degree is never shared out, since its polynomial is factored first.
+fn root_shares(polynomial: &UPoly, share: u64) -> Vec<share::Share> {
+    let degree = Some(polynomial.degree()).filter(|&own| own > Locus::MOST_DEGREE_TO_FACTOR);
+    share::Share::of((degree.unwrap_or(0) as f64).powi(3), share as f64).collect()
+}
+
+fn located(context: &mut Context, whole: &Arc<Representation>, share: u64) -> Flow<Solutions> {
+    let shares = root_shares(&whole.polynomial, share);
+    let isolate = |i: usize| Isolate(whole.polynomial.clone(), shares[i]);
+    let found = context.run_each("roots", 0..shares.len(), isolate)?;
+    let mut places = Vec::from_iter(found.iter().flat_map(|own| own.iter().cloned()));
+    let real = if places.iter().any(|place| matches!(place, Place::Exact(_))) {
+        context.run("locate", || Locate(Arc::clone(whole), places))?.to_vec()
+    } else {
+        places.sort_by_cached_key(Place::low);
+        Vec::from_iter((!places.is_empty()).then(|| Locus::at_places(Arc::clone(whole), places)))
+    };
+    Ok(Solutions { count: whole.polynomial.degree(), real })
+}
+
 impl Variety {
     fn system(&self) -> System<'_> {
         let (variables, equations) = (self.ideal.variables(), self.ideal.generators());
         System { variables, equations, wanted: &self.wanted }
     }
 
-    fn located(&self, solutions: Parametrisation, random: &mut Random) -> Result<Solutions, Error> {
-        let count = solutions.polynomial.degree();
-        Ok(Solutions { count, real: Locus::all(solutions, &self.divisor, random)? })
+    fn lifted(
+        &self,
+        solutions: Parametrisation,
+        share: u64,
+        random: &mut Random,
+    ) -> Result<Lifted, Error> {
+        let whole = Representation::new(solutions, &self.divisor);
+        if root_shares(&whole.polynomial, share).len() > 1 {
+            return Ok(Lifted::Bare(Arc::new(whole)));
+        }
+        let count = whole.polynomial.degree();
+        Ok(Lifted::Located(Solutions { count, real: Locus::all(whole, random)? }))
     }
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+enum Lifted {
+    Located(Solutions),
+    /// The real roots are left to other tasks.
+    Bare(Arc<Representation>),
 }
 
 #[derive(Serialize, Deserialize)]
@@ -95,7 +151,7 @@ struct Begin {
 #[derive(Serialize, Deserialize)]
 enum Begun {
     Infinite,
-    Solved(Solutions),
+    Lifted(Lifted),
     Unfinished(Recipe, Images),
 }
 
@@ -106,7 +162,9 @@ impl Work for Begin {
     fn run(self, random: &mut Random) -> Result<Begun, Error> {
         Ok(match self.variety.system().begin(self.share, random)? {
             Beginning::Infinite => Begun::Infinite,
-            Beginning::Solved(solutions) => Begun::Solved(self.variety.located(solutions, random)?),
+            Beginning::Solved(solutions) => {
+                Begun::Lifted(self.variety.lifted(solutions, self.share, random)?)
+            }
             Beginning::Unfinished(recipe, images) => Begun::Unfinished(recipe, images),
         })
     }
@@ -144,15 +202,41 @@ impl Work for Forecast {
 struct Finish {
     variety: Variety,
     images: Images,
+    share: u64,
 }
 
 impl Work for Finish {
     const KIND: &str = "points.lift";
-    type Output = Option<Solutions>;
+    type Output = Option<Lifted>;
 
     fn run(self, random: &mut Random) -> Result<Self::Output, Error> {
         let solutions = self.images.lift(self.variety.wanted.len());
-        solutions.map(|solutions| self.variety.located(solutions, random)).transpose()
+        solutions.map(|solutions| self.variety.lifted(solutions, self.share, random)).transpose()
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+struct Isolate(UPoly, share::Share);
+
+impl Work for Isolate {
+    const KIND: &str = "points.isolate";
+    type Output = Vec<Place>;
+
+    fn run(self, _: &mut Random) -> Result<Vec<Place>, Error> {
+        Ok(Place::of_real_roots(&self.0, self.1))
+    }
+}
+
+/// Parts the rational points from the others.
+#[derive(Serialize, Deserialize)]
+struct Locate(Arc<Representation>, Vec<Place>);
+
+impl Work for Locate {
+    const KIND: &str = "points.locate";
+    type Output = Vec<Locus>;
+
+    fn run(self, random: &mut Random) -> Result<Vec<Locus>, Error> {
+        Locus::of_roots(&self.0, &RealRoot::at_places(&self.0.polynomial, self.1), random)
     }
 }
 
@@ -165,8 +249,41 @@ mod tests {
         arith::{MPoly, Rat},
         ideal::Ideal,
         task::Stop,
-        testing::cases,
+        testing::{cases, polynomial},
     };
+
+    /// The real points, and how many tasks had this name.
+    fn driven(varieties: &[Variety], share: u64, seed: u64, name: &str) -> (Vec<Locus>, usize) {
+        let (mut context, mut count) = (Context::new(seed), 0);
+        loop {
+            match solve_in_shares(&mut context, "finite", varieties, share) {
+                Ok(mut found) => return (found.remove(0).unwrap().real, count),
+                Err(Stop::Error(error)) => panic!("{error}"),
+                Err(Stop::Waiting) => {}
+            }
+            for task in context.drain().2 {
+                count += usize::from(task.key().contains(name));
+                context.record(task.key(), task.run_among(runners().into(), None).unwrap().0);
+            }
+        }
+    }
+
+    #[test]
+    fn the_roots_of_a_high_degree_are_found_in_shares_with_or_without_rational_ones() {
+        for (factor, extra) in [("3*x + 1", -1.0 / 3.0), ("2*x + 1", -0.5)] {
+            let text = format!("(x^200 - 2)*(x^2 - 30)*({factor})");
+            let varieties = [Variety::new(Ideal::new(1, [polynomial(&text, &["x"])]), 1)];
+            let (found, shares) = driven(&varieties, 2_000_000, 0, "roots");
+            assert!(shares >= 2);
+            let value = |mut site: crate::zerodim::Site| site.balls(50)[0].midpoint().to_f64();
+            let mut found = Vec::from_iter(found.iter().flat_map(Locus::sites).map(value));
+            found.sort_by(f64::total_cmp);
+            let (near, far) = (2_f64.powf(0.005), 30_f64.sqrt());
+            assert_eq!(found.len(), 5);
+            let expected = [-far, -near, extra, near, far];
+            assert!(found.iter().zip(expected).all(|(x, y)| (x - y).abs() < 1e-12), "{found:?}");
+        }
+    }
 
     #[test]
     fn planted_points_are_found_when_every_batch_of_primes_is_a_task() {
@@ -183,18 +300,7 @@ mod tests {
             let xs = Vec::from_iter(xs.iter().map(|&x| Rat::from(x)));
             let ys = Vec::from_iter(ys.iter().map(|&y| Rat::from(y)));
 
-            let (mut context, mut shares) = (Context::new(random.word()), 0);
-            let found = loop {
-                match solve_in_shares(&mut context, "finite", &varieties, 1) {
-                    Ok(mut found) => break found.remove(0).unwrap().real,
-                    Err(Stop::Error(error)) => panic!("{error}"),
-                    Err(Stop::Waiting) => {}
-                }
-                for task in context.drain().2 {
-                    shares += usize::from(task.key().contains("primes"));
-                    context.record(task.key(), task.run_among(runners().into(), None).unwrap().0);
-                }
-            };
+            let (found, shares) = driven(&varieties, 1, random.word(), "primes");
             assert!(shares >= 2, "{side}");
             let points = found.iter().flat_map(Locus::sites).map(|site| site.rationals().unwrap());
             let grid = xs.iter().flat_map(|x| ys.iter().map(|y| vec![x.clone(), y.clone()]));
