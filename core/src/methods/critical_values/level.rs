@@ -1,21 +1,21 @@
 //! Rational points in every component where a polynomial does not vanish (theorem 6).
 
-use std::collections::BTreeSet;
+use std::{cmp::Ordering, collections::BTreeSet};
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
-use super::Asymptotic;
+use super::{Asymptotic, Classical, hypersurface};
 use crate::{
     Error,
     arith::{Ball, Int, MPoly, Rat, RealRoot, UPoly},
     cad::open::step::thinned,
     ideal::Ideal,
-    methods::{polar, sample::Variety},
+    methods::sample::Variety,
     random::Random,
     task::{Context, Flow, Runner, Work, runner},
-    zerodim::{self, Locus, Site},
+    zerodim::{Locus, Site},
 };
 
 /// A point in each component between the zeros of the factors, which are not constants.
@@ -28,24 +28,15 @@ pub(crate) fn level_points(context: &mut Context, factors: &[MPoly]) -> Flow<Vec
     context.begin("critical_values");
     let asymptotic =
         context.run("asymptotic", || Asymptotic { equations: Vec::new(), f: f.clone() });
-    let classical = context.run("classical", || Classical(f.clone()));
+    let classical = context.scoped("classical", |c| classical(c, &f));
     let (asymptotic, classical) = (asymptotic?, classical?);
-    let levels = context.run("levels", || Levels(classical.to_vec(), (*asymptotic).clone()))?;
+    context.begin("critical_values");
+    let levels = context.run("levels", || Levels(classical, (*asymptotic).clone()))?;
     context.report(|| json!({ "levels": levels.each_ref().map(Rat::to_string) }));
-    let level = |c: &mut Context, e: &Rat| {
-        // A complex critical point may still have this value. Those values are finitely many, and
-        // any level nearer to 0 serves as well.
-        let (mut e, mut halvings) = (e.clone(), 0);
-        loop {
-            let equation = f.scaled(e.denominator()) - &MPoly::constant(n, e.numerator().clone());
-            let variety = Variety::new(Ideal::new(n, [equation]), n);
-            match c.scoped(&halvings.to_string(), |c| polar::points_if_smooth(c, &variety))? {
-                Some(loci) => return Ok(loci),
-                None => (e, halvings) = (e / &Rat::from(2), halvings + 1),
-            }
-        }
-    };
-    let loci = context.each("level", &*levels, level)?.concat();
+    context.begin("polar_varieties");
+    let systems = hypersurface::systems(context, &f, &*levels)?;
+    context.report(|| json!({ "finite_systems": systems.len() }));
+    let loci = Variety::solve_each(context, &systems)?;
     if loci.is_empty() {
         // Zeros would have one of the levels beside them, so the whole space is one component.
         return Ok(vec![vec![Rat::default(); factors[0].variable_count()]]);
@@ -60,60 +51,72 @@ pub(crate) fn level_points(context: &mut Context, factors: &[MPoly]) -> Flow<Vec
     Ok(points.iter().map(placed).collect())
 }
 
-/// For each critical value of the real function other than 0, a rational between the two.
+/// The critical values of the real function, but perhaps for 0.
 #[derive(Serialize, Deserialize)]
-struct Classical(MPoly);
+enum Critical {
+    /// As points on a line. The complex critical points off the zeros are then finitely many.
+    Real(Vec<Locus>),
+    /// Among the roots, which are the values at all complex critical points.
+    Complex(UPoly),
+}
 
-impl Work for Classical {
-    const KIND: &str = "critical.real";
-    type Output = Vec<Rat>;
-
-    fn run(self, random: &mut Random) -> Result<Vec<Rat>, Error> {
-        let (f, n) = (&self.0, self.0.variable_count());
-        let gradient: Vec<MPoly> = (0..n).map(|i| f.derivative(i)).collect();
-        // Critical points on the zeros do not count, and those of several factors are many.
-        let inverse = f.resized(n + 1) * &MPoly::variable(n + 1, n) - &MPoly::constant(n + 1, 1);
-        let outside: Vec<MPoly> =
-            gradient.iter().map(|g| g.resized(n + 1)).chain([inverse]).collect();
-        for (variables, system) in [(n, &gradient), (n + 1, &outside)] {
-            if let Some(found) =
-                zerodim::parametrise(variables, system, &[f.resized(variables)], random)?
-            {
-                let towards_zero = |mut root: RealRoot| {
-                    let is_zero = found.sign(0, &mut root).is_eq();
-                    let mut tries = (4..).take_while(|_| !is_zero).map(|i| 1_u64 << i);
-                    tries.find_map(|bits| {
-                        let value = found.approximate(1, &mut root, bits).remove(0);
-                        let error = Rat::dyadic(&Int::from(1), 1 - bits as i64);
-                        (value.abs() > error).then(|| value / &Rat::from(2))
-                    })
-                };
-                return Ok(found.real_roots().into_par_iter().filter_map(towards_zero).collect());
-            }
+fn classical(context: &mut Context, f: &MPoly) -> Flow<Critical> {
+    let n = f.variable_count();
+    let gradient = Ideal::new(n, (0..n).map(|i| f.derivative(i)));
+    // Critical points on the zeros do not count, and those of several factors are many.
+    let inverse = f.resized(n + 1) * &MPoly::variable(n + 1, n) - &MPoly::constant(n + 1, 1);
+    let widened = gradient.generators().iter().map(|g| g.resized(n + 1));
+    let outside = Ideal::new(n + 1, widened.chain([inverse]));
+    for (name, ideal) in [("all", gradient), ("outside", outside)] {
+        let wanted = vec![f.resized(ideal.variables())];
+        let variety = Variety { ideal, wanted, divisor: Int::from(1) };
+        if let Some(solutions) = variety.solutions(context, name)? {
+            return Ok(Critical::Real(solutions.real));
         }
-        Ok(towards_zero(&zerodim::values(&gradient, f, random)?))
     }
+    let complex = || Classical { f: f.clone(), circles: Vec::new(), unbounded: false };
+    Ok(Critical::Complex(UPoly::clone(&*context.run("values", complex)?)))
+}
+
+/// For each point on a line other than 0, a rational between the two.
+fn points_towards_zero(locus: &Locus, random: &mut Random) -> Result<Vec<Rat>, Error> {
+    let (mut sites, value) = (locus.sites(), MPoly::variable(1, 0));
+    let signs = locus.signs(&mut sites, &value, random)?;
+    let inner = |(mut site, sign): (Site, Ordering)| {
+        let mut balls = (6..).take_while(|_| sign.is_ne()).map(|i| site.value(&value, 1 << i));
+        let ball = balls.find(|ball| ball.accuracy() > 4)?;
+        Some(ball.midpoint() / &Rat::from(2))
+    };
+    Ok(sites.into_par_iter().zip(signs).filter_map(inner).collect())
 }
 
 fn towards_zero(values: &UPoly) -> Vec<Rat> {
     let inner = |mut root: RealRoot| match root.compare(&mut RealRoot::rational(Rat::default())) {
-        std::cmp::Ordering::Less => Some(root.high()),
-        std::cmp::Ordering::Equal => None,
-        std::cmp::Ordering::Greater => Some(root.low()),
+        Ordering::Less => Some(root.high()),
+        Ordering::Equal => None,
+        Ordering::Greater => Some(root.low()),
     };
     RealRoot::all(values).into_iter().filter_map(inner).collect()
 }
 
 /// A negative and a positive level with no critical value between them but 0.
 #[derive(Serialize, Deserialize)]
-struct Levels(Vec<Rat>, UPoly);
+struct Levels(Critical, UPoly);
 
 impl Work for Levels {
     const KIND: &str = "critical.levels";
     type Output = [Rat; 2];
 
-    fn run(self, _: &mut Random) -> Result<[Rat; 2], Error> {
-        let bounds = [self.0, towards_zero(&self.1)].concat();
+    fn run(self, random: &mut Random) -> Result<[Rat; 2], Error> {
+        let mut bounds = towards_zero(&self.1);
+        match &self.0 {
+            Critical::Complex(values) => bounds.extend(towards_zero(values)),
+            Critical::Real(loci) => {
+                for locus in loci {
+                    bounds.extend(points_towards_zero(locus, random)?);
+                }
+            }
+        }
         Ok([-1, 1].map(Int::from).map(|side| {
             let own = bounds.iter().filter(|x| x.sign() == side.sign());
             let size = |x: &Rat| x.numerator().bits() as i64 - x.denominator().bits() as i64 - 1;
@@ -154,5 +157,5 @@ impl Work for Round {
 }
 
 pub(super) fn runners() -> Vec<Runner> {
-    vec![runner::<Classical>(), runner::<Levels>(), runner::<Round>()]
+    vec![runner::<hypersurface::Slice>(), runner::<Levels>(), runner::<Round>()]
 }

@@ -5,6 +5,7 @@
 //! component on its side of the zeros.
 
 mod asymptotic;
+mod hypersurface;
 mod level;
 #[cfg(test)]
 mod tests;
