@@ -131,6 +131,19 @@ fn a_plot_is_written_and_a_bad_one_still_prints_the_answer() {
 }
 
 #[test]
+fn the_verbose_version_names_the_fast_paths() {
+    let (plain, verbose) =
+        (run(&["--version"], "").stdout, run(&["--version", "--verbose"], "").stdout);
+    assert_eq!(run(&["--verbose", "--version"], "").stdout, verbose);
+    let paths = verbose.strip_prefix(&plain).unwrap();
+    assert!(paths.starts_with("lanes ") && paths.contains("\nFLINT 3."), "{paths}");
+    let processor = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
+    if processor.contains(" avx2 ") && processor.contains(" fma ") {
+        assert!(paths.contains("lanes AVX") && paths.contains("with fft_small"), "{paths}");
+    }
+}
+
+#[test]
 fn completions_know_the_commands() {
     assert!(run(&["completions", "bash"], "").stdout.contains("--checkpoint"));
 }

@@ -46,6 +46,7 @@ mod zerodim;
 pub use answer::{
     Answer, Certainty, Guarantee, Interval, Kind, Number, Optimum, Point, Region, Verdict,
 };
+pub use arith::arithmetic_paths;
 pub use effort::STACK_BYTES;
 pub use error::{Error, Position};
 pub use plan::{Next, Plan, Step, solve};

@@ -20,12 +20,13 @@ mod submit;
 mod token;
 
 use std::{
+    env,
     num::NonZeroUsize,
     path::{Path, PathBuf},
     process::ExitCode,
 };
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{Arg, ArgAction, CommandFactory, Parser, Subcommand, error::ErrorKind};
 use vqe_core::{Answer, Problem, Verdict};
 
 use crate::{client::Rejection, refusal::Refusal};
@@ -34,10 +35,27 @@ const LONG_VERSION: &str = concat!(env!("CARGO_PKG_VERSION"), "\nbuild ", env!("
 
 /// Real quantifier elimination, as a command and as a job server.
 #[derive(Parser)]
-#[command(name = "vqe", version, long_version = LONG_VERSION)]
+#[command(name = "vqe", version, long_version = LONG_VERSION, arg = verbose())]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
+}
+
+fn verbose() -> Arg {
+    let help = "With --version, also print which fast paths the arithmetic takes";
+    Arg::new("verbose").long("verbose").action(ArgAction::SetTrue).requires("version").help(help)
+}
+
+/// The parser stops at `--version`, so it cannot tell what follows.
+fn arguments() -> Arguments {
+    Arguments::try_parse().unwrap_or_else(|stop| {
+        if stop.kind() == ErrorKind::DisplayVersion && env::args_os().any(|own| own == "--verbose")
+        {
+            let printed = output::print(&format!("{stop}{}", vqe_core::arithmetic_paths()));
+            std::process::exit(printed.map_or(Exit::Failed, |()| Exit::Success) as i32);
+        }
+        stop.exit()
+    })
 }
 
 #[derive(Subcommand)]
@@ -118,7 +136,7 @@ impl From<Exit> for ExitCode {
 }
 
 pub fn run() -> Exit {
-    let outcome = match Arguments::parse().command {
+    let outcome = match arguments().command {
         Command::Solve(arguments) => solve::run(arguments),
         Command::Smt(arguments) => smt::run(arguments),
         Command::Evaluate(arguments) => evaluate::run(arguments),
