@@ -119,3 +119,10 @@ fn a_submission_whose_reply_is_lost_makes_one_job() {
     assert!(done.stderr.contains("trying again"), "{done:?}");
     assert_eq!(database.sql("SELECT id::text FROM jobs"), [done.stdout.trim()]);
 }
+
+#[test]
+fn a_job_from_standard_input_has_no_name() {
+    let Database { client, .. } = &Database::start();
+    let id = remote(&client.url, &["submit", "-"], TOY).stdout;
+    assert_eq!(client.job(&format!("/v1/jobs/{}", id.trim()))["name"], Value::Null);
+}

@@ -113,7 +113,7 @@ impl Context {
         self.checkpoints.record(key, output);
     }
 
-    /// Begins one run of the method.
+    /// Begins one run of the method, by decoding the outputs that the last one missed.
     pub fn read_ahead(&mut self) {
         self.checkpoints.read_ahead();
     }

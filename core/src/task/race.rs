@@ -18,7 +18,7 @@ use crate::{
 const FIRST_BUDGET: u64 = 4 * MILLISECOND;
 
 /// On average the rivals of higher rank then overshoot by 1.8, and a task that has to start again,
-/// as on a server, repeats 0.9 of its work. Any other factor makes one of the two worse.
+/// as on another worker, repeats 0.9 of its work. Any other factor makes one of the two worse.
 const GROWTH: u64 = 3;
 
 /// From this budget on all contenders are handed out together, for idle workers to take. Before it
@@ -185,7 +185,7 @@ impl Context {
     }
 
     /// Stops the running contender if the tasks that it is about to ask for, which cost at least
-    /// this, cannot fit its budget. Otherwise each of them would be started just to find that out.
+    /// this, cannot fit its budget. Otherwise a wave of them would use up the budget to find that out.
     pub fn afford(&mut self, least_cost: u64) -> Flow<()> {
         match self.account {
             Some(own) if own.spent.saturating_add(least_cost) > own.limit => {

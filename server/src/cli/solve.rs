@@ -123,7 +123,7 @@ fn drive(
         };
         let outputs = match &mut profile {
             None => executor.run(&tasks, done)?,
-            // Each starts from its beginning, as it would on a worker.
+            // Each starts from its beginning, as it would on another worker.
             Some(profile) => {
                 let mut outputs = Vec::new();
                 for task in tasks.chunks(1) {

@@ -21,7 +21,7 @@ use crate::{
 };
 
 /// How long a slot goes on with one job before the queue chooses again. Going on saves a commit for
-/// each task, which is most of the cost of a small job.
+/// each task.
 const TURN: Duration = Duration::from_millis(500);
 
 /// A cancellation normally comes as a signal. The heartbeat finds it if that was lost.
@@ -141,32 +141,40 @@ impl Slot {
     }
 
     async fn compute(&self, lease: &Lease, begun: Option<Child>) -> Result<Computed, Fault> {
-        let Shared { store, children, options, .. } = &*self.shared;
-        let mut child = match begun {
-            Some(child) => child,
-            None => {
-                let mut child = children.take(lease.job_id)?;
-                child.enlist(lease.job_id, self.memory_limit(lease)).await?;
-                let Some(stored) = lease.input.clone() else {
-                    let catch_up = planning::catch_up::<Fault>(store, &mut child, lease.job_id);
-                    if !self.claimant.waiting_for(catch_up).await? {
-                        return Err(Fault::Deleted);
-                    }
-                    let left = lease.seconds_left.unwrap_or(f64::INFINITY);
-                    let stretch = left.clamp(0.0, options.run_ahead.as_secs_f64());
-                    let planned = planning::run_ahead(child, Duration::from_secs_f64(stretch));
-                    return Ok(Computed::Step(planned.await?));
-                };
-                // A task that cannot be read is planned again.
-                let task = self.claimant.waiting_for(store.unstow(stored)).await?;
-                child.tell(&Order::Run(task.unwrap_or_default())).await?;
-                child
-            }
+        let mut child = match (begun, &lease.input) {
+            (Some(child), _) => child,
+            (None, Some(stored)) => self.begin_task(lease, stored).await?,
+            (None, None) => return self.plan(lease).await.map(Computed::Step),
         };
         match child.reply().await? {
             Outcome::Output(output) => Ok(Computed::Output(output, child)),
             _ => unreachable!("a task replies with its output"),
         }
+    }
+
+    async fn begin_task(&self, lease: &Lease, stored: &str) -> Result<Child, Fault> {
+        let mut child = self.child_for(lease).await?;
+        let task = self.claimant.waiting_for(self.shared.store.unstow(stored.to_owned())).await?;
+        // A task that cannot be read is planned again.
+        child.tell(&Order::Run(task.unwrap_or_default())).await?;
+        Ok(child)
+    }
+
+    async fn plan(&self, lease: &Lease) -> Result<Planned, Fault> {
+        let mut child = self.child_for(lease).await?;
+        let catch_up = planning::catch_up::<Fault>(&self.shared.store, &mut child, lease.job_id);
+        if !self.claimant.waiting_for(catch_up).await? {
+            return Err(Fault::Deleted);
+        }
+        let left = lease.seconds_left.unwrap_or(f64::INFINITY);
+        let stretch = left.clamp(0.0, self.shared.options.run_ahead.as_secs_f64());
+        Ok(planning::run_ahead(child, Duration::from_secs_f64(stretch)).await?)
+    }
+
+    async fn child_for(&self, lease: &Lease) -> Result<Child, Fault> {
+        let mut child = self.shared.children.take(lease.job_id)?;
+        child.enlist(lease.job_id, self.memory_limit(lease)).await?;
+        Ok(child)
     }
 
     /// The job's limit or the worker's, whichever is lower.
@@ -256,7 +264,7 @@ impl Slot {
         let blame = match &fault {
             None | Some(Fault::Deleted | Fault::Spawn(_)) => None,
             Some(Fault::Death(Death::Evicted)) => {
-                tracing::warn!(%job, task, "handing a task back, to leave its memory to earlier ones");
+                tracing::warn!(%job, task, "handing a task back, for lack of memory beside others");
                 None
             }
             Some(Fault::Death(Death::Crashed(how))) => Some(("crashed", how.clone())),
