@@ -2,6 +2,7 @@
 //! small task and because one that has planned a job still holds its checkpoints.
 
 use std::{
+    collections::HashMap,
     convert::Infallible,
     io,
     num::NonZeroUsize,
@@ -53,6 +54,8 @@ pub struct Child {
     resident_mebibytes: u32,
     last_job: Option<Uuid>,
     last_used: Instant,
+    /// When it last began each raced task of that job, by [`work_of`]. It may have the task paused.
+    raced: HashMap<String, Instant>,
     /// Tells it to make room. Each task has a new one.
     eviction: Arc<Notify>,
     /// The job whose plan it holds, and the revision of the last checkpoint that it was given.
@@ -84,6 +87,7 @@ impl Child {
             last_words: tokio::spawn(last_words(log)),
             resident_mebibytes: 0,
             last_job: None,
+            raced: HashMap::new(),
             last_used: Instant::now(),
             eviction: Arc::default(),
             plan: None,
@@ -94,6 +98,7 @@ impl Child {
     /// Readies the child for work on this job, under this limit.
     pub async fn enlist(&mut self, job: Uuid, mebibytes: Option<u32>) -> Result<(), Death> {
         if self.last_job.replace(job).is_some_and(|last| last != job) {
+            self.raced.clear();
             self.tell(&Order::Forget).await?;
         }
         if std::mem::replace(&mut self.memory_limit, mebibytes) == mebibytes {
@@ -102,6 +107,12 @@ impl Child {
         // A plan remembers which tasks passed the limit, so it does not outlast a change.
         self.plan = None;
         self.tell(&Order::LimitMemory(mebibytes)).await
+    }
+
+    /// Gives the order that runs the task with this key.
+    pub async fn begin(&mut self, key: &str, order: &Order) -> Result<(), Death> {
+        self.raced.extend(work_of(key).map(|work| (work.to_owned(), Instant::now())));
+        self.tell(order).await
     }
 
     pub async fn tell(&mut self, order: &Order) -> Result<(), Death> {
@@ -159,6 +170,11 @@ impl Child {
     }
 }
 
+/// What all rounds of a raced task have in common: its key before the cap.
+fn work_of(key: &str) -> Option<&str> {
+    key.rsplit_once('@').map(|(work, _)| work)
+}
+
 /// Of tasks with these sizes, in the order of their starts, the large one that began last. The large
 /// one that began first always stays, so every task finishes in the end.
 fn to_evict(sizes: &[u32], mebibytes: u32) -> Option<usize> {
@@ -202,13 +218,15 @@ impl Children {
         Ok(Self { threads, capacity, idle, load: Mutex::default() })
     }
 
-    /// The child that knows the job best, or a new one.
-    pub fn take(&self, job: Uuid) -> io::Result<Child> {
+    /// The child that knows this task of the job best, or a new one.
+    pub fn take(&self, job: Uuid, key: &str) -> io::Result<Child> {
         let mut idle = self.living();
         let fit = idle.iter().enumerate().filter(|(_, c)| c.is_lean() || c.last_job == Some(job));
         let best = fit.max_by_key(|(_, child)| {
             let planned = child.plan.filter(|&(planned, _)| planned == job);
-            (planned, child.last_job == Some(job), child.plan.is_none())
+            let is_known = child.last_job == Some(job);
+            let raced = work_of(key).filter(|_| is_known).and_then(|work| child.raced.get(work));
+            (raced, planned, is_known, child.plan.is_none())
         });
         let found = best.map(|(index, _)| index).map(|index| idle.remove(index));
         drop(idle);

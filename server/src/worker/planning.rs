@@ -93,7 +93,8 @@ pub async fn run_ahead(mut child: Child, stretch: Duration) -> Result<Planned, D
         };
         let is_last = round.tasks.len() == 1;
         let patience = if is_last || is_first { end } else { end.min(start + QUICK) };
-        if child.tell(&Order::RunAndRecord(task.input.get().to_owned())).await.is_err() {
+        if child.begin(&task.key, &Order::RunAndRecord(task.input.get().to_owned())).await.is_err()
+        {
             break Afterwards::Dead;
         }
         let output = match timeout_at(patience, child.await_reply()).await {

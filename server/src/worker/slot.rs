@@ -156,7 +156,7 @@ impl Slot {
         let mut child = self.child_for(lease).await?;
         let task = self.claimant.waiting_for(self.shared.store.unstow(stored.to_owned())).await?;
         // A task that cannot be read is planned again.
-        child.tell(&Order::Run(task.unwrap_or_default())).await?;
+        child.begin(&lease.key, &Order::Run(task.unwrap_or_default())).await?;
         Ok(child)
     }
 
@@ -172,7 +172,7 @@ impl Slot {
     }
 
     async fn child_for(&self, lease: &Lease) -> Result<Child, Fault> {
-        let mut child = self.shared.children.take(lease.job_id)?;
+        let mut child = self.shared.children.take(lease.job_id, &lease.key)?;
         child.enlist(lease.job_id, self.memory_limit(lease)).await?;
         Ok(child)
     }
