@@ -32,6 +32,9 @@ pub struct Plan {
     context: Context,
 }
 
+// Callers share plans between threads.
+const _: fn(&Plan) -> &(dyn Send + Sync) = |plan| plan;
+
 /// What a plan says when it is advanced.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]

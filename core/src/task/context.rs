@@ -49,7 +49,7 @@ pub struct Report {
 }
 
 /// A missing task, whose input is encoded only when it is handed out.
-type Wanted = Box<dyn FnOnce() -> Task + Send>;
+type Wanted = Box<dyn FnOnce() -> Task + Send + Sync>;
 
 pub(crate) struct Context {
     seed: u64,
