@@ -223,7 +223,7 @@ impl Work for Isolate {
     type Output = Vec<Place>;
 
     fn run(self, _: &mut Random) -> Result<Vec<Place>, Error> {
-        Ok(Place::of_real_roots(&self.0, self.1))
+        Ok(Place::of_real_roots(&self.0, self.1, None))
     }
 }
 
