@@ -5,6 +5,7 @@
 //! paper, or everywhere.
 
 mod boundary;
+mod cells;
 mod check;
 pub(crate) mod conjecture;
 mod decision;
@@ -28,15 +29,16 @@ use super::Solution;
 use crate::{
     Certainty, Error, Guarantee,
     arith::{MPoly, Rat},
-    cad::open::{Arrangement, Describe, Sample},
+    cad::open::Sample,
     effort,
     problem::{ExactPoint, Formula, Relation, Var},
     random::Random,
     task::{Contender, Context, Flow, Runner, runner},
 };
+use boundary::Boundary;
+use cells::{Found, Posed};
 use check::{Check, Variety};
 use exact::Almost;
-use fence::Fence;
 use frame::Straighten;
 pub(crate) use instance::Instance;
 use outer::Outer;
@@ -117,140 +119,47 @@ fn almost(
     context.begin("groebner");
     let shape = boundary::shape(context, &instance, &variety)?;
     report::publish(context, names, |names| report::groebner(shape.as_deref(), &instance, names));
+    let posed = Posed { names, instance: &instance, variety: &variety, assumption: &assumption };
     let by_boundary = |context: &mut Context| {
         context.begin("projection");
         let boundary = boundary::interpolate(context, &instance, shape.as_deref())?;
         let walls = &boundary.arrangement;
         report::publish(context, names, |names| report::projection(walls, &instance, names));
-        let (formula, point) = cells(context, names, &instance, &variety, walls, &assumption)?;
-        Ok((formula, point, Some(boundary)))
+
+        // Steps 8 and 9: the answer at a point of each component between them.
+        Ok((cells::solve(context, posed, walls)?, Some(boundary)))
     };
-    let is_dear = shape.as_ref().is_some_and(|shape| shape.is_dear());
-    let (formula, point, boundary) = if is_dear && !needs_boundary {
-        let by_proof = |context: &mut Context| {
-            let found =
-                context.scoped("walls", |c| conjecture::proved(c, &instance, &assumption))?;
-            let Some(formula) = found else { return Ok(None) };
-            context.begin("formula");
-            report::publish(context, names, |names| report::formula(&formula, names));
-            Ok(Some((formula, None, None)))
-        };
-        // Each further dimension makes subdivision some ten times dearer.
-        let [whole, proof] = if instance.parameters.len() == 2 { [16, 48] } else { [48, 12] };
-        let contenders = [
-            Contender {
-                name: "the boundary",
-                weight: whole,
-                attempt: Box::new(|c: &mut Context| by_boundary(c).map(Some)),
-            },
-            Contender { name: "a proof of the walls", weight: proof, attempt: Box::new(by_proof) },
-        ];
-        context.race("walls", &contenders)?.expect("the first answers or fails")
-    } else {
-        by_boundary(context)?
-    };
+    let is_dear = !needs_boundary && shape.as_ref().is_some_and(|shape| shape.is_dear());
+    let ((formula, point), boundary) =
+        if is_dear { or_by_proof(context, posed, by_boundary)? } else { by_boundary(context)? };
     Ok((Almost { instance, variety, boundary, assumption, formula }, point))
 }
 
-/// Steps 8 and 9, on the whole boundary or within an outer bound.
-fn cells(
+/// Races the paper's way against a conjecture with a proof of its walls, which yields no boundary.
+fn or_by_proof(
     context: &mut Context,
-    names: Option<&[String]>,
-    instance: &Instance,
-    variety: &Variety,
-    walls: &Arrangement,
-    assumption: &Formula,
-) -> Flow<(Formula, Option<ExactPoint>)> {
-    let whole = |c: &mut Context| decomposed(c, names, instance, variety, walls, assumption);
-    if !inside::is_promising(walls) {
-        return whole(context);
-    }
-    // Degrees do not tell which way is faster, and either may take for ever.
-    let within = |c: &mut Context| {
-        let found = inside::solve(c, names, instance, variety, walls, assumption)?;
-        Ok(found.map(|formula| (formula, None)))
+    posed: Posed,
+    by_boundary: impl Fn(&mut Context) -> Flow<(Found, Option<Boundary>)> + Sync,
+) -> Flow<(Found, Option<Boundary>)> {
+    let Posed { names, instance, assumption, .. } = posed;
+    let by_proof = |context: &mut Context| {
+        let found = context.scoped("walls", |c| conjecture::proved(c, instance, assumption))?;
+        let Some(formula) = found else { return Ok(None) };
+        context.begin("formula");
+        report::publish(context, names, |names| report::formula(&formula, names));
+        Ok(Some(((formula, None), None)))
     };
+    // Each further dimension multiplies the boxes of a subdivision.
+    let [whole, proof] = if instance.parameters.len() == 2 { [16, 48] } else { [48, 12] };
     let contenders = [
         Contender {
-            name: "the whole boundary",
-            weight: 48,
-            attempt: Box::new(|c: &mut Context| whole(c).map(Some)),
+            name: "the boundary",
+            weight: whole,
+            attempt: Box::new(|c: &mut Context| by_boundary(c).map(Some)),
         },
-        Contender { name: "an outer bound", weight: 24, attempt: Box::new(within) },
+        Contender { name: "a proof of the walls", weight: proof, attempt: Box::new(by_proof) },
     ];
-    Ok(context.race("cells", &contenders)?.expect("the first answers or fails"))
-}
-
-/// As [`cell_by_cell`], in other coordinates if they make the boundary sparse.
-fn decomposed(
-    context: &mut Context,
-    names: Option<&[String]>,
-    instance: &Instance,
-    variety: &Variety,
-    walls: &Arrangement,
-    assumption: &Formula,
-) -> Flow<(Formula, Option<ExactPoint>)> {
-    if Straighten::is_promising(walls)
-        && let Some(frame) =
-            &*context.run("straighten", || Straighten(instance.clone(), walls.clone()))?
-    {
-        let (names, anywhere) = (names.map(|names| frame.names(names)), Formula::Const(true));
-        let straight = |c: &mut Context| {
-            cell_by_cell(c, names.as_deref(), &frame.instance, variety, &frame.boundary, &anywhere)
-        };
-        if let Some(formula) = frame.restored(&context.scoped("straight", straight)?.0) {
-            return Ok((formula, None));
-        }
-    }
-    cell_by_cell(context, names, instance, variety, walls, assumption)
-}
-
-/// The answer, which is constant on each component between the boundary's hypersurfaces.
-fn cell_by_cell(
-    context: &mut Context,
-    names: Option<&[String]>,
-    instance: &Instance,
-    variety: &Variety,
-    boundary: &Arrangement,
-    assumption: &Formula,
-) -> Flow<(Formula, Option<ExactPoint>)> {
-    let order = boundary.best_order();
-    let (boundary, instance) = (boundary.reordered(&order), instance.clone().reordered(&order));
-    if plane::is_promising(&boundary) {
-        context.begin("sample_points");
-        if let Some(formula) =
-            plane::solve(context, names, &instance, variety, &boundary, assumption)?
-        {
-            return Ok((formula, None));
-        }
-    }
-    let fence = Fence::new(assumption, &instance.parameters, &boundary.axes);
-    let boundary = boundary.with(&fence.walls);
-
-    // Step 8: a point in each component.
-    context.begin("sample_points");
-    let mut samples = boundary.likely_samples(context)?;
-    samples.retain(|sample| fence.contains(sample));
-    report::publish(context, names, |n| report::sample_points(&samples, &boundary, &instance, n));
-
-    // Step 9: the answer at each of those points.
-    context.begin("decision");
-    let verdicts = decision::decide(context, &instance, variety, &boundary, &samples)?;
-    report::publish(context, names, |n| report::decision(&samples, &verdicts, &instance, n));
-
-    context.begin("formula");
-    let truth: Vec<bool> =
-        verdicts.iter().map(|verdict| verdict.holds != instance.negated).collect();
-    let (parameters, fences) = (instance.parameters.clone(), fence.walls);
-    let formula = context.run("describe", || Describe {
-        walls: boundary,
-        fences,
-        samples,
-        truth,
-        parameters,
-    })?;
-    report::publish(context, names, |names| report::formula(&formula, names));
-    Ok((Formula::clone(&formula), verdicts.into_iter().next().and_then(|verdict| verdict.point)))
+    Ok(context.race("walls", &contenders)?.expect("the first answers or fails"))
 }
 
 /// A sample of a reordered arrangement, in the first order.

@@ -6,8 +6,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Instance, Outer, bounded,
-    check::Variety,
+    Outer, bounded,
+    cells::Posed,
     decision::{self, Question},
     fence::Fence,
     report,
@@ -36,12 +36,10 @@ pub(super) fn is_promising(boundary: &Arrangement) -> bool {
 
 pub(super) fn solve(
     context: &mut Context,
-    names: Option<&[String]>,
-    instance: &Instance,
-    variety: &Variety,
+    posed: Posed,
     boundary: &Arrangement,
-    assumption: &Formula,
 ) -> Flow<Option<Formula>> {
+    let Posed { names, instance, variety, assumption } = posed;
     let found = context.run("strip", || Confine {
         outer: Outer { instance: instance.clone(), variety: variety.clone(), exact: false },
         boundary: boundary.clone(),
@@ -60,10 +58,10 @@ pub(super) fn solve(
 
         context.begin("decision");
         let verdicts = decision::decide(context, instance, variety, &walls, &samples)?;
+        context.begin("sample_points");
         if verdicts[..inside].iter().any(|verdict| !verdict.holds) {
             return Ok(None);
         }
-        context.begin("sample_points");
         report::publish(context, names, |n| report::sample_points(&samples, &walls, instance, n));
         context.begin("decision");
         report::publish(context, names, |n| report::decision(&samples, &verdicts, instance, n));

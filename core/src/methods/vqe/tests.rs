@@ -1,6 +1,6 @@
 use num_rational::BigRational;
 
-use super::{Almost, Instance, almost, plane};
+use super::{Almost, Instance, Posed, almost, plane};
 use crate::{
     Answer, Error, Method, Problem, Request,
     problem::{Command, Formula},
@@ -259,7 +259,9 @@ fn an_outer_bound_is_the_answer_only_if_no_cell_within_it_is_false() {
             let (Almost { variety, boundary, .. }, _) =
                 almost(c, None, instance.clone(), anywhere.clone(), true)?;
             let walls = boundary.unwrap().arrangement;
-            c.scoped("test", |c| plane::solve(c, None, &instance, &variety, &walls, &anywhere))
+            let (instance, variety, assumption) = (&instance, &variety, &anywhere);
+            let posed = Posed { names: None, instance, variety, assumption };
+            c.scoped("test", |c| plane::solve(c, posed, &walls))
         };
         Context::inline(random, solve).unwrap().map(|found| syntax::print(&found, &problem.names))
     };

@@ -8,7 +8,7 @@ mod components;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Instance, Outer, bounded, check::Variety, decision, fence::Fence, report, restored};
+use super::{Outer, bounded, cells::Posed, decision, fence::Fence, report, restored};
 use crate::{
     Error,
     arith::{MPoly, Rat},
@@ -39,12 +39,10 @@ pub(super) fn is_promising(boundary: &Arrangement) -> bool {
 /// The answer, unless the whole boundary is to be decomposed after all.
 pub(super) fn solve(
     context: &mut Context,
-    names: Option<&[String]>,
-    instance: &Instance,
-    variety: &Variety,
+    posed: Posed,
     boundary: &Arrangement,
-    assumption: &Formula,
 ) -> Flow<Option<Formula>> {
+    let Posed { names, instance, variety, assumption } = posed;
     context.begin("sample_points");
     let enclosed = context.run("enclose", || Enclose {
         outer: Outer { instance: instance.clone(), variety: variety.clone(), exact: false },
