@@ -46,7 +46,6 @@ mod zerodim;
 pub use answer::{
     Answer, Certainty, Guarantee, Interval, Kind, Number, Optimum, Point, Region, Verdict,
 };
-pub use arith::arithmetic_paths;
 pub use effort::STACK_BYTES;
 pub use error::{Error, Position};
 pub use plan::{Next, Plan, Step, solve};
@@ -58,6 +57,8 @@ pub use syntax::{Format, decode, evaluate};
 pub use task::{Output, Report, Task};
 
 // For `vqe-server` alone. Hidden items are no part of the stable interface, and may change.
+#[doc(hidden)]
+pub use arith::arithmetic_paths;
 #[doc(hidden)]
 pub use plan::{Executor, Previewer};
 #[doc(hidden)]
