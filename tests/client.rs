@@ -121,8 +121,8 @@ fn a_submission_whose_reply_is_lost_makes_one_job() {
 }
 
 #[test]
-fn a_job_from_standard_input_has_no_name() {
+fn a_job_from_standard_input_is_named_as_in_the_release() {
     let Database { client, .. } = &Database::start();
     let id = remote(&client.url, &["submit", "-"], TOY).stdout;
-    assert_eq!(client.job(&format!("/v1/jobs/{}", id.trim()))["name"], Value::Null);
+    assert_eq!(client.job(&format!("/v1/jobs/{}", id.trim()))["name"], "-");
 }

@@ -3,7 +3,7 @@
 import { answerSection } from "./answer.js";
 import { call, isActive, json, repeat, text } from "./api.js";
 import { badge, button, duration, failure, field, fill, h, lazy, listing, longTable, patch, spaced } from "./dom.js";
-import { labels } from "./jobs.js";
+import { labels, title } from "./jobs.js";
 import { PreviewSection } from "./preview.js";
 import { typeset } from "./typeset.js";
 
@@ -26,7 +26,7 @@ export async function jobPage({ root, signal, id }) {
   let phase = "";
 
   const draw = (/** @type {Job} */ job) => {
-    document.title = `${job.name || "Job"}: ${job.status} · vqe`;
+    document.title = `${title(job)}: ${job.status} · vqe`;
     patch(heading, header(job));
     const items = job.stages.map((stage) => {
       const summary = h("span");
@@ -70,7 +70,7 @@ function header(job) {
   return h(
     "div",
     {},
-    h("h1", {}, job.name || `Job ${job.id.slice(-8)}`, " ", badge(job.status)),
+    h("h1", {}, title(job), " ", badge(job.status)),
     h("p", { class: "muted" }, facts.join(" · "), " · ", h("code", {}, job.id), " ", labels(job)),
     job.reused_from !== null &&
       h(

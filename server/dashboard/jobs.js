@@ -69,7 +69,7 @@ function jobTable(jobs, next, query) {
   const row = (/** @type {import("./api.js").Job} */ job) => {
     const stage = job.stages.find(({ status }) => status === "running");
     return [
-      h("a", { href: `#/jobs/${job.id}`, class: "name" }, job.name || `Job ${job.id.slice(-8)}`),
+      h("a", { href: `#/jobs/${job.id}`, class: "name" }, title(job)),
       h("span", {}, badge(job.status), stage && h("small", {}, ` ${spaced(stage.name)} ${stage.done}/${stage.total}`)),
       duration(job.seconds),
       new Date(job.created_at).toLocaleString([], { dateStyle: "medium", timeStyle: "short" }),
@@ -105,4 +105,12 @@ function workerTable(workers) {
   if (workers.length === 0) return h("div", {}, h("p", { class: "error" }, "No worker is running, so jobs will wait."));
   const row = (/** @type {Worker} */ w) => [w.host, `${w.running_tasks} of ${w.slots}`, String(w.threads), w.version];
   return h("div", {}, table(["Host", "Tasks", "Threads", "Version"], workers.map(row)));
+}
+
+/**
+ * `vqe submit` names a job after its file, which for standard input is "-".
+ * @param {import("./api.js").Job} job
+ */
+export function title(job) {
+  return job.name && job.name !== "-" ? job.name : `Job ${job.id.slice(-8)}`;
 }

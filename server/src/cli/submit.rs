@@ -30,7 +30,7 @@ pub struct Arguments {
     /// Wait, and write a JUnit XML report with a test case for each problem
     #[arg(long, value_name = "FILE")]
     junit: Option<PathBuf>,
-    /// The name of each job [default: its file, if it has one]
+    /// The name of each job [default: its file]
     #[arg(long)]
     name: Option<String>,
     /// Label each job; may be repeated
@@ -110,8 +110,10 @@ fn submit(client: &Client, file: &Path, arguments: &Arguments) -> anyhow::Result
     const MOST_NAME: usize = 200;
     let request = arguments.options.request(input::read(file)?);
     let path: Vec<char> = file.to_string_lossy().chars().filter(|c| !c.is_control()).collect();
-    let tail = || path[path.len().saturating_sub(MOST_NAME)..].iter().collect();
-    let name = arguments.name.clone().or_else(|| (file != Path::new("-")).then(tail));
+    let name = arguments
+        .name
+        .clone()
+        .unwrap_or_else(|| path[path.len().saturating_sub(MOST_NAME)..].iter().collect());
     let labels = arguments.label.iter().map(|label| label.split_once('=').unwrap_or((label, "")));
     let labels: std::collections::BTreeMap<&str, &str> = labels.collect();
     let mut body = json!({ "name": name, "labels": labels, "reuse": !arguments.fresh });
