@@ -9,4 +9,4 @@ mod split;
 
 pub(crate) use context::pruned;
 pub(crate) use reduction::{Case, Oracle, Step, Style, cases, reduced};
-pub(crate) use split::{independent, linear_equations};
+pub(crate) use split::{coefficients, independent, linear_equations};

@@ -130,6 +130,30 @@ fn with_polynomials(
     Formula::Atom(polynomials.next().expect("there is one for each atom"), *relation)
 }
 
+/// The block without its quantifier, if its variables occur only in atoms with `!=`. Almost any
+/// point then satisfies each of those that has a coefficient other than zero.
+pub(crate) fn coefficients(variables: &[Var], body: &Formula) -> Option<Formula> {
+    let is_bound = |variable: &Var| variables.contains(variable);
+    match body {
+        Formula::And(parts) | Formula::Or(parts) => {
+            let parts: Option<Vec<_>> = parts.iter().map(|p| coefficients(variables, p)).collect();
+            Some(Formula::joined(matches!(body, Formula::And(_)), parts?))
+        }
+        Formula::Atom(p, Relation::Ne) => {
+            let mut terms: BTreeMap<_, Vec<_>> = BTreeMap::new();
+            for (monomial, c) in p.terms() {
+                let (bound, free): (Vec<_>, Vec<_>) =
+                    monomial.iter().copied().partition(|(variable, _)| is_bound(variable));
+                terms.entry(bound).or_default().push((free, c.clone()));
+            }
+            let atom = |terms| Formula::Atom(Polynomial::from_terms(terms), Relation::Ne);
+            Some(Formula::any(terms.into_values().map(atom)))
+        }
+        _ => (body.is_quantifier_free() && !body.free_variables().iter().any(is_bound))
+            .then(|| body.clone()),
+    }
+}
+
 /// Formulas that the connective of the body joins to the same effect: one for each disjunct, or one
 /// for each group of conjuncts that shares no quantified variable with the others.
 pub(crate) fn independent(variables: &[Var], body: &Formula) -> Option<Vec<Formula>> {

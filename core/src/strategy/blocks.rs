@@ -1,7 +1,5 @@
 //! The rows for one block of quantifiers. A rewriting hands its smaller goals back to the table.
 
-use std::collections::BTreeMap;
-
 use super::formulas::{beside, exists, in_blocks, solve};
 use crate::{
     cad::full::Effort,
@@ -10,7 +8,7 @@ use crate::{
         cad::{self, Finish},
         vqe, witness,
     },
-    problem::{Formula, Polynomial, Quantifier, Relation},
+    problem::{Formula, Quantifier},
     simplify,
     task::{Contender, Context, Flow},
 };
@@ -37,20 +35,11 @@ pub(super) fn without_linear_equations(context: &mut Context, goal: &Goal) -> Fo
     }))
 }
 
-/// A polynomial with parameters is somewhere other than zero if one of its coefficients is.
+/// Leaves sentences to methods that give a witness.
 pub(super) fn by_coefficients(_: &mut Context, goal: &Goal) -> Found {
-    let (variables, Formula::Atom(p, Relation::Ne)) = goal.block() else { return Ok(None) };
-    if goal.is_sentence() {
-        return Ok(None);
-    }
-    let mut terms: BTreeMap<_, Vec<_>> = BTreeMap::new();
-    for (monomial, c) in p.terms() {
-        let (bound, free): (Vec<_>, Vec<_>) =
-            monomial.iter().copied().partition(|(v, _)| variables.contains(v));
-        terms.entry(bound).or_default().push((free, c.clone()));
-    }
-    let atom = |terms| Formula::Atom(Polynomial::from_terms(terms), Relation::Ne);
-    Ok(Some(Solution::exactly(simplify::pruned(&Formula::any(terms.into_values().map(atom))))))
+    let (variables, body) = goal.block();
+    let compared = (!goal.is_sentence()).then(|| simplify::coefficients(variables, body));
+    Ok(compared.flatten().map(|formula| Solution::exactly(simplify::pruned(&formula))))
 }
 
 pub(super) fn by_slight_cad(context: &mut Context, goal: &Goal) -> Found {

@@ -137,7 +137,7 @@ fn optima_decide_bounded_conjunctions_as_a_decomposition_does() {
 
 #[test]
 fn an_identity_is_answered_by_its_coefficients() {
-    let problem = "forall x, y: (a*x + b*y)^2 + (c*x + d*y)^2 = x^2 + y^2";
+    let problem = "forall x, y: a > 0 and (a*x + b*y)^2 + (c*x + d*y)^2 = x^2 + y^2";
     let answer = crate::solve(Request { exact: true, ..Request::new(problem) }).unwrap();
     let text = answer.formula.unwrap();
     assert_eq!(
