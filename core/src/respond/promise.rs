@@ -13,14 +13,10 @@ use crate::{
 /// A complete answer that costs less than this comes sooner than a thousand decisions.
 const HEAD_START: u64 = 300 * MILLISECOND;
 
-/// What an exact answer may cost where it was not asked for. A simple answer is read as a limit,
-/// whose ends matter. Behind a constant, the exceptions are all that there is to know.
-const CHEAP: u64 = 12 * MILLISECOND;
-const CHEAP_IF_SIMPLE: u64 = 45 * MILLISECOND;
+/// What an exact answer may cost where it was not asked for. Behind a constant, the exceptions are
+/// all that there is to know.
+const CHEAP: u64 = 35 * MILLISECOND;
 const CHEAP_BEHIND_A_CONSTANT: u64 = 500 * MILLISECOND;
-
-/// Of a simple answer's atoms together. Beyond it, lifting over their zeros seldom ends that soon.
-const MOST_SIMPLE_DEGREE: u32 = 6;
 
 pub(super) const ONLY_TESTED: &str = "this formula is a conjecture: it agrees with exact decisions at \
     over 1,000 points, but is not proved, and neither is any verdict or value drawn from it";
@@ -57,15 +53,8 @@ fn complete(context: &mut Context, method: Method, goal: &Goal) -> Flow<Eliminat
         }
         other => return Ok(other),
     };
-    let degree = |atom: &Formula| match atom {
-        Formula::Atom(p, _) | Formula::Root { polynomial: p, .. } => p.degree(),
-        _ => 0,
-    };
-    let budget = match almost.formula.atoms().into_iter().map(degree).sum() {
-        0 => CHEAP_BEHIND_A_CONSTANT,
-        1..=MOST_SIMPLE_DEGREE => CHEAP_IF_SIMPLE,
-        _ => CHEAP,
-    };
+    let is_constant = matches!(almost.formula, Formula::Const(_));
+    let budget = if is_constant { CHEAP_BEHIND_A_CONSTANT } else { CHEAP };
     let exactly = |context: &mut Context| {
         let goal = Goal { exact: true, ..*goal };
         match context.scoped("sharpen", |c| strategy::solve(c, &goal)) {
