@@ -3,7 +3,7 @@
 //! A chain of nested quantifiers is one decomposition. Quantifiers that stand side by side would
 //! add their dimensions in a prenex form, so each is eliminated on its own first.
 
-use super::{Goal, Solution, Witness, witness::Outermost};
+use super::{EliminationGoal, Solution, Witness, witness::Outermost};
 use crate::{
     Guarantee,
     cad::{
@@ -16,7 +16,7 @@ use crate::{
 
 /// With `exact` the formula is right on boundaries too.
 pub(crate) fn solve(context: &mut Context, formula: &Formula, exact: bool) -> Flow<Solution> {
-    answer(context, &Goal::new(&[], formula, exact), Order::default(), Finish::Short)
+    answer(context, &EliminationGoal::new(&[], formula, exact), Order::default(), Finish::Short)
 }
 
 /// How far a decomposition goes with its formula.
@@ -38,7 +38,7 @@ impl Finish {
 /// The goal's formula may be any.
 pub(crate) fn answer(
     context: &mut Context,
-    goal: &Goal,
+    goal: &EliminationGoal,
     order: Order,
     finish: Finish,
 ) -> Flow<Solution> {
@@ -49,7 +49,7 @@ pub(crate) fn answer(
         let free = part.free_variables();
         let exact = exact || prefix.iter().any(|(_, variable)| free.contains(variable));
         count += 1;
-        let part = Goal { formula: part, exact, ..*goal };
+        let part = EliminationGoal { formula: part, exact, ..*goal };
         let solution =
             context.scoped(&format!("part{count}"), |c| answer(c, &part, order, Finish::Short));
         solution.map(|solution| solution.formula)
@@ -63,7 +63,7 @@ pub(crate) fn answer(
 /// As [`answer`], unless that takes more than this effort or more than one decomposition.
 pub(crate) fn attempt(
     context: &mut Context,
-    goal: &Goal,
+    goal: &EliminationGoal,
     effort: Effort,
 ) -> Flow<Option<Solution>> {
     attempt_to(context, goal, effort, Finish::Short)
@@ -71,7 +71,7 @@ pub(crate) fn attempt(
 
 pub(crate) fn attempt_to(
     context: &mut Context,
-    goal: &Goal,
+    goal: &EliminationGoal,
     effort: Effort,
     finish: Finish,
 ) -> Flow<Option<Solution>> {

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Goal, Solution, cad};
+use super::{EliminationGoal, Solution, cad};
 use crate::{
     Error, Guarantee,
     cad::covering::{self, Order, Question},
@@ -18,8 +18,8 @@ const MOST_SHORT_ATOMS: usize = 30;
 /// The effort that goes into shortening, for each atom and in all.
 const SHORTENING: (u64, u64) = (20 * effort::MILLISECOND, 1_200 * effort::MILLISECOND);
 
-pub(crate) fn solve(context: &mut Context, goal: &Goal, order: Order) -> Flow<Solution> {
-    let Goal { formula, exact, assumption, .. } = *goal;
+pub(crate) fn solve(context: &mut Context, goal: &EliminationGoal, order: Order) -> Flow<Solution> {
+    let EliminationGoal { formula, exact, assumption, .. } = *goal;
     let shown = cad::shown(formula);
     let found =
         covering::solve(context, &Question { formula, assumption, exact, order, shown: &shown })?;
@@ -30,8 +30,8 @@ pub(crate) fn solve(context: &mut Context, goal: &Goal, order: Order) -> Flow<So
 }
 
 /// A shorter form of a goal without quantifiers, if one is found soon.
-pub(crate) fn shorten(context: &mut Context, goal: &Goal) -> Flow<Option<Solution>> {
-    let Goal { formula, exact, assumption, .. } = *goal;
+pub(crate) fn shorten(context: &mut Context, goal: &EliminationGoal) -> Flow<Option<Solution>> {
+    let EliminationGoal { formula, exact, assumption, .. } = *goal;
     context.begin("formula");
     let task = || Shorten { formula: formula.clone(), assumption: assumption.clone(), exact };
     let guarantee = if exact { Guarantee::Exact } else { Guarantee::AlmostEquivalent };

@@ -11,7 +11,7 @@ use crate::{
 /// A method gets one block, `exists X: body`, with the body in negation normal form and every
 /// variable of `X` in use. A universal formula arrives negated.
 #[derive(Clone, Copy)]
-pub(crate) struct Goal<'a> {
+pub(crate) struct EliminationGoal<'a> {
     pub names: &'a [String],
     pub formula: &'a Formula,
     /// Whether an almost equivalent answer will not do. Without free variables every answer is exact.
@@ -25,7 +25,7 @@ pub(crate) struct Goal<'a> {
     pub assumption: &'a Formula,
 }
 
-impl<'a> Goal<'a> {
+impl<'a> EliminationGoal<'a> {
     /// With no assumption.
     pub fn new(names: &'a [String], formula: &'a Formula, exact: bool) -> Self {
         Self {

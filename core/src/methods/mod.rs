@@ -18,7 +18,7 @@ mod solution;
 pub(crate) mod vqe;
 pub(crate) mod witness;
 
-pub(crate) use goal::Goal;
+pub(crate) use goal::EliminationGoal;
 pub(crate) use solution::{Solution, Witness};
 
 use crate::task::{Runner, runner};

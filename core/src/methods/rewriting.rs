@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Goal, Witness, cad, witness};
+use super::{EliminationGoal, Witness, cad, witness};
 use crate::{
     Error,
     cad::full::Effort,
@@ -65,8 +65,9 @@ impl Work for Cases {
 fn with_oracle<T>(random: &mut Random, body: impl FnOnce(Oracle) -> T) -> Result<T, Error> {
     Context::inline(random, |context| {
         Ok(body(&mut |formula| {
-            let attempt =
-                |c: &mut Context| cad::attempt(c, &Goal::new(&[], formula, true), Effort::SLIGHT);
+            let attempt = |c: &mut Context| {
+                cad::attempt(c, &EliminationGoal::new(&[], formula, true), Effort::SLIGHT)
+            };
             Some(context.attempt("oracle", Some(ORACLE_EFFORT), &attempt).ok()??.formula)
         }))
     })

@@ -12,7 +12,7 @@ use crate::{
     arith::Rat,
     effort::{self, MILLISECOND},
     methods::{
-        Goal,
+        EliminationGoal,
         vqe::{conjecture, scattered},
     },
     plot::cloud,
@@ -218,8 +218,9 @@ impl Previewer {
                 [] => body,
                 _ => Formula::Quantified(Quantifier::Exists, hidden.to_vec(), Box::new(body)),
             };
-            let found =
-                Context::inline(random, |c| strategy::solve(c, &Goal::new(names, &sentence, true)));
+            let found = Context::inline(random, |c| {
+                strategy::solve(c, &EliminationGoal::new(names, &sentence, true))
+            });
             found.ok().map(|solution| solution.formula == Formula::Const(true))
         };
         holds(assumption, random)?.then_some(())?;

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use super::expect::point_of;
 use crate::{
     Error, Problem,
-    methods::Goal,
+    methods::EliminationGoal,
     problem::{Command, Formula, Relation},
     strategy,
     task::{Context, Flow},
@@ -21,9 +21,10 @@ pub(super) fn prepared<'a>(context: &mut Context, problem: &'a Problem) -> Flow<
     let prepare = |context: &mut Context| {
         let mut assumption = problem.assumption.nnf();
         if !assumption.is_quantifier_free() {
-            assumption = strategy::solve(context, &Goal::new(&problem.names, &assumption, true))?
-                .formula
-                .nnf();
+            assumption =
+                strategy::solve(context, &EliminationGoal::new(&problem.names, &assumption, true))?
+                    .formula
+                    .nnf();
         }
         let mut problem = Problem { assumption, ..problem.clone() };
         if context

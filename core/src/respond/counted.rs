@@ -3,7 +3,7 @@
 use crate::{
     Error, Method, Problem, Request,
     cad::full::{self, Question},
-    methods::Goal,
+    methods::EliminationGoal,
     problem::{Count, Formula, Var},
     strategy,
     task::{Context, Flow},
@@ -30,7 +30,7 @@ pub(super) fn plain(
                 false => {
                     context
                         .scoped("inner", |c| {
-                            strategy::solve(c, &Goal::new(&problem.names, &body, true))
+                            strategy::solve(c, &EliminationGoal::new(&problem.names, &body, true))
                         })?
                         .formula
                 }

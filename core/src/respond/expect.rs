@@ -3,7 +3,7 @@
 use crate::{
     Error, Kind, Problem, Verdict,
     cad::full::{self, Question},
-    methods::{Goal, Witness, present::Presenter},
+    methods::{EliminationGoal, Witness, present::Presenter},
     problem::{Formula, Quantifier},
     simplify::pruned,
     strategy,
@@ -26,7 +26,10 @@ impl Claim {
         let read = |context: &mut Context| {
             let formula = match claim.is_quantifier_free() {
                 true => claim.clone(),
-                false => strategy::solve(context, &Goal::new(&problem.names, claim, true))?.formula,
+                false => {
+                    strategy::solve(context, &EliminationGoal::new(&problem.names, claim, true))?
+                        .formula
+                }
             };
             let is_thin = |c: &mut Context, side: &Formula| {
                 Ok(c.scoped("open", |c| point_of(c, problem, side, false))?.is_none()
@@ -89,7 +92,7 @@ pub(super) fn point_of(
     }
     let sought = if exact { formula } else { pruned(&formula.interior()) };
     let sentence = Formula::Quantified(Quantifier::Exists, variables.clone(), Box::new(sought));
-    let found = strategy::solve(context, &Goal::new(&problem.names, &sentence, true))?;
+    let found = strategy::solve(context, &EliminationGoal::new(&problem.names, &sentence, true))?;
     let exists = found.formula == Formula::Const(true);
     Ok(exists.then(|| found.witness.unwrap_or_else(Witness::empty).restricted(variables)))
 }

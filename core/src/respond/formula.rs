@@ -4,7 +4,7 @@ use super::expect::{Claim, difference};
 use crate::{
     Answer, Error, Guarantee, Kind, Method, Problem, Request,
     methods::{
-        Goal, Solution, Witness,
+        EliminationGoal, Solution, Witness,
         hermite::Eliminated,
         present::Presenter,
         witness::{Outermost, spare},
@@ -26,7 +26,10 @@ pub(super) fn answer(
     let can_be_exact = request.method != Method::Hermite;
     let is_wanted_exact = problem.exact || claim.as_ref().is_some_and(|claim| claim.exact);
     let exact = request.exact || is_decision || is_wanted_exact && can_be_exact;
-    let goal = Goal { assumption: &problem.assumption, ..Goal::new(names, formula, exact) };
+    let goal = EliminationGoal {
+        assumption: &problem.assumption,
+        ..EliminationGoal::new(names, formula, exact)
+    };
     let found = super::promise::eliminate(context, request, &goal)?;
     let kind = if is_decision { Kind::Decide } else { Kind::Eliminate };
     let mut answer = Answer::without_result(request, problem, kind, context.method());
@@ -95,7 +98,7 @@ pub(super) fn answer(
     }
     if let Some(claim) = claim {
         if claim.exact && solution.guarantee != Guarantee::Exact && !is_decision {
-            let goal = Goal { exact: true, ..goal };
+            let goal = EliminationGoal { exact: true, ..goal };
             solution = context.aside(|c| c.scoped("exactly", |c| strategy::solve(c, &goal)))?;
         }
         claim.judge(
@@ -114,7 +117,8 @@ fn confirm(
     weakened: &Formula,
     solution: &Solution,
 ) -> Flow<()> {
-    let most = strategy::solve(context, &Goal::new(&problem.names, weakened, true))?.formula;
+    let most =
+        strategy::solve(context, &EliminationGoal::new(&problem.names, weakened, true))?.formula;
     let exact = solution.guarantee == Guarantee::Exact;
     let differs = match problem.free.is_empty() {
         true => most != solution.formula,
@@ -155,7 +159,7 @@ fn as_written(
             Box::new(pinned),
         );
         completed = context
-            .scoped("complete", |c| strategy::solve(c, &Goal::new(names, &again, true)))?
+            .scoped("complete", |c| strategy::solve(c, &EliminationGoal::new(names, &again, true)))?
             .witness;
     }
     witness(context, names, literal, &Solution { witness: completed, ..solution.clone() })
@@ -174,8 +178,9 @@ pub(super) fn witness(
     let Some(Outermost { variables, goal, .. }) = Outermost::of(sentence).filter(is_proved) else {
         return Ok(None);
     };
-    let decide =
-        |c: &mut Context, sentence: &Formula| strategy::solve(c, &Goal::new(names, sentence, true));
+    let decide = |c: &mut Context, sentence: &Formula| {
+        strategy::solve(c, &EliminationGoal::new(names, sentence, true))
+    };
     // Some methods can prove that a point exists without locating it.
     let found = match &solution.witness {
         Some(witness) => Some(witness.clone()),

@@ -4,7 +4,7 @@
 use crate::{
     Accept, Guarantee, Method, Request,
     effort::MILLISECOND,
-    methods::{Goal, hermite::Eliminated, vqe::conjecture},
+    methods::{EliminationGoal, hermite::Eliminated, vqe::conjecture},
     problem::Formula,
     strategy,
     task::{Context, Flow, Stop},
@@ -22,7 +22,11 @@ pub(super) const ONLY_TESTED: &str = "this formula is a conjecture: it agrees wi
     over 1,000 points, but is not proved, and neither is any verdict or value drawn from it";
 
 /// [`strategy::eliminate`], unless a tested formula is accepted and there is one.
-pub(super) fn eliminate(context: &mut Context, request: &Request, goal: &Goal) -> Flow<Eliminated> {
+pub(super) fn eliminate(
+    context: &mut Context,
+    request: &Request,
+    goal: &EliminationGoal,
+) -> Flow<Eliminated> {
     let complete = |c: &mut Context| complete(c, request.method, goal);
     if request.accept != Accept::Tested
         || goal.exact
@@ -46,7 +50,7 @@ pub(super) fn eliminate(context: &mut Context, request: &Request, goal: &Goal) -
     Ok(Eliminated::Short(solution))
 }
 
-fn complete(context: &mut Context, method: Method, goal: &Goal) -> Flow<Eliminated> {
+fn complete(context: &mut Context, method: Method, goal: &EliminationGoal) -> Flow<Eliminated> {
     let almost = match strategy::eliminate(context, goal, method)? {
         Eliminated::Short(own) if own.guarantee != Guarantee::Exact && method == Method::Auto => {
             own
@@ -56,7 +60,7 @@ fn complete(context: &mut Context, method: Method, goal: &Goal) -> Flow<Eliminat
     let is_constant = matches!(almost.formula, Formula::Const(_));
     let budget = if is_constant { CHEAP_BEHIND_A_CONSTANT } else { CHEAP };
     let exactly = |context: &mut Context| {
-        let goal = Goal { exact: true, ..*goal };
+        let goal = EliminationGoal { exact: true, ..*goal };
         match context.scoped("sharpen", |c| strategy::solve(c, &goal)) {
             Err(Stop::Error(_)) => Ok(None),
             exact => Ok(Some(exact?).filter(|own| own.formula.is_as_readable_as(&almost.formula))),

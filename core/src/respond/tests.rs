@@ -3,7 +3,7 @@ use num_rational::BigRational;
 use super::formula::witness;
 use crate::{
     Answer, Guarantee, Kind, Method, Problem, Request, Verdict,
-    methods::{Goal, Solution, Witness, cad, present::Presenter},
+    methods::{EliminationGoal, Solution, Witness, cad, present::Presenter},
     problem::{Command, Formula, Quantifier, Var},
     random::Random,
     strategy, syntax,
@@ -34,7 +34,7 @@ fn eliminated(formula: &Formula, method: Method, exact: bool) -> Solution {
     let run = |context: &mut Context| {
         let solution = match method {
             Method::Cad => cad::solve(context, formula, exact)?,
-            _ => strategy::solve(context, &Goal::new(&names, formula, exact))?,
+            _ => strategy::solve(context, &EliminationGoal::new(&names, formula, exact))?,
         };
         if formula.free_variables().is_empty() {
             assert!(is_witnessed(context, &names, formula, &solution)?);

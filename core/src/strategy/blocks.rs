@@ -4,7 +4,7 @@ use super::formulas::{beside, exists, in_blocks, solve};
 use crate::{
     cad::full::Effort,
     methods::{
-        Goal, Solution, Witness,
+        EliminationGoal, Solution, Witness,
         cad::{self, Finish},
         vqe, witness,
     },
@@ -18,7 +18,7 @@ const MOST_RACING_PARTS: usize = 16;
 
 type Found = Flow<Option<Solution>>;
 
-pub(super) fn without_linear_equations(context: &mut Context, goal: &Goal) -> Found {
+pub(super) fn without_linear_equations(context: &mut Context, goal: &EliminationGoal) -> Found {
     let (variables, body) = goal.block();
     let substituted =
         context.remember("substituted", || simplify::linear_equations(variables, body));
@@ -36,28 +36,33 @@ pub(super) fn without_linear_equations(context: &mut Context, goal: &Goal) -> Fo
 }
 
 /// Leaves sentences to methods that give a witness.
-pub(super) fn by_coefficients(_: &mut Context, goal: &Goal) -> Found {
+pub(super) fn by_coefficients(_: &mut Context, goal: &EliminationGoal) -> Found {
     let (variables, body) = goal.block();
     let compared = (!goal.is_sentence()).then(|| simplify::coefficients(variables, body));
     Ok(compared.flatten().map(|formula| Solution::exactly(simplify::pruned(&formula))))
 }
 
-pub(super) fn by_slight_cad(context: &mut Context, goal: &Goal) -> Found {
+pub(super) fn by_slight_cad(context: &mut Context, goal: &EliminationGoal) -> Found {
     context.begin("decomposition");
     goal.as_posed(goal.formula, |formula| {
-        cad::attempt_to(context, &Goal { formula, ..*goal }, Effort::SLIGHT, Finish::Sketch)
+        cad::attempt_to(
+            context,
+            &EliminationGoal { formula, ..*goal },
+            Effort::SLIGHT,
+            Finish::Sketch,
+        )
     })
 }
 
-pub(super) fn by_moderate_cad(context: &mut Context, goal: &Goal) -> Found {
+pub(super) fn by_moderate_cad(context: &mut Context, goal: &EliminationGoal) -> Found {
     context.begin("decomposition");
     goal.as_posed(goal.formula, |formula| {
-        cad::attempt(context, &Goal { formula, ..*goal }, Effort::MODERATE)
+        cad::attempt(context, &EliminationGoal { formula, ..*goal }, Effort::MODERATE)
     })
 }
 
 /// The one quantified part among independent ones whose others speak of the parameters alone.
-fn sole_block<'a>(goal: &Goal, parts: &'a [Formula]) -> Option<&'a Formula> {
+fn sole_block<'a>(goal: &EliminationGoal, parts: &'a [Formula]) -> Option<&'a Formula> {
     match Vec::from_iter(parts.iter().filter(|part| !part.is_quantifier_free()))[..] {
         [block @ Formula::Quantified(Quantifier::Exists, ..)] if !goal.is_sentence() => Some(block),
         _ => None,
@@ -66,7 +71,7 @@ fn sole_block<'a>(goal: &Goal, parts: &'a [Formula]) -> Option<&'a Formula> {
 
 /// Answers disjuncts, or conjuncts that share no variable, one by one. Conditions on the parameters
 /// alone spare a decomposition cells, so they are no reason to split.
-pub(super) fn in_parts(context: &mut Context, goal: &Goal) -> Found {
+pub(super) fn in_parts(context: &mut Context, goal: &EliminationGoal) -> Found {
     let (variables, body) = goal.block();
     let parts = context.remember("parts", || simplify::independent(variables, body));
     let Some(parts) = Option::as_ref(&parts).filter(|parts| sole_block(goal, parts).is_none())
@@ -75,7 +80,8 @@ pub(super) fn in_parts(context: &mut Context, goal: &Goal) -> Found {
     };
     context.note("independent parts were answered separately");
     let (conjunction, is_sentence) = (matches!(body, Formula::And(_)), goal.is_sentence());
-    let answer = |c: &mut Context, formula: &Formula| in_blocks(c, &Goal { formula, ..*goal });
+    let answer =
+        |c: &mut Context, formula: &Formula| in_blocks(c, &EliminationGoal { formula, ..*goal });
     if is_sentence && parts.len() <= MOST_RACING_PARTS {
         // One part may settle the sentence, however hard the others are.
         let settles = |own: &Solution| own.formula == Formula::Const(!conjunction);
@@ -110,12 +116,12 @@ pub(super) fn in_parts(context: &mut Context, goal: &Goal) -> Found {
 }
 
 /// Substitution takes a linear block at once, where Variant QE would first make a torus of its bounds.
-pub(super) fn is_curved(goal: &Goal) -> bool {
+pub(super) fn is_curved(goal: &EliminationGoal) -> bool {
     goal.formula.atoms().iter().any(|atom| !matches!(atom, Formula::Atom(p, _) if p.degree() <= 1))
 }
 
 /// Variant QE, with any conditions on the parameters alone set aside.
-pub(super) fn by_vqe(context: &mut Context, goal: &Goal) -> Found {
+pub(super) fn by_vqe(context: &mut Context, goal: &EliminationGoal) -> Found {
     let (variables, body) = goal.block();
     let parts = context.remember("parts", || simplify::independent(variables, body));
     let parts = parts.as_deref().unwrap_or_default();
@@ -127,20 +133,22 @@ pub(super) fn by_vqe(context: &mut Context, goal: &Goal) -> Found {
     };
     let conjunction = matches!(body, Formula::And(_));
     let assumption = &beside(goal, formula, parts.iter(), conjunction);
-    Ok(vqe::shape::solve(context, &Goal { formula, assumption, ..*goal })?.map(|solution| {
-        let conditions = parts.iter().filter(|part| part.is_quantifier_free()).cloned();
-        let all = Vec::from_iter(conditions.map(Solution::exactly).chain([solution]));
-        Solution::joined(conjunction, &all)
-    }))
+    Ok(vqe::shape::solve(context, &EliminationGoal { formula, assumption, ..*goal })?.map(
+        |solution| {
+            let conditions = parts.iter().filter(|part| part.is_quantifier_free()).cloned();
+            let all = Vec::from_iter(conditions.map(Solution::exactly).chain([solution]));
+            Solution::joined(conjunction, &all)
+        },
+    ))
 }
 
 /// Eliminates the quantifiers within the body first, exactly.
-pub(super) fn inside_out(context: &mut Context, goal: &Goal) -> Found {
+pub(super) fn inside_out(context: &mut Context, goal: &EliminationGoal) -> Found {
     let (variables, body) = goal.block();
     if body.is_quantifier_free() {
         return Ok(None);
     }
-    let inner =
-        context.scoped("inner", |c| solve(c, &Goal { formula: body, exact: true, ..*goal }))?;
+    let inner = context
+        .scoped("inner", |c| solve(c, &EliminationGoal { formula: body, exact: true, ..*goal }))?;
     context.scoped("outer", |c| exists(c, goal, variables, inner.formula.nnf())).map(Some)
 }

@@ -8,7 +8,7 @@ use crate::{
         order::Order,
     },
     methods::{
-        Goal, Solution,
+        EliminationGoal, Solution,
         cad::{self, Finish},
         hermite::{self, Eliminated, System},
         vqe,
@@ -23,7 +23,11 @@ use crate::{
 const READABLE_ATOMS: usize = 12;
 
 /// Answers a whole problem, by the method that was asked for.
-pub(crate) fn eliminate(context: &mut Context, goal: &Goal, forced: Method) -> Flow<Eliminated> {
+pub(crate) fn eliminate(
+    context: &mut Context,
+    goal: &EliminationGoal,
+    forced: Method,
+) -> Flow<Eliminated> {
     let found = table::problem(forced).run(context, goal)?.ok_or_else(no_method)?;
     if let Eliminated::Short(solution) = &found {
         context.relies_on(solution.certainty);
@@ -32,11 +36,11 @@ pub(crate) fn eliminate(context: &mut Context, goal: &Goal, forced: Method) -> F
 }
 
 /// Any formula, by the methods whose answers can be combined. Each call needs a scope of its own.
-pub(crate) fn solve(context: &mut Context, goal: &Goal) -> Flow<Solution> {
+pub(crate) fn solve(context: &mut Context, goal: &EliminationGoal) -> Flow<Solution> {
     let formula = context.remember("pruned", || simplify::pruned(&goal.formula.nnf()));
     // Without a quantifier there is nothing to gain by dropping boundaries.
     let exact = goal.exact || goal.formula.is_quantifier_free();
-    let goal = Goal { formula: &formula, exact, negated: false, ..*goal };
+    let goal = EliminationGoal { formula: &formula, exact, negated: false, ..*goal };
     let solution = in_blocks(context, &goal)?;
     context.relies_on(solution.certainty);
     shortened(context, &goal, solution)
@@ -47,7 +51,7 @@ pub(super) fn no_method() -> Error {
 }
 
 /// The formula is in negation normal form, and the answer is left as long as it comes.
-pub(super) fn in_blocks(context: &mut Context, goal: &Goal) -> Flow<Solution> {
+pub(super) fn in_blocks(context: &mut Context, goal: &EliminationGoal) -> Flow<Solution> {
     let formula = goal.formula;
     if formula.is_quantifier_free() {
         let truth = goal.is_sentence().then(|| formula.holds_at_rationals(&[], &[])).transpose()?;
@@ -57,19 +61,20 @@ pub(super) fn in_blocks(context: &mut Context, goal: &Goal) -> Flow<Solution> {
         let (parts, conjunction) = (formula.parts(), matches!(formula, Formula::And(_)));
         let part = |c: &mut Context, formula: &&Formula| {
             let assumption = &beside(goal, formula, parts.iter().copied(), conjunction);
-            in_blocks(c, &Goal { formula, assumption, ..*goal })
+            in_blocks(c, &EliminationGoal { formula, assumption, ..*goal })
         };
         return Ok(Solution::joined(conjunction, &context.each("part", &parts, part)?));
     };
     let negated = quantifier == Quantifier::Forall;
-    Ok(exists(context, &Goal { negated, ..*goal }, &variables, body.nnf())?.negated_if(negated))
+    Ok(exists(context, &EliminationGoal { negated, ..*goal }, &variables, body.nnf())?
+        .negated_if(negated))
 }
 
 /// What a quantified part of a conjunction or disjunction may assume: it matters only where the
 /// inequalities beside it leave the truth open. Equations are left out, as they call for exactness,
 /// and so are atoms that would bring it more parameters.
 pub(super) fn beside<'a>(
-    goal: &Goal,
+    goal: &EliminationGoal,
     own: &Formula,
     parts: impl Iterator<Item = &'a Formula>,
     conjunction: bool,
@@ -91,7 +96,7 @@ pub(super) fn beside<'a>(
 /// `exists variables: body` in place of the goal's formula. The body is in negation normal form.
 pub(super) fn exists(
     context: &mut Context,
-    goal: &Goal,
+    goal: &EliminationGoal,
     variables: &[Var],
     body: Formula,
 ) -> Flow<Solution> {
@@ -100,16 +105,17 @@ pub(super) fn exists(
     if variables.is_empty() {
         return Ok(Solution {
             witness: None,
-            ..in_blocks(context, &Goal { formula: &body, ..*goal })?
+            ..in_blocks(context, &EliminationGoal { formula: &body, ..*goal })?
         });
     }
     let formula = &Formula::Quantified(Quantifier::Exists, variables, Box::new(body));
-    let solution =
-        table::block().run(context, &Goal { formula, ..*goal })?.ok_or_else(no_method)?;
+    let solution = table::block()
+        .run(context, &EliminationGoal { formula, ..*goal })?
+        .ok_or_else(no_method)?;
     if solution.is_short || !may_lose_its_roots(&solution.formula) {
         return Ok(solution);
     }
-    let sketch = Goal { formula: &solution.formula, ..*goal };
+    let sketch = EliminationGoal { formula: &solution.formula, ..*goal };
     let other = optional(context.scoped("roots", |c| table::without_roots().run(c, &sketch)))?;
     // It may well have more atoms, since the minimiser counts one with `root` as several.
     Ok(match other {
@@ -129,7 +135,7 @@ fn optional(outcome: Flow<Option<Solution>>) -> Flow<Option<Solution>> {
     if let Err(Stop::Error(_)) = outcome { Ok(None) } else { outcome }
 }
 
-fn shortened(context: &mut Context, goal: &Goal, solution: Solution) -> Flow<Solution> {
+fn shortened(context: &mut Context, goal: &EliminationGoal, solution: Solution) -> Flow<Solution> {
     if solution.is_short || matches!(solution.formula, Formula::Const(_)) {
         return Ok(solution);
     }
@@ -141,7 +147,7 @@ fn shortened(context: &mut Context, goal: &Goal, solution: Solution) -> Flow<Sol
         }
         _ => best,
     };
-    let answer = Goal { formula: &formula, ..*goal };
+    let answer = EliminationGoal { formula: &formula, ..*goal };
     best = shorter(
         best,
         optional(context.scoped("shorten", |c| table::shortening().run(c, &answer)))?,
@@ -155,7 +161,7 @@ fn shortened(context: &mut Context, goal: &Goal, solution: Solution) -> Flow<Sol
     Ok(best)
 }
 
-pub(super) fn by_blocks(context: &mut Context, goal: &Goal) -> Flow<Option<Eliminated>> {
+pub(super) fn by_blocks(context: &mut Context, goal: &EliminationGoal) -> Flow<Option<Eliminated>> {
     let solution = solve(context, goal)?;
     if context.notes().is_empty() {
         context.note("cad ran because no quantifier was left to eliminate");
@@ -164,43 +170,52 @@ pub(super) fn by_blocks(context: &mut Context, goal: &Goal) -> Flow<Option<Elimi
 }
 
 /// One block of equations with parameters, none of them linear, that needs no exact answer.
-pub(super) fn is_system(goal: &Goal) -> bool {
+pub(super) fn is_system(goal: &EliminationGoal) -> bool {
     let is_curved = |(system, _): (System, bool)| system.is_nonlinear();
     !goal.exact
         && !goal.is_sentence()
         && System::of_block(&goal.formula.nnf()).is_some_and(is_curved)
 }
 
-pub(super) fn by_small_cad(context: &mut Context, goal: &Goal) -> Flow<Option<Eliminated>> {
+pub(super) fn by_small_cad(
+    context: &mut Context,
+    goal: &EliminationGoal,
+) -> Flow<Option<Eliminated>> {
     context.begin("decomposition");
     Ok(cad::attempt(context, goal, Effort::MODERATE)?.map(Eliminated::Short))
 }
 
-pub(super) fn by_cad(context: &mut Context, goal: &Goal) -> Flow<Option<Eliminated>> {
+pub(super) fn by_cad(context: &mut Context, goal: &EliminationGoal) -> Flow<Option<Eliminated>> {
     Ok(Some(Eliminated::Short(cad::answer(context, goal, Order::default(), Finish::Short)?)))
 }
 
-pub(super) fn by_coverings(context: &mut Context, goal: &Goal) -> Flow<Option<Eliminated>> {
+pub(super) fn by_coverings(
+    context: &mut Context,
+    goal: &EliminationGoal,
+) -> Flow<Option<Eliminated>> {
     Ok(table::coverings().run(context, goal)?.map(Eliminated::Short))
 }
 
-pub(super) fn is_long(goal: &Goal) -> bool {
+pub(super) fn is_long(goal: &EliminationGoal) -> bool {
     goal.formula.atoms().len() > READABLE_ATOMS
 }
 
-pub(super) fn by_vqe(context: &mut Context, goal: &Goal) -> Flow<Option<Eliminated>> {
+pub(super) fn by_vqe(context: &mut Context, goal: &EliminationGoal) -> Flow<Option<Eliminated>> {
     let wanted =
         vqe::Wanted { exact: goal.exact, exact_if_cheap: false, assumption: goal.assumption };
     Ok(Some(Eliminated::Short(vqe::solve(context, goal.names, goal.formula, wanted)?)))
 }
 
-pub(super) fn by_hermite(context: &mut Context, goal: &Goal) -> Flow<Option<Eliminated>> {
+pub(super) fn by_hermite(
+    context: &mut Context,
+    goal: &EliminationGoal,
+) -> Flow<Option<Eliminated>> {
     hermite::solve(context, goal).map(Some)
 }
 
 pub(super) fn by_points(
     context: &mut Context,
-    goal: &Goal,
+    goal: &EliminationGoal,
     forced: Method,
 ) -> Flow<Option<Eliminated>> {
     Ok(Some(Eliminated::Short(points::decide_by(context, goal.formula, forced)?)))

@@ -8,7 +8,7 @@ use num_rational::BigRational;
 
 use super::formulas::{exists, in_blocks};
 use crate::{
-    methods::{Goal, Solution, Witness, witness::Outermost},
+    methods::{EliminationGoal, Solution, Witness, witness::Outermost},
     problem::{ExactPoint, Formula, Polynomial, Quantifier, Relation, Var},
     simplify::pruned,
     task::{Context, Flow},
@@ -18,7 +18,7 @@ use crate::{
 const MOST_ROUNDS: usize = 24;
 
 struct Search<'a> {
-    goal: Goal<'a>,
+    goal: EliminationGoal<'a>,
     parameters: Vec<Var>,
     /// The variables of each `forall`, and what holds at a counterexample.
     denials: Vec<(Vec<Var>, Formula)>,
@@ -30,7 +30,7 @@ struct Search<'a> {
     settled: Vec<BigRational>,
 }
 
-pub(super) fn applies(goal: &Goal) -> bool {
+pub(super) fn applies(goal: &EliminationGoal) -> bool {
     let is_plain = |atom: &&Formula| matches!(atom, Formula::Atom(..));
     goal.block().1.conjuncts().iter().any(|part| denial(part).is_some())
         && goal.formula.atoms().iter().all(is_plain)
@@ -41,7 +41,7 @@ fn denial(part: &Formula) -> Option<(Vec<Var>, Formula)> {
     own.goal.is_quantifier_free().then(|| (own.variables, own.goal.nnf()))
 }
 
-pub(super) fn solve(context: &mut Context, goal: &Goal) -> Flow<Option<Solution>> {
+pub(super) fn solve(context: &mut Context, goal: &EliminationGoal) -> Flow<Option<Solution>> {
     let conjuncts = goal.block().1.conjuncts();
     let denials = Vec::from_iter(conjuncts.iter().filter_map(denial));
     let at_ends = denials.iter().flat_map(|(variables, denied)| {
@@ -50,7 +50,7 @@ pub(super) fn solve(context: &mut Context, goal: &Goal) -> Flow<Option<Solution>
     });
     let others = conjuncts.iter().filter(|part| denial(part).is_none()).cloned();
     let mut search = Search {
-        goal: Goal::new(goal.names, goal.formula, true),
+        goal: EliminationGoal::new(goal.names, goal.formula, true),
         parameters: Vec::from_iter(goal.formula.free_variables()),
         weaker: pruned(&Formula::all(others.chain(at_ends))),
         denials,
@@ -114,7 +114,8 @@ impl Search<'_> {
             return Ok(None);
         }
         let formula = &pruned(&body.specialize(variables, &point[..variables.len()]));
-        let more = context.scoped("proved", |c| in_blocks(c, &Goal { formula, ..self.goal }))?;
+        let more = context
+            .scoped("proved", |c| in_blocks(c, &EliminationGoal { formula, ..self.goal }))?;
         context.relies_on(more.certainty);
         if self.parameters.is_empty() && more.formula == Formula::Const(true) {
             let witness = Witness { variables: all, point: ExactPoint::Rational(point) };

@@ -8,7 +8,7 @@ use super::{
 use crate::{
     Error, Method, Problem,
     methods::{
-        Goal, cad,
+        EliminationGoal, cad,
         optimize::{self, Infimum, Objective},
         quadratic::Posed,
         sample::Set,
@@ -67,7 +67,7 @@ pub(super) fn by_forced_critical_values(context: &mut Context, goal: &Optimisati
 /// Eliminates the variables from "the objective is below `z`", by a general method or by any.
 pub(super) fn by_range(context: &mut Context, goal: &Optimisation, forced: Method) -> Found {
     let objective = objective(goal.problem, |formula| set_of(context, goal.problem, formula))?;
-    let eliminate = |context: &mut Context, goal: &Goal| match forced {
+    let eliminate = |context: &mut Context, goal: &EliminationGoal| match forced {
         Method::Cad => cad::solve(context, goal.formula, goal.exact),
         Method::Covering => Ok(table::coverings().run(context, goal)?.ok_or_else(no_method)?),
         _ => solve(context, goal),

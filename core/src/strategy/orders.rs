@@ -3,7 +3,7 @@
 use crate::{
     cad::order::Order,
     methods::{
-        Goal, Solution,
+        EliminationGoal, Solution,
         cad::{self, Finish},
         covering,
     },
@@ -13,7 +13,7 @@ use crate::{
 type Found = Flow<Option<Solution>>;
 
 /// Whether no order before it in the list sorts the variables alike.
-fn is_new(context: &mut Context, goal: &Goal, order: Order, list: &[Order]) -> bool {
+fn is_new(context: &mut Context, goal: &EliminationGoal, order: Order, list: &[Order]) -> bool {
     order == list[0]
         || *context.remember("order", || {
             let formula = goal.formula.nnf();
@@ -22,20 +22,25 @@ fn is_new(context: &mut Context, goal: &Goal, order: Order, list: &[Order]) -> b
         })
 }
 
-pub(super) fn by_cad(context: &mut Context, goal: &Goal, order: Order, finish: Finish) -> Found {
+pub(super) fn by_cad(
+    context: &mut Context,
+    goal: &EliminationGoal,
+    order: Order,
+    finish: Finish,
+) -> Found {
     if !is_new(context, goal, order, &[Order::Degrees, Order::Brown]) {
         return Ok(None);
     }
     goal.as_posed(goal.formula, |formula| {
-        cad::answer(context, &Goal { formula, ..*goal }, order, finish).map(Some)
+        cad::answer(context, &EliminationGoal { formula, ..*goal }, order, finish).map(Some)
     })
 }
 
-pub(super) fn by_covering(context: &mut Context, goal: &Goal, order: Order) -> Found {
+pub(super) fn by_covering(context: &mut Context, goal: &EliminationGoal, order: Order) -> Found {
     if !is_new(context, goal, order, &Order::ALL) {
         return Ok(None);
     }
     goal.as_posed(goal.formula, |formula| {
-        covering::solve(context, &Goal { formula, ..*goal }, order).map(Some)
+        covering::solve(context, &EliminationGoal { formula, ..*goal }, order).map(Some)
     })
 }

@@ -11,7 +11,7 @@ use crate::{
     arith::MPoly,
     cad::{full, open::step::Shadow},
     methods::{
-        Goal, Solution, Witness, critical_values,
+        EliminationGoal, Solution, Witness, critical_values,
         extreme::Extreme,
         polar, properness,
         quadratic::Posed,
@@ -113,7 +113,7 @@ pub(crate) fn sample(
 
 /// The set of a formula in the problem's free variables.
 pub(super) fn set_of(context: &mut Context, problem: &Problem, formula: &Formula) -> Flow<Set> {
-    let goal = Goal::new(&problem.names, formula, true);
+    let goal = EliminationGoal::new(&problem.names, formula, true);
     let formula = match formula.is_quantifier_free() {
         true => formula.clone(),
         false => context.aside(|c| c.scoped("eliminate", |c| solve(c, &goal)))?.formula,
@@ -240,7 +240,7 @@ fn read(sentence: &Formula) -> Option<(Set, Quantifier)> {
 }
 
 /// The same, if its variables are many and its atoms not all linear.
-fn read_large(goal: &Goal) -> Option<Set> {
+fn read_large(goal: &EliminationGoal) -> Option<Set> {
     let is_curved = |atom: &&Formula| matches!(atom, Formula::Atom(p, _) if p.degree() > 1);
     let (variables, body) = goal.block();
     let is_large = (LEAST_VARIABLES..=MOST_VARIABLES).contains(&variables.len());
@@ -248,25 +248,28 @@ fn read_large(goal: &Goal) -> Option<Set> {
 }
 
 /// A large sentence with few inequalities.
-pub(super) fn has_few_strata(goal: &Goal) -> bool {
+pub(super) fn has_few_strata(goal: &EliminationGoal) -> bool {
     let strata = |clause: &Clause| 1 << (clause.weak.len() + clause.strict.len()).min(16);
     let all = read_large(goal).and_then(|set| clauses(&set));
     all.is_some_and(|all| all.iter().map(strata).sum::<usize>() <= MOST_STRATA)
 }
 
 /// A large sentence with several inequalities, such as a bound on a box.
-pub(super) fn is_bound(goal: &Goal) -> bool {
+pub(super) fn is_bound(goal: &EliminationGoal) -> bool {
     let is_inequality = |atom: &&Formula| !matches!(atom, Formula::Atom(_, Relation::Eq));
     read_large(goal)
         .is_some_and(|set| set.formula.atoms().into_iter().filter(is_inequality).count() > 1)
 }
 
-pub(super) fn decide_bound(context: &mut Context, goal: &Goal) -> Flow<Option<Solution>> {
+pub(super) fn decide_bound(
+    context: &mut Context,
+    goal: &EliminationGoal,
+) -> Flow<Option<Solution>> {
     let Some((set, quantifier)) = read(goal.formula) else { return Ok(None) };
     Ok(by_optima(context, &set, Method::Auto)?.map(|loci| verdict(set, quantifier, &loci)))
 }
 
-pub(super) fn decide(context: &mut Context, goal: &Goal) -> Flow<Option<Solution>> {
+pub(super) fn decide(context: &mut Context, goal: &EliminationGoal) -> Flow<Option<Solution>> {
     decide_by(context, goal.formula, Method::Auto).map(Some)
 }
 

@@ -4,7 +4,7 @@ use super::combinators::Strategy;
 use crate::{
     Error, Method,
     methods::{
-        Goal, Solution,
+        EliminationGoal, Solution,
         hermite::Eliminated,
         search::{self, Shape},
     },
@@ -13,30 +13,30 @@ use crate::{
 };
 
 /// The numbers of variables and of atoms, or zeros for a formula of another shape.
-fn size(goal: &Goal) -> (usize, usize) {
+fn size(goal: &EliminationGoal) -> (usize, usize) {
     Shape::of(goal.formula).map_or((0, 0), |shape| (shape.variables.len(), shape.atoms))
 }
 
-pub(super) fn is_searchable(goal: &Goal) -> bool {
+pub(super) fn is_searchable(goal: &EliminationGoal) -> bool {
     matches!(size(goal), (1.., _))
 }
 
 /// Too many variables to decompose, and too many atoms for critical points.
-pub(super) fn is_large(goal: &Goal) -> bool {
+pub(super) fn is_large(goal: &EliminationGoal) -> bool {
     matches!(size(goal), (13.., 13..) | (101.., _))
 }
 
 /// So large that even simplifying it, with an exponent of every variable in every term, takes
 /// longer than most searches.
-pub(super) fn is_vast(goal: &Goal) -> bool {
+pub(super) fn is_vast(goal: &EliminationGoal) -> bool {
     matches!(size(goal), (41.., 41..) | (301.., _))
 }
 
 /// The engines alone, which refuse other shapes.
 pub(super) fn only<'a>(
     context: &mut Context,
-    goal: &Goal<'a>,
-    engines: &Strategy<Goal<'a>, Eliminated>,
+    goal: &EliminationGoal<'a>,
+    engines: &Strategy<EliminationGoal<'a>, Eliminated>,
 ) -> Flow<Option<Eliminated>> {
     let message = "the method search needs a sentence with no free variable and no root atom, \
                    whose quantifiers are all `exists` or all `forall`";
@@ -46,7 +46,7 @@ pub(super) fn only<'a>(
 
 pub(super) fn by<T: From<Solution>>(
     context: &mut Context,
-    goal: &Goal,
+    goal: &EliminationGoal,
     engine: Engine,
 ) -> Flow<Option<T>> {
     context.uses(Method::Search);

@@ -20,7 +20,7 @@ use crate::{
     },
     cad::order::Order,
     methods::{
-        Goal, Solution,
+        EliminationGoal, Solution,
         cad::Finish,
         covering,
         hermite::Eliminated,
@@ -32,7 +32,7 @@ use crate::{
 
 /// A whole problem. Only here may an answer be determinantal, since that cannot be combined.
 #[rustfmt::skip]
-pub(super) fn problem<'a>(forced: Method) -> Strategy<Goal<'a>, Eliminated> {
+pub(super) fn problem<'a>(forced: Method) -> Strategy<EliminationGoal<'a>, Eliminated> {
     match forced {
         Auto => first_of([
             when(formulas::is_system, briefly(500, method(Cad, "the decomposition is small", formulas::by_small_cad))),
@@ -57,7 +57,7 @@ pub(super) fn problem<'a>(forced: Method) -> Strategy<Goal<'a>, Eliminated> {
 
 /// A sentence with one kind of quantifier. Only clause learning is sure to end.
 #[rustfmt::skip]
-fn search<'a, T: From<Solution>>() -> Strategy<Goal<'a>, T> {
+fn search<'a, T: From<Solution>>() -> Strategy<EliminationGoal<'a>, T> {
     race([
         (2, row("numerical search", "the sentence may hold with room to spare", |c, goal| sentences::by(c, goal, Descent))),
         (3, row("clause learning", "the sentence has one kind of quantifier", |c, goal| sentences::by(c, goal, Learning))),
@@ -69,7 +69,7 @@ fn search<'a, T: From<Solution>>() -> Strategy<Goal<'a>, T> {
 
 /// One block of quantifiers, `exists X: body`.
 #[rustfmt::skip]
-pub(super) fn block<'a>() -> Strategy<Goal<'a>, Solution> {
+pub(super) fn block<'a>() -> Strategy<EliminationGoal<'a>, Solution> {
     let variant = || when(blocks::is_curved, method(Vqe, "the quantified variables range over a smooth compact set that no parameter moves", blocks::by_vqe));
     let thorough = || row("substitution", "equations, symmetries or low degrees eliminate the variables", rewritings::thoroughly);
     first_of([
@@ -82,9 +82,9 @@ pub(super) fn block<'a>() -> Strategy<Goal<'a>, Solution> {
             (8, when(points::is_bound, row("an optimum", "the sentence bounds a polynomial in many variables", points::decide_bound))),
             (4, when(sentences::is_searchable, search())),
             // Its decomposition of the parameters is sure to be quick only in the plane.
-            (48, when(|goal: &Goal| goal.parameter_count() <= 2, variant())),
-            (16, when(|goal: &Goal| goal.parameter_count() == 3, variant())),
-            (6, when(|goal: &Goal| goal.parameter_count() > 3, variant())),
+            (48, when(|goal: &EliminationGoal| goal.parameter_count() <= 2, variant())),
+            (16, when(|goal: &EliminationGoal| goal.parameter_count() == 3, variant())),
+            (6, when(|goal: &EliminationGoal| goal.parameter_count() > 3, variant())),
             (3, method(Cad, "no other method was faster", |c, goal| orders::by_cad(c, goal, Order::Degrees, Finish::Sketch))),
             (3, method(Covering, "no other method was faster", |c, goal| orders::by_covering(c, goal, Order::Degrees))),
             (12, when(points::has_few_strata, row("a search for points", "the sentence has one block of many variables", points::decide))),
@@ -102,7 +102,7 @@ pub(super) fn block<'a>() -> Strategy<Goal<'a>, Solution> {
 }
 
 #[rustfmt::skip]
-fn other_orders<'a>() -> Strategy<Goal<'a>, Solution> {
+fn other_orders<'a>() -> Strategy<EliminationGoal<'a>, Solution> {
     race([
         (1, named(Covering, "covering in Brown's order", |c, goal| orders::by_covering(c, goal, Order::Brown))),
         (1, named(Cad, "cad in Brown's order", |c, goal| orders::by_cad(c, goal, Order::Brown, Finish::Sketch))),
@@ -113,7 +113,7 @@ fn other_orders<'a>() -> Strategy<Goal<'a>, Solution> {
 
 /// Any formula, by coverings alone.
 #[rustfmt::skip]
-pub(super) fn coverings<'a>() -> Strategy<Goal<'a>, Solution> {
+pub(super) fn coverings<'a>() -> Strategy<EliminationGoal<'a>, Solution> {
     race([
         (8, row("covering by degrees", "", |c, goal| orders::by_covering(c, goal, Order::Degrees))),
         (2, row("covering in Brown's order", "", |c, goal| orders::by_covering(c, goal, Order::Brown))),
@@ -124,13 +124,13 @@ pub(super) fn coverings<'a>() -> Strategy<Goal<'a>, Solution> {
 }
 
 /// The answer for one block, with fewer `root` atoms or none. The goal is that answer.
-pub(super) fn without_roots<'a>() -> Strategy<Goal<'a>, Solution> {
+pub(super) fn without_roots<'a>() -> Strategy<EliminationGoal<'a>, Solution> {
     briefly(1000, row("cad", "", blocks::by_moderate_cad))
 }
 
 /// A shorter form of an answer that was put together from pieces. The goal is that answer.
 #[rustfmt::skip]
-pub(super) fn shortening<'a>() -> Strategy<Goal<'a>, Solution> {
+pub(super) fn shortening<'a>() -> Strategy<EliminationGoal<'a>, Solution> {
     first_of([
         briefly(400, row("cad", "", blocks::by_moderate_cad)),
         when(formulas::is_long, row("counterexamples", "", covering::shorten)),
@@ -139,7 +139,7 @@ pub(super) fn shortening<'a>() -> Strategy<Goal<'a>, Solution> {
 
 /// The last try at a problem whose answer is still too long to read.
 #[rustfmt::skip]
-pub(super) fn rewriting<'a>() -> Strategy<Goal<'a>, Solution> {
+pub(super) fn rewriting<'a>() -> Strategy<EliminationGoal<'a>, Solution> {
     when(rewritings::has_few_variables, briefly(1000, method(Cad, "it gives a shorter formula", |c, goal| orders::by_cad(c, goal, Order::Degrees, Finish::Short))))
 }
 

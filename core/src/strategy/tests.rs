@@ -1,7 +1,7 @@
 use super::{instances, points, rewritings};
 use crate::{
     Method, Problem, Request, Verdict,
-    methods::{Goal, cad, vqe, witness::Outermost},
+    methods::{EliminationGoal, cad, vqe, witness::Outermost},
     problem::{Command, Formula, Quantifier, Var},
     random::Random,
     respond, simplify, syntax,
@@ -24,7 +24,8 @@ fn rewriting_decides_sentences_as_decompositions_do_and_gives_witnesses() {
         let body = random_formula(&mut random, 3, 2, 4);
         let formula = exists(&variables, &body);
         let row = [rewritings::gently, rewritings::thoroughly][random.below(2) as usize];
-        let Some(solution) = inline(|c| row(c, &Goal::new(&names, &formula, true))) else {
+        let Some(solution) = inline(|c| row(c, &EliminationGoal::new(&names, &formula, true)))
+        else {
             continue;
         };
         assert_eq!(solution.formula, inline(|c| cad::solve(c, &formula, true)).formula, "{body:?}");
@@ -42,7 +43,7 @@ fn instances_give_the_answers_of_decompositions() {
     for mut random in cases("instances", 25) {
         let inner = exists(&[2], &random_formula(&mut random, 3, 2, 2)).negated();
         let formula = exists(&[1], &Formula::all([random_formula(&mut random, 2, 1, 1), inner]));
-        let goal = Goal::new(&names, &formula, true);
+        let goal = EliminationGoal::new(&names, &formula, true);
         let attempt = |c: &mut Context| instances::solve(c, &goal);
         let Some(found) = inline(|c| c.attempt("", Some(20_000_000), &attempt)) else { continue };
         let expected = inline(|c| cad::solve(c, &formula, true)).formula;
@@ -85,7 +86,7 @@ fn intervals_boxes_and_balls_take_the_shape_of_variant_qe() {
         let Command::Formula(formula) = &problem.command else { panic!("not a formula") };
         let outermost = Outermost::of(formula).unwrap();
         let formula = exists(&outermost.variables, &outermost.goal.nnf());
-        let goal = Goal::new(&problem.names, &formula, false);
+        let goal = EliminationGoal::new(&problem.names, &formula, false);
         let found = inline(|context| vqe::shape::solve(context, &goal)).expect(text).formula;
         let expected = inline(|context| cad::solve(context, &formula, false)).formula;
         let differ = inline(|c| respond::expect::difference(c, &problem, &found, &expected, false));
@@ -124,8 +125,9 @@ fn optima_decide_bounded_conjunctions_as_a_decomposition_does() {
             format!("exists x, y, z, w: -1 <= x < 1 and y^2 + z^2 + w^2 <= 1 and ({formula})");
         let problem = Problem::parse(&sentence).unwrap();
         let Command::Formula(formula) = &problem.command else { panic!("{sentence}") };
-        let attempt =
-            |c: &mut Context| points::decide_bound(c, &Goal::new(&problem.names, formula, true));
+        let attempt = |c: &mut Context| {
+            points::decide_bound(c, &EliminationGoal::new(&problem.names, formula, true))
+        };
         if let Some(solution) = Context::inline(&mut random, attempt).unwrap() {
             let truth = solved(&sentence, Method::Cad).truth.unwrap();
             assert_eq!(solution.formula, Formula::Const(truth), "{sentence}");

@@ -3,7 +3,7 @@
 use super::{Description, System, eliminate};
 use crate::{
     Error, Guarantee,
-    methods::{Goal, Solution},
+    methods::{EliminationGoal, Solution},
     task::{Context, Flow},
 };
 
@@ -15,7 +15,7 @@ pub(crate) enum Eliminated {
     Determinantal(String),
 }
 
-pub(crate) fn solve(context: &mut Context, goal: &Goal) -> Flow<Eliminated> {
+pub(crate) fn solve(context: &mut Context, goal: &EliminationGoal) -> Flow<Eliminated> {
     let Some((system, negated)) = System::of_block(&goal.formula.nnf()) else {
         return Err(Error::refused(
             "the method hermite takes `exists X: EQUATIONS`, with equations joined by `and`, or its negation",

@@ -4,7 +4,7 @@ use super::{Infimum, Least, Objective};
 use crate::{
     arith::{Int, MPoly, Rat, RealRoot, UPoly},
     cad::{full, open::rational_between},
-    methods::{Goal, Solution, Witness},
+    methods::{EliminationGoal, Solution, Witness},
     problem::{Formula, Polynomial, Quantifier, Relation},
     task::{Context, Flow},
     zerodim::Locus,
@@ -14,7 +14,7 @@ pub(crate) fn infimum(
     context: &mut Context,
     names: &[String],
     Objective { f, set, .. }: &Objective,
-    eliminate: &dyn Fn(&mut Context, &Goal) -> Flow<Solution>,
+    eliminate: &dyn Fn(&mut Context, &EliminationGoal) -> Flow<Solution>,
 ) -> Flow<Infimum> {
     let (z, names) = (names.len(), [names, &["value".to_owned()]].concat());
     let excess = &f.to_problem(&set.variables) - &Polynomial::variable(z);
@@ -26,8 +26,8 @@ pub(crate) fn infimum(
         Box::new(with(Relation::Lt)),
     );
     // The answer is a half line, so its end shows even if a few points are wrong.
-    let solution =
-        context.scoped("range", |c| eliminate(c, &Goal::new(&names, &reached, false)))?;
+    let solution = context
+        .scoped("range", |c| eliminate(c, &EliminationGoal::new(&names, &reached, false)))?;
     let boundary = |atom: &Formula| match atom {
         Formula::Root { value, polynomial, variable, .. } => {
             polynomial.substitute(*variable, value)
@@ -74,7 +74,7 @@ pub(crate) fn infimum(
                 }
                 let sentence =
                     Formula::Quantified(Quantifier::Exists, variables, Box::new(attained));
-                let solution = eliminate(c, &Goal::new(&names, &sentence, true))?;
+                let solution = eliminate(c, &EliminationGoal::new(&names, &sentence, true))?;
                 let is_true = solution.formula == Formula::Const(true);
                 Flow::Ok(is_true.then(|| solution.witness.unwrap_or_else(Witness::empty)))
             })?;

@@ -7,7 +7,7 @@ use super::{definite::Definite, map::Map};
 use crate::{
     arith::MPoly,
     cad::full::Effort,
-    methods::{Goal, cad, sample::Clause},
+    methods::{EliminationGoal, cad, sample::Clause},
     problem::{Formula, Polynomial, Quantifier, Relation},
     task::{Context, Flow},
 };
@@ -56,7 +56,7 @@ pub(super) fn is_bounded(
         quantified(Quantifier::Forall, vec![k + 1], reaches),
     );
     let decided = context.scoped("escapes", |c| {
-        cad::attempt(c, &Goal::new(&[], &escapes, true), Effort::MODERATE)
+        cad::attempt(c, &EliminationGoal::new(&[], &escapes, true), Effort::MODERATE)
     })?;
     Ok(decided.is_some_and(|solution| solution.formula == Formula::Const(false)))
 }

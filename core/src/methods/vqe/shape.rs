@@ -8,12 +8,12 @@ use std::collections::BTreeSet;
 use num_traits::Signed;
 
 use crate::{
-    methods::{Goal, Solution, vqe, witness},
+    methods::{EliminationGoal, Solution, vqe, witness},
     problem::{Formula, Polynomial, Quantifier, Relation, Var},
     task::{Context, Flow},
 };
 
-pub(crate) fn solve(context: &mut Context, goal: &Goal) -> Flow<Option<Solution>> {
+pub(crate) fn solve(context: &mut Context, goal: &EliminationGoal) -> Flow<Option<Solution>> {
     let Some(shape) = Shape::of(goal.formula) else { return Ok(None) };
     let (names, formulas) = shape.formulas(goal.names);
     let wanted =

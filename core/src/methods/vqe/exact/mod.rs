@@ -21,7 +21,7 @@ use crate::{
     Error,
     cad::full::{self, Effort},
     effort,
-    methods::{Goal, cad},
+    methods::{EliminationGoal, cad},
     problem::{Formula, Relation},
     random::Random,
     task::{Context, Flow, Runner, Work, runner},
@@ -156,7 +156,10 @@ impl Work for Mend {
         }
         let plain = known.last().expect("there is one");
         if !matches!(plain, Formula::Const(_)) {
-            let goal = Goal { assumption: &guess.assumption, ..Goal::new(&[], plain, true) };
+            let goal = EliminationGoal {
+                assumption: &guess.assumption,
+                ..EliminationGoal::new(&[], plain, true)
+            };
             let short = Context::inline(random, |c| cad::attempt(c, &goal, Effort::MODERATE))?;
             known.extend(short.map(|solution| solution.formula));
         }
