@@ -213,7 +213,7 @@ fn a_polynomial_in_one_linear_form_is_written_in_its_powers() {
         let crate::problem::Command::Formula(formula) = &problem.command else { panic!() };
         crate::syntax::print(formula, &problem.names)
     };
-    let text = "5*(2*a - 3*b)^7 + 4*(2*a - 3*b)^4 + (2*a - 3*b) < 11";
+    let text = "5*(2*a - 3*b)^27 + 4*(2*a - 3*b)^4 + (2*a - 3*b) < 11";
     assert_eq!(written(text), text);
     assert!(!written(&format!("b + {text}")).contains("(2*a - 3*b)^4 + (2*a - 3*b)"));
 }

@@ -97,8 +97,10 @@ pub(super) fn proved(
         Ok(doubts)
     };
     context.begin("conjecture");
-    let found = rounds(context, Prepare::of(instance, assumption), &planes, doubts)?;
-    Ok(found.map(|(formula, _)| formula))
+    // The scale comes from true points, so they must be those of the claim and not of its negation.
+    let claim = Instance { negated: false, ..instance.clone() };
+    let found = rounds(context, Prepare::of(&claim, assumption), &planes, doubts)?;
+    Ok(found.map(|(formula, _)| if instance.negated { formula.negated() } else { formula }))
 }
 
 /// The first formula about which there are no `doubts`, and the number of rounds. Doubts are points
