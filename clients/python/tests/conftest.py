@@ -34,7 +34,9 @@ def data_directory() -> Iterator[str]:
 def server(data_directory: str) -> Iterator[tuple[str, str]]:
     """The URL of a server, and a token for it."""
     data = ["--data-dir", data_directory]
-    command = [BINARY, "serve", "--listen", "127.0.0.1:0", "--workers", "2", "--threads", "1", *data]
+    # Every task goes through the queue, where a test can hold it.
+    workers = ["--workers", "2", "--threads", "1", "--run-ahead=0"]
+    command = [BINARY, "serve", "--listen", "127.0.0.1:0", *workers, *data]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         try:
             assert process.stdout is not None
