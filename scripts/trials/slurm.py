@@ -48,7 +48,8 @@ def start_slurm(rig: Rig) -> None:
 
 
 def trial(rig: Rig) -> None:
-    submission = {"problem": example("maccormack"), "method": "vqe"}
+    # Mixed parameters make the projection last long enough to be cancelled.
+    submission = {"problem": "let a = 2*p + 3*q; let b = 5*p - 7*q;" + example("maccormack"), "method": "vqe"}
     api = rig.private_server()
     job = api.submit(submission)
     os.environ.update(VQE=VQE, DATABASE_URL=rig.url, VQE_IDLE="10s")
