@@ -71,7 +71,6 @@ impl Prime {
         (sum % u128::from(self.0)) as u32
     }
 
-    #[cfg(test)]
     pub fn pow(self, base: u32, exponent: u32) -> u32 {
         (0..u32::BITS - exponent.leading_zeros()).rev().fold(1, |power, bit| {
             let square = self.mul(power, power);

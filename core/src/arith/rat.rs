@@ -111,6 +111,11 @@ impl Rat {
         Self { numerator: self.numerator.abs(), denominator: self.denominator.clone() }
     }
 
+    /// The binary logarithm of the absolute value, to within less than 1. It is -1 for 0.
+    pub fn magnitude(&self) -> i64 {
+        self.numerator.bits() as i64 - self.denominator.bits() as i64
+    }
+
     pub fn floor(&self) -> Int {
         self.numerator.div_floor(&self.denominator)
     }
