@@ -23,9 +23,8 @@ pub(crate) fn solve(context: &mut Context, goal: &EliminationGoal, order: Order)
     let shown = cad::shown(formula);
     let found =
         covering::solve(context, &Question { formula, assumption, exact, order, shown: &shown })?;
-    let atoms = found.formula.atoms();
     let is_short =
-        atoms.len() <= MOST_SHORT_ATOMS && atoms.iter().all(|a| matches!(a, Formula::Atom(..)));
+        found.formula.atoms().len() <= MOST_SHORT_ATOMS && !found.formula.has_root_atom();
     Ok(Solution { is_short, ..cad::solution(found, formula, shown, exact) })
 }
 

@@ -202,6 +202,10 @@ impl Formula {
         }
     }
 
+    pub(crate) fn has_root_atom(&self) -> bool {
+        matches!(self, Self::Root { .. }) || self.parts().into_iter().any(Self::has_root_atom)
+    }
+
     /// Whether this exact formula may replace an almost equivalent one without being asked for.
     pub fn is_as_readable_as(&self, almost: &Self) -> bool {
         const MOST_FOR_A_CONSTANT: usize = 12;

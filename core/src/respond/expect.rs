@@ -84,7 +84,7 @@ pub(super) fn point_of(
 ) -> Flow<Option<Witness>> {
     let (formula, variables) =
         (pruned(&Formula::all([problem.assumption.nnf(), formula.clone()])), &problem.free);
-    if !exact && formula.atoms().iter().any(|atom| matches!(atom, Formula::Root { .. })) {
+    if !exact && formula.has_root_atom() {
         context.begin("decomposition");
         let point =
             full::find(context, &Question::existential(&formula, variables).on_open_cells())?;

@@ -124,31 +124,17 @@ impl MPoly {
 
     /// A positive multiple of the polynomial at `from + t * (to - from)`, in `t`.
     pub fn on_segment(&self, from: &[Rat], to: &[Rat]) -> UPoly {
-        fn sum(terms: &[(Vec<u32>, &Int)], powers: &[Vec<UPoly>], variable: usize) -> UPoly {
-            let groups = terms.chunk_by(|a, b| a.0[variable] == b.0[variable]);
-            groups.fold(UPoly::default(), |total, group| {
-                let power = &powers[variable][group[0].0[variable] as usize];
-                let is_last = variable + 1 == powers.len();
-                total
-                    + &if is_last {
-                        power.scaled(group[0].1)
-                    } else {
-                        sum(group, powers, variable + 1) * power
-                    }
-            })
-        }
-        let powers = |(i, (a, b)): (usize, (&Rat, &Rat))| -> Vec<UPoly> {
+        // Each coordinate is a line over a common denominator.
+        let line = |(i, (a, b)): (usize, (&Rat, &Rat))| {
             let common = a.denominator().lcm(b.denominator());
             let whole = |x: &Rat| common.div_floor(x.denominator()) * x.numerator();
-            let line = UPoly::new([whole(a), whole(b) - &whole(a)]);
-            let powers = successors(Some(UPoly::new([Int::from(1)])), |p| Some(p * &line));
-            powers
-                .zip((0..=self.degree(i) as u32).rev())
-                .map(|(p, rest)| p.scaled(&common.pow(rest)))
-                .collect()
+            (UPoly::new([whole(a), whole(b) - &whole(a)]), common, self.degree(i) as u32)
         };
-        let powers: Vec<Vec<UPoly>> = from.iter().zip(to).enumerate().map(powers).collect();
-        sum(&self.terms().collect::<Vec<_>>(), &powers, 0)
+        let mut lines = Vec::from_iter(from.iter().zip(to).enumerate().map(line));
+        let (last, common, degree) = lines.pop().expect("a segment has a coordinate");
+        let powers = successors(Some(UPoly::new([Int::from(1)])), |p| Some(p * &last));
+        let powers = powers.zip((0..=degree).rev()).map(|(p, rest)| p.scaled(&common.pow(rest)));
+        along_lines(&Vec::from_iter(self.terms()), 0, &lines, &Vec::from_iter(powers))
     }
 
     /// One value for each variable.
@@ -214,6 +200,34 @@ impl MPoly {
             None => self.coefficients().first().map_or(Ordering::Equal, Int::sign),
         }
     }
+}
+
+/// The sum of terms in descending order, from `variable` on: by Horner's rule along the `lines`, each
+/// with its denominator and degree, and from its scaled `powers` for the last variable.
+fn along_lines(
+    terms: &[(Vec<u32>, &Int)],
+    variable: usize,
+    lines: &[(UPoly, Int, u32)],
+    powers: &[UPoly],
+) -> UPoly {
+    let Some((line, denominator, degree)) = lines.get(variable) else {
+        let mut sums = vec![Int::default(); powers.len()];
+        for (exponents, c) in terms {
+            let power = powers[exponents[variable] as usize].coefficients();
+            sums.iter_mut().zip(power).for_each(|(sum, x)| sum.add_product(c, x));
+        }
+        return UPoly::new(sums);
+    };
+    let mut groups = terms.chunk_by(|a, b| a.0[variable] == b.0[variable]).peekable();
+    let (mut total, mut scale) = (UPoly::default(), Int::from(1));
+    for exponent in (0..=*degree).rev() {
+        total = total * line;
+        if let Some(group) = groups.next_if(|group| group[0].0[variable] == exponent) {
+            total = total + &along_lines(group, variable + 1, lines, powers).scaled(&scale);
+        }
+        scale = scale * denominator;
+    }
+    total
 }
 
 /// `n^i * d^(degree - i)` for `x = n/d` and each `i` up to `degree`.

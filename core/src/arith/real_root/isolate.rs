@@ -31,6 +31,43 @@ impl Place {
     }
 }
 
+impl UPoly {
+    /// Whether bisection shows that there is no root in (0, 1]. It gives up beside a multiple one.
+    /// There must be none at 0.
+    pub fn is_free_of_roots_up_to_1(self) -> bool {
+        const MOST_PARTS: usize = 200;
+        let mut waiting = vec![self];
+        for _ in 0..MOST_PARTS {
+            let Some(local) = waiting.pop() else { return true };
+            let spread = local.unit_interval_spread();
+            match spread.sign_changes() {
+                changes if changes % 2 == 1 || spread.coefficients()[0].is_zero() => return false,
+                0 => {}
+                _ => {
+                    let [left, right] = local.halves();
+                    if right.coefficients()[0].sign() != left.coefficients()[0].sign() {
+                        return false;
+                    }
+                    waiting.extend([left, right]);
+                }
+            }
+        }
+        false
+    }
+
+    /// The roots between 0 and 1 become the positive ones, and a root at 1 becomes 0.
+    fn unit_interval_spread(&self) -> Self {
+        self.reversed().shifted(&Int::from(1))
+    }
+
+    /// Each has the roots of one half of the unit interval between 0 and 1.
+    fn halves(&self) -> [Self; 2] {
+        let left = self.stretched(-1);
+        let right = left.shifted(&Int::from(1));
+        [left, right]
+    }
+}
+
 fn positive_places(polynomial: &UPoly, share: Share, reach: Option<i64>) -> Vec<Place> {
     assert!(!polynomial.is_zero(), "zero has no isolated roots");
     if polynomial.sign_changes() == 0 {
@@ -57,12 +94,12 @@ fn bisected(polynomial: &UPoly) -> Vec<Place> {
     // Each polynomial has the roots of its interval between 0 and 1.
     let mut waiting = vec![(polynomial.stretched(exponent), Int::default(), exponent)];
     while let Some((local, start, exponent)) = waiting.pop() {
-        match local.reversed().shifted(&one).sign_changes() {
+        match local.unit_interval_spread().sign_changes() {
             0 => {}
             1 => places.push(Place::Between { start, exponent }),
             _ => {
-                let (left, start, exponent) = (local.stretched(-1), &start << 1, exponent - 1);
-                let (right, middle) = (left.shifted(&one), &start + &one);
+                let ([left, right], start, exponent) = (local.halves(), &start << 1, exponent - 1);
+                let middle = &start + &one;
                 if right.coefficients()[0].is_zero() {
                     places.push(Place::Exact(Rat::dyadic(&middle, exponent)));
                 }

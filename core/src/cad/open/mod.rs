@@ -6,6 +6,7 @@ mod describe;
 mod discriminant;
 mod lifting;
 mod projection;
+pub(crate) mod segment;
 pub(crate) mod step;
 #[cfg(test)]
 mod tests;

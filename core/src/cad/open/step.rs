@@ -1,21 +1,22 @@
 //! One projection and one lifting, for callers that sample the base in a way of their own.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::{Axis, lifting::stack};
+use super::{
+    Axis,
+    lifting::stack,
+    segment::{are_joined, thinned},
+};
 use crate::{
     Error,
-    arith::{Int, MPoly, Rat, RealRoot, UPoly},
+    arith::{Int, MPoly, Rat, RealRoot},
     cad::eliminant::{self, Eliminant},
     random::Random,
     task::{Context, Flow, Work},
 };
-
-/// How many earlier points with the same signs a point is tried against, before it is kept.
-const NEIGHBOURS: usize = 12;
 
 /// The distinct factors, irreducible or else in one variable and square-free.
 pub(crate) fn factors(context: &mut Context, polynomials: &[MPoly]) -> Flow<Vec<MPoly>> {
@@ -149,66 +150,4 @@ impl Raise {
         }
         moved
     }
-}
-
-/// Whether no polynomial is found to vanish on the segment, by a search that misses no zero. None may vanish at `from`.
-pub(crate) fn are_joined(polynomials: &[MPoly], from: &[Rat], to: &[Rat]) -> bool {
-    let is_clear = |p: &MPoly| is_free_of_roots(p.on_segment(from, to));
-    from == to || polynomials.iter().all(is_clear)
-}
-
-/// Whether bisection shows that there is no root in (0, 1]. It gives up beside a multiple one.
-fn is_free_of_roots(polynomial: UPoly) -> bool {
-    const MOST_PARTS: usize = 200;
-    let (one, mut parts) = (Int::from(1), vec![polynomial]);
-    for _ in 0..MOST_PARTS {
-        let Some(part) = parts.pop() else { return true };
-        // The roots between 0 and 1 become the positive ones.
-        let moved = part.reversed().shifted(&one);
-        match moved.sign_changes() {
-            changes if changes % 2 == 1 || moved.coefficients()[0].is_zero() => return false,
-            0 => {}
-            _ => {
-                let left = part.stretched(-1);
-                let right = left.shifted(&one);
-                if right.coefficients()[0].sign() != left.coefficients()[0].sign() {
-                    return false;
-                }
-                parts.extend([left, right]);
-            }
-        }
-    }
-    false
-}
-
-/// Drops points that a segment joins to a simpler one, without meeting a zero of the polynomials.
-pub(crate) fn thinned(polynomials: &[MPoly], points: Vec<Vec<Rat>>) -> Vec<Vec<Rat>> {
-    let signs = |point: &Vec<Rat>| Vec::from_iter(polynomials.iter().map(|p| p.sign_at(point)));
-    let mut groups: BTreeMap<_, Vec<Vec<Rat>>> = BTreeMap::new();
-    for (signs, point) in points.into_par_iter().map(|p| (signs(&p), p)).collect::<Vec<_>>() {
-        groups.entry(signs).or_default().push(point);
-    }
-    let thin = |mut group: Vec<Vec<Rat>>| {
-        let length = |x: &Rat| x.numerator().bits() + x.denominator().bits();
-        group.sort_by_cached_key(|point| point.iter().map(length).sum::<u64>());
-        let floats: Vec<Vec<f64>> =
-            group.iter().map(|p| p.iter().map(Rat::to_f64).collect()).collect();
-        let is_first = |&i: &usize| {
-            let distance = |j: usize| {
-                floats[i].iter().zip(&floats[j]).map(|(a, b)| (a - b).powi(2)).sum::<f64>()
-            };
-            let mut near: Vec<(f64, usize)> = (0..i).map(|j| (distance(j), j)).collect();
-            near.sort_by(|a, b| a.0.total_cmp(&b.0));
-            !near
-                .iter()
-                .take(NEIGHBOURS)
-                .any(|&(_, j)| are_joined(polynomials, &group[j], &group[i]))
-        };
-        (0..group.len())
-            .into_par_iter()
-            .filter(is_first)
-            .map(|i| group[i].clone())
-            .collect::<Vec<_>>()
-    };
-    groups.into_par_iter().flat_map_iter(|(_, group)| thin(group)).collect()
 }

@@ -10,7 +10,7 @@ use super::{Asymptotic, Classical, hypersurface};
 use crate::{
     Error,
     arith::{Ball, Int, MPoly, Rat, RealRoot, UPoly},
-    cad::open::step::thinned,
+    cad::open::segment::thinned,
     ideal::Ideal,
     methods::sample::Variety,
     random::Random,
@@ -119,7 +119,7 @@ impl Work for Levels {
         }
         Ok([-1, 1].map(Int::from).map(|side| {
             let own = bounds.iter().filter(|x| x.sign() == side.sign());
-            let size = |x: &Rat| x.numerator().bits() as i64 - x.denominator().bits() as i64 - 1;
+            let size = |x: &Rat| x.magnitude() - 1;
             Rat::dyadic(&side, own.map(size).min().unwrap_or(0).min(0))
         }))
     }

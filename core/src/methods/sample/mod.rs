@@ -133,7 +133,7 @@ impl Work for Within {
 
     fn run(self, random: &mut Random) -> Result<Vec<Locus>, Error> {
         let Self(Set { formula, variables }, loci) = self;
-        if formula.atoms().iter().any(|atom| matches!(atom, Formula::Root { .. })) {
+        if formula.has_root_atom() {
             // No sign decides such an atom, so each point is tried by itself.
             let points = loci.iter().flat_map(|locus| (0..locus.len()).map(|i| locus.only(i)));
             let kept = |point: Locus| {

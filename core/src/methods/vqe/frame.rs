@@ -167,8 +167,7 @@ impl Frame {
 
     /// A formula in the old coordinates. `None` for a root atom, which needs an axis of its own.
     pub fn restored(&self, formula: &Formula) -> Option<Formula> {
-        let is_plain = formula.atoms().iter().all(|atom| matches!(atom, Formula::Atom(..)));
-        is_plain.then(|| self.restored_plain(formula))
+        (!formula.has_root_atom()).then(|| self.restored_plain(formula))
     }
 
     fn restored_plain(&self, formula: &Formula) -> Formula {

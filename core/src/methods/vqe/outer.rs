@@ -82,7 +82,7 @@ impl Outer {
         assumption: &Formula,
         random: &mut Random,
     ) -> Result<Option<Formula>, Error> {
-        let is_plain = |f: &Formula| f.atoms().iter().all(|atom| matches!(atom, Formula::Atom(..)));
+        let is_plain = |f: &Formula| !f.has_root_atom();
         let parameters = self.instance.parameters.clone();
         let Some(bound) = Some(self.run(random)?).filter(is_plain) else { return Ok(None) };
         let [bound, assumed] = [&bound, assumption].map(|f| Fence::new(f, &parameters, axes));

@@ -32,9 +32,7 @@ impl Posed {
     ) -> Result<Self, Error> {
         let mut unknowns = unknowns.to_vec();
         let formula = hoisted(&formula.nnf(), problem, &mut unknowns);
-        let is_plain = |f: &Formula| {
-            f.is_quantifier_free() && f.atoms().iter().all(|atom| matches!(atom, Formula::Atom(..)))
-        };
+        let is_plain = |f: &Formula| f.is_quantifier_free() && !f.has_root_atom();
         if !is_plain(&formula) || !is_plain(assumption) {
             return Err(Error::refused(
                 "classify takes equations and inequalities, without quantifiers and `root`",

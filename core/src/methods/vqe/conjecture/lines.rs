@@ -53,10 +53,9 @@ impl Lines {
         let axes = Vec::from_iter((0..d).map(axis));
         let exact = y.iter().map(|&y| Rat::from_f64(y)).collect::<Option<Vec<Rat>>>()?;
         let u = Arrangement::variables_at(&axes, &exact);
-        let bits = |x: &Rat| x.numerator().bits() as i64 - x.denominator().bits() as i64;
         // A square must stay positive on all the lines.
-        let squares = (0..d).filter(|&i| axes[i].is_squared()).map(|i| bits(&u[i]));
-        let size = squares.chain(u.iter().map(bits).max()).min()?;
+        let squares = (0..d).filter(|&i| axes[i].is_squared()).map(|i| u[i].magnitude());
+        let size = squares.chain(u.iter().map(Rat::magnitude).max()).min()?;
         let scale = Rat::dyadic(&Int::from(1), fineness - size);
         let base = Vec::from_iter(u.iter().map(|u| (u * &scale).floor()));
         // The direction follows `across` roughly, so that the lines cross the wall.

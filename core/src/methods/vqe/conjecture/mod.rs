@@ -26,7 +26,7 @@ use super::{Instance, decision, fence::Fence, proof::Thesis};
 use crate::{
     Certainty, Error, Guarantee,
     arith::{Int, MPoly, Rat},
-    cad::open::{Arrangement, Axis, Describe, Sample, step},
+    cad::open::{Arrangement, Axis, Describe, Sample, segment},
     methods::Solution,
     problem::Formula,
     random::Random,
@@ -196,7 +196,7 @@ impl Work for Nudge {
             };
             let is_joined = |moved: &Sample| {
                 let [from, to] = [sample, moved].map(|y| Arrangement::variables_at(axes, y));
-                step::are_joined(polynomials, &from, &to)
+                segment::are_joined(polynomials, &from, &to)
             };
             (3..).map(|k| k * k).map(attempt).find(is_joined).expect("a cell is open")
         };

@@ -157,10 +157,10 @@ pub(super) fn moved(from: &[Rat], step: &[Rat], share: &Rat) -> Sample {
 
 /// A random step of about the point's own size. Some steps keep its proportions.
 pub(super) fn stride(point: &[Rat], random: &mut Random) -> Sample {
-    let bits = |x: &Rat| x.numerator().bits() as i64 - x.denominator().bits() as i64;
-    let (largest, is_own) = (point.iter().map(bits).max().unwrap_or(0), random.below(2) == 0);
+    let largest = point.iter().map(Rat::magnitude).max().unwrap_or(0);
+    let is_own = random.below(2) == 0;
     let step = |x: &Rat| {
-        let size = if is_own { bits(x) } else { largest };
+        let size = if is_own { x.magnitude() } else { largest };
         Rat::dyadic(&(2 * random.within(-32..=31) + 1).into(), size - 6)
     };
     point.iter().map(step).collect()

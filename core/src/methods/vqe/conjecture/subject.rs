@@ -150,10 +150,9 @@ impl Prepare {
 
     pub fn new(names: &[String], formula: &Formula, assumption: &Formula) -> Option<Self> {
         let parameters = Vec::from_iter(&formula.free_variables() | &assumption.free_variables());
-        let is_plain = |f: &Formula| f.atoms().iter().all(|atom| matches!(atom, Formula::Atom(..)));
         (!parameters.is_empty()
-            && is_plain(formula)
-            && is_plain(assumption)
+            && !formula.has_root_atom()
+            && !assumption.has_root_atom()
             && assumption.is_quantifier_free())
         .then_some(())?;
         let mut instances = Vec::new();

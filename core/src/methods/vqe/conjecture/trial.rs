@@ -113,8 +113,7 @@ impl Trial {
 /// makes a decision many times faster, and a prime in it keeps the point off thin parts.
 fn rounded(point: &[Rat], attempt: usize) -> Sample {
     const PRIMES: [i64; 8] = [257, 263, 269, 271, 277, 281, 283, 293];
-    let bits = |x: &Rat| x.numerator().bits() as i64 - x.denominator().bits() as i64;
-    let power = (attempt / 500) as i64 - point.iter().map(bits).max().unwrap_or(0);
+    let power = (attempt / 500) as i64 - point.iter().map(Rat::magnitude).max().unwrap_or(0);
     let scale = Rat::dyadic(&PRIMES[attempt % PRIMES.len()].into(), power);
     point.iter().map(|x| Rat::from((x * &scale).floor()) / &scale).collect()
 }

@@ -62,8 +62,5 @@ fn gap_around_zero(values: &mut [RealRoot], both_sides: bool) -> Rat {
         _ => None,
     };
     let least = values.iter_mut().filter_map(distance).min().unwrap_or_else(|| Rat::from(1));
-    Rat::dyadic(
-        &Int::from(1),
-        least.numerator().bits() as i64 - least.denominator().bits() as i64 - 1,
-    )
+    Rat::dyadic(&Int::from(1), least.magnitude() - 1)
 }

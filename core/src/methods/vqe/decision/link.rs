@@ -2,13 +2,17 @@
 
 use std::collections::HashMap;
 
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::shared;
 use crate::{
     Error,
     arith::Rat,
-    cad::open::{Arrangement, Axis, Sample, step},
+    cad::open::{
+        Arrangement, Axis, Sample, over_stacks,
+        segment::{self, Neighbours},
+    },
     random::{Random, Stream},
     task::{Context, Flow, Work},
 };
@@ -25,12 +29,8 @@ pub(super) fn sign_digests(boundary: &Arrangement, samples: &[Sample]) -> Vec<u6
     let mut signs: Vec<String> =
         samples.iter().map(|s| format!("{:?}", sides(&boundary.axes, s))).collect();
     for polynomial in &boundary.polynomials {
-        let positive = crate::cad::open::over_stacks(
-            &points,
-            polynomial,
-            |fibre| fibre,
-            |fibre, x| fibre.sign_at(x).is_gt(),
-        );
+        let positive =
+            over_stacks(&points, polynomial, |fibre| fibre, |fibre, x| fibre.sign_at(x).is_gt());
         signs
             .iter_mut()
             .zip(positive)
@@ -49,23 +49,18 @@ pub(super) fn leaders(
 ) -> Flow<Vec<usize>> {
     let mut classes: HashMap<u64, Vec<usize>> = HashMap::new();
     (0..samples.len()).for_each(|i| classes.entry(digests[i]).or_default().push(i));
-    let rough: Vec<Vec<f64>> =
-        samples.iter().map(|s| s.iter().map(Rat::to_f64).collect()).collect();
+    let neighbours = Neighbours::new(samples);
     // A sample follows only an earlier or a refuted one, so that following ends.
     let partners = |i: usize| {
         let class = &classes[&digests[i]];
         let position = class.partition_point(|&j| j < i);
         let window = &class[position.saturating_sub(WINDOW)..(position + WINDOW).min(class.len())];
-        let distance =
-            |j: usize| rough[i].iter().zip(&rough[j]).map(|(x, y)| (x - y) * (x - y)).sum::<f64>();
-        let mut near: Vec<(f64, usize)> =
-            window.iter().filter(|&&j| j < i || refuted[j]).map(|&j| (distance(j), j)).collect();
-        near.sort_by(|a, b| a.0.total_cmp(&b.0));
-        near.into_iter().take(TRIES).map(|(_, j)| (j, samples[j].clone())).collect()
+        let allowed = window.iter().copied().filter(|&j| j < i || refuted[j]);
+        neighbours.of(i, allowed).take(TRIES).map(|j| (j, samples[j].clone())).collect()
     };
     let open: Vec<usize> =
         (0..samples.len()).filter(|&i| !refuted[i] && classes[&digests[i]].len() > 1).collect();
-    let shares = shared(&open, 96);
+    let shares = shared(&open, 48);
     let links = context.run_each("link", 0..shares.len(), |share| Link {
         boundary: boundary.clone(),
         samples: shares[share].iter().map(|&i| (samples[i].clone(), partners(i))).collect(),
@@ -95,7 +90,8 @@ impl Work for Link {
                 .find(|(_, partner)| are_joined(&self.boundary, sample, partner))
                 .map(|&(j, _)| j)
         };
-        Ok(self.samples.iter().map(link).collect())
+        // A segment beside a long polynomial takes milliseconds, and some samples need every try.
+        Ok(self.samples.par_iter().map(link).collect())
     }
 }
 
@@ -112,5 +108,5 @@ fn sides(axes: &[Axis], sample: &[Rat]) -> Vec<bool> {
 fn are_joined(boundary: &Arrangement, a: &[Rat], b: &[Rat]) -> bool {
     let [from, to] = [a, b].map(|sample| Arrangement::variables_at(&boundary.axes, sample));
     sides(&boundary.axes, a) == sides(&boundary.axes, b)
-        && step::are_joined(&boundary.polynomials, &from, &to)
+        && segment::are_joined(&boundary.polynomials, &from, &to)
 }
