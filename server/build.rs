@@ -7,10 +7,14 @@ use sha2::{Digest, Sha256};
 /// All that can change an answer or the meaning of a checkpoint.
 const SOLVER: [&str; 4] = ["../core/src", "../core/Cargo.toml", "../Cargo.lock", "src/compute"];
 
+/// The same for a packaged crate, which has no core beside it. Its lock file has core's checksum.
+const PACKAGED_SOLVER: [&str; 2] = ["Cargo.lock", "src/compute"];
+
 fn main() -> io::Result<()> {
     println!("cargo::rerun-if-changed=migrations");
     let mut digest = Sha256::new();
-    for path in SOLVER {
+    let is_checkout = SOLVER.iter().all(|path| Path::new(path).exists());
+    for path in if is_checkout { &SOLVER[..] } else { &PACKAGED_SOLVER } {
         println!("cargo::rerun-if-changed={path}");
         absorb(&mut digest, Path::new(path))?;
     }
