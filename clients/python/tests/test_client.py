@@ -27,7 +27,7 @@ def proxy(url: str, faults: list[str]) -> Iterator[str]:
             fault = faults.pop(0) if faults else None
             body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
             status, reply = int(fault) if fault and fault.isdigit() else 200, b"<h1>Not vqe</h1>"
-            if fault in (None, "lost", "cut"):
+            if fault in (None, "none", "lost", "cut"):
                 upstream = http.client.HTTPConnection(url.removeprefix("http://"))
                 upstream.request(self.command, self.path, body, dict(self.headers))
                 response = upstream.getresponse()
@@ -115,6 +115,18 @@ def test_lost_replies_make_no_second_job(server: tuple[str, str]) -> None:
         assert not list(client.jobs(labels={"once": None}))
 
 
+def test_a_resumption_whose_reply_is_lost_is_no_error(server: tuple[str, str], endless: str) -> None:
+    faults: list[str] = []
+    with proxy(server[0], faults) as url:
+        job = vqe.Client(url, server[1]).submit(endless, method="cad", time_limit=120).cancel()
+        # The first request only looks at the job.
+        faults += ["none", "lost"]
+        assert not job.resume().has_ended and not faults
+        with pytest.raises(vqe.ServerError, match="only a failed or cancelled job"):
+            job.resume()
+        job.delete()
+
+
 def test_a_key_names_one_job(client: vqe.Client) -> None:
     assert client.submit("1 < 2", key="nightly").id == client.submit("1 < 2", key="nightly").id
     with pytest.raises(vqe.ServerError) as raised:
@@ -168,7 +180,7 @@ def test_the_preview_of_a_stuck_job_has_decided_points(client: vqe.Client, data_
         CREATE TRIGGER hold BEFORE INSERT ON tasks FOR EACH ROW EXECUTE FUNCTION hold();
     """)
     b, t = symbols("b t")
-    job = client.submit(vqe.forall(t, a * sympy.cos(t) + b * sympy.sin(t) <= 1), name="stuck")
+    job = client.submit(vqe.forall(t, a * sympy.cos(t) + b * sympy.sin(t) <= 1), assume=a > 0, name="stuck")
     # An idle worker looks for no previews.
     other = client.submit(endless, method="cad", time_limit=300)
     deadline = time.monotonic() + 300
@@ -179,6 +191,7 @@ def test_the_preview_of_a_stuck_job_has_decided_points(client: vqe.Client, data_
     job.cancel()
     other.cancel()
     assert preview.certainty == "tested" and "not proved" in repr(preview)
+    assert preview.assumption == (a > 0) and "assuming a > 0" in repr(preview)
     assert preview.formula.subs({a: 0.7, b: 0.7}) and not preview.formula.subs({a: 0.71, b: 0.71})
     assert all(truth == (point[a] ** 2 + point[b] ** 2 <= 1) for point, truth in preview.points)
     assert "Preview" in preview.plot(axes=[b, a]).svg

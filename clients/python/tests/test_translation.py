@@ -118,6 +118,30 @@ def test_what_has_no_translation_is_refused_by_name(condition: sympy.Basic, caus
         vqe.solve(vqe.exists(x, condition))
 
 
+def test_an_assumption_written_with_pythons_own_comparison_is_refused() -> None:
+    with pytest.raises(vqe.Refused, match="write `sympy.Eq` or `sympy.Ne`"):
+        vqe.solve(vqe.exists(x, Eq(a * x, 1)), assume=a != 0)
+
+
+def test_the_intervals_of_one_answer_go_into_another_problem() -> None:
+    outside = vqe.solve(a**2 >= 4).intervals
+    assert vqe.solve(sympy.Contains(b, outside) & (b > 0)).intervals == sympy.Interval(2, sympy.oo)
+
+
+def test_variables_and_conditions_may_be_generated() -> None:
+    assert vqe.solve(vqe.exists((v for v in (x, y)), (v**2 < a for v in (x, y)))).formula == (a > 0)
+
+
+def test_the_parts_of_an_angle_go_by_the_users_name() -> None:
+    angle = Symbol(r"\theta")
+    result = vqe.solve(vqe.exists(x, Eq(x**2, a * sympy.cos(angle) + sympy.sin(angle))))
+    assert result.evaluate({a: -2, sympy.cos(angle): "3/5", sympy.sin(angle): "4/5"}) is False
+
+
+def test_a_quantified_assumption_is_read() -> None:
+    assert answer("a > 0 and (forall x, y: x*y < a)", "a").formula == (a > 0) & vqe.forall([x, y], x * y < a)
+
+
 def test_substitution_respects_bound_variables() -> None:
     greater = vqe.exists(x, x > a)
     assert greater.free_symbols == {a}

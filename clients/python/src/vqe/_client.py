@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
-from ._errors import Cancelled, Error, Failed, LimitReached, Refused, refusal
+from ._errors import Cancelled, Error, Failed, LimitReached, Refused, ServerError, refusal
 from ._http import Connection
 from ._names import Names
 from ._preview import Preview
@@ -172,7 +172,14 @@ class Job:
     ) -> "Job":
         """Takes a failed or cancelled job on from its checkpoints. The time limit counts the time already used."""
         body = _given(time_limit=time_limit, memory_limit=memory_limit, priority=priority)
-        return self._update("POST", "/resume", body=body)
+        was_stopped = self.refresh().status in ("failed", "cancelled")
+        try:
+            return self._update("POST", "/resume", body=body)
+        except ServerError as error:
+            # A try whose reply was lost has resumed it already.
+            if error.code == "wrong_status" and was_stopped:
+                return self.refresh()
+            raise
 
     def delete(self) -> None:
         """Stops the job and deletes all that it stored."""

@@ -71,7 +71,7 @@ class Connection:
         body: Mapping[str, Any] | None = None,
         key: str | None = None,
     ) -> str:
-        """The body of the reply. Every request of the API can be repeated, a submission because of its `key`."""
+        """The body of the reply. A request whose reply is lost is sent again, so a submission needs a `key`."""
         headers = {"Authorization": f"Bearer {self._token}"} if self._token else {}
         headers |= {} if key is None else {"Idempotency-Key": key}
         headers |= {} if body is None else {"Content-Type": "application/json"}

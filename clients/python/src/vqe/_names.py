@@ -57,11 +57,15 @@ class Names:
         if not isinstance(key, str) and self._names.get(key) in parameters:
             return self._names[key]
         wanted = key if isinstance(key, str) else label(key)
-        found = [name for name in parameters if label(self.symbol(name)) == wanted]
+        found = [name for name in parameters if self._label(name) == wanted]
         if len(found) != 1:
-            known = ", ".join(label(self.symbol(name)) for name in parameters) or "none"
+            known = ", ".join(map(self._label, parameters)) or "none"
             raise Refused(f"{wanted!r} is not exactly one of the answer's parameters, which are: {known}")
         return found[0]
+
+    def _label(self, name: str) -> str:
+        """What the user calls a parameter, which may be a part of an angle, such as `cos(t/2)`."""
+        return re.sub(r"\b(?!\d)\w+\b(?!\()", lambda word: label(self.symbol(word[0])), name)
 
     def assignments(self, values: Mapping[sympy.Basic | str, object], parameters: list[str]) -> list[str]:
         """Arguments such as `a=1/3`."""

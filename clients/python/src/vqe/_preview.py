@@ -31,6 +31,11 @@ class Preview:
         return Decoder(self._names, {}).formula(self.json["formula"]) if "formula" in self.json else None
 
     @cached_property
+    def assumption(self) -> Boolean | None:
+        """The points satisfy it, and the formula means nothing where it fails."""
+        return Decoder(self._names, {}).formula(self.json["assumption"]) if "assumption" in self.json else None
+
+    @cached_property
     def points(self) -> list[tuple[Point, bool]]:
         """Values of the parameters, each with the truth of the problem there."""
         read = Decoder(self._names, {}).formula
@@ -48,6 +53,8 @@ class Preview:
 
     def __repr__(self) -> str:
         points = f"{len(self.json['points'])} points decided"
+        if "assumption" in self.json:
+            points += f", assuming {_show.short(self.json['assumption'])}"
         if "formula" not in self.json:
             return f"# a preview: {points}, and no formula yet"
         return f"{_show.short(self.json['formula'])}\n# a preview: {points}; the formula is tested, not proved"

@@ -2,7 +2,7 @@
 
 import codecs
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -35,7 +35,7 @@ Conditions: TypeAlias = Boolean | bool | Iterable[Boolean]
 
 
 def _formula(conditions: Conditions) -> Boolean:
-    if isinstance(conditions, list | tuple | set | frozenset):
+    if isinstance(conditions, list | tuple | set | frozenset | Iterator):
         return sympy.And(*map(_formula, conditions))
     formula = exact(conditions)
     if not isinstance(formula, Boolean) or formula.is_Symbol:
@@ -45,6 +45,7 @@ def _formula(conditions: Conditions) -> Boolean:
 
 def _stated(conditions: Conditions) -> Boolean:
     """A formula within a question. Python's own truth values get there when `==` was written for `Eq`."""
+    conditions = list(conditions) if isinstance(conditions, Iterator) else conditions
     parts = conditions if isinstance(conditions, list | tuple | set | frozenset) else [conditions]
     if any(isinstance(part, bool) for part in parts):
         raise Refused("a condition is a Python bool, as `==` and `!=` give: write `sympy.Eq` or `sympy.Ne`")
@@ -54,7 +55,7 @@ def _stated(conditions: Conditions) -> Boolean:
 def _variables(variables: Any) -> tuple[sympy.Symbol, ...]:
     if isinstance(variables, sympy.MatrixSymbol):
         variables = variables.as_explicit()
-    if isinstance(variables, list | tuple | set | frozenset | sympy.Tuple | sympy.MatrixBase):
+    if isinstance(variables, list | tuple | set | frozenset | Iterator | sympy.Tuple | sympy.MatrixBase):
         return tuple(dict.fromkeys(variable for part in variables for variable in _variables(part)))
     if not isinstance(variables, sympy.Symbol | sympy.Indexed | MatrixElement):
         raise Refused(f"expected a SymPy symbol or a list of them, and found {variables!r:.200}")
@@ -150,7 +151,7 @@ def pose(problem: Problem, assume: Conditions | None, expect: Conditions | None)
     command = problem if isinstance(problem, Command) else Command("", _stated(problem))
     statement, assumptions = _statement(command, writer)
     if assume is not None:
-        assumptions.append(writer.text(_formula(assume), Level.AND))
+        assumptions.append(writer.text(_stated(assume), Level.AND))
     lines = [f"assume {' and '.join(assumptions)}"] if assumptions else []
     lines.append(statement)
     if expect is not None:

@@ -12,9 +12,9 @@ import sympy
 
 from ._errors import Error
 from ._names import Names
-from ._nodes import Det, RootAtom
+from ._nodes import Det, Exists, ForAll, RootAtom
 
-TOKEN = re.compile(r"#[^\n]*|(\d+(?:\.\d+)?|[<>!]=|[-+*/^()\[\],;<>=]|[^-+*/^()\[\],;<>=!#\s]+|\S)")
+TOKEN = re.compile(r"#[^\n]*|(\d+(?:\.\d+)?|[<>!]=|[-+*/^()\[\],;:<>=]|[^-+*/^()\[\],;:<>=!#\s]+|\S)")
 MIRRORED = {"<": ">", "<=": ">=", "==": "==", "!=": "!=", ">=": "<=", ">": "<"}
 FUNCTIONS: dict[str, Callable[..., Any]] = {
     "sin": sympy.sin,
@@ -88,6 +88,11 @@ class Reader:
     def _negation(self) -> Any:
         if self._take("not"):
             return sympy.Not(self._negation())
+        for quantifier in (ForAll, Exists):
+            if self._take(quantifier.word):
+                variables = self._list(",", self._primary)
+                self._need(":")
+                return quantifier(variables, self._formula())
         left, links = self._sum(), []
         while self._tokens[-1] in ("<", "<=", "=", "!=", ">=", ">"):
             relation, right = self._next(), self._sum()

@@ -53,6 +53,8 @@ QUOTIENTS = {
     sympy.csc: "1/sin({0})",
 }
 
+INFINITIES = (sympy.oo, -sympy.oo)
+
 # The strongest come first.
 SIGNS = [
     ("zero", "="),
@@ -103,6 +105,11 @@ class Writer:
             # SymPy's matrices differ if one entry does, and the language's if all do.
             case sympy.Ne() if any(side.is_Matrix for side in node.args):
                 return f"not ({self._joined(' = ', node.args, Level.SUM)})", Level.AND
+            # An unbounded interval gives these. Every variable is finite, though SymPy may not know it.
+            case Relational() if node.lhs.is_Symbol and node.rhs in INFINITIES:
+                return self._formula(node.func(0, node.rhs))
+            case Relational() if node.rhs.is_Symbol and node.lhs in INFINITIES:
+                return self._formula(node.func(node.lhs, 0))
             case Relational():
                 return self._joined(f" {node.rel_op.replace('==', '=')} ", node.args, Level.SUM), Level.RELATION
             case sympy.And():
