@@ -40,9 +40,12 @@ fn the_dashboard_opens_on_a_slice_that_shows_the_region() {
     let (database, browser) = (Database::serving(&[]), Browser::start());
     browser.open(&database.client.url);
     browser.click("//a[.='Submit a problem']");
-    browser.type_into("problem", "a^2 + b^2 + (c - 70)^2 < 1");
-    browser.click("//button[.='Solve']");
-    browser.shows("#plot svg", "where c = 70");
+    // Every JavaScript object has a property of this name.
+    browser.type_into("problem", "a^2 + b^2 + (constructor - 70)^2 < 1");
+    // A key that is held down submits again and again.
+    browser.value("[1, 2].forEach(() => document.querySelector('main form').requestSubmit())");
+    browser.shows("#plot svg", "where constructor = 70");
+    assert_eq!(database.sql("SELECT id::text FROM jobs").len(), 1);
     assert_eq!(
         browser.value("document.querySelector('input[size][placeholder]').placeholder"),
         "70"

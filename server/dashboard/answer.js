@@ -13,7 +13,7 @@ import { typeset } from "./typeset.js";
 const FORMATS = { text: "Text", latex: "LaTeX", smtlib: "SMT-LIB", sympy: "SymPy", mathematica: "Mathematica" };
 
 /** @type {Record<string, string>} */
-const PROMISES = {
+export const PROMISES = {
   exact: "Right at every point.",
   almost_equivalent: "Right except on a set of measure zero, which includes the boundary.",
   tested: "A conjecture. It agrees with a thousand exact decisions, and is not proved.",
@@ -30,6 +30,7 @@ export function answerSection(path, job, result) {
   const isRegion = (result.formula !== undefined || result.regions !== undefined) && result.free_variables.length > 0;
   const promise = (/** @type {string} */ name) => h("li", {}, h("strong", {}, `${spaced(name)}: `), PROMISES[name]);
   const notes = (result.notes ?? []).map((note) => h("li", {}, note));
+  const warnings = [...(result.earlier ?? []), result].flatMap((own) => own.warnings ?? []);
   const outcome = result.verdict === "pass" ? "The expectation holds" : "The expectation fails";
   const verdict = result.certainty === "tested" ? `${outcome} for this conjecture.` : `${outcome}.`;
   return h(
@@ -40,9 +41,11 @@ export function answerSection(path, job, result) {
     h("div", { id: "answer", class: "answer" }, ...statement(result)),
     result.intervals && h("p", { id: "intervals" }, intervals(result.intervals, result.free_variables[0])),
     result.assumption !== undefined && h("p", { id: "assumption" }, "Assuming ", typeset(result.assumption)),
-    ...(result.warnings ?? []).map((warning) => h("p", { class: "error", role: "note" }, `Warning: ${warning}`)),
+    result.booleans && h("p", {}, `True where positive: ${result.booleans.join(", ")}`),
+    ...warnings.map((warning) => h("p", { class: "error", role: "note" }, `Warning: ${warning}`)),
     result.verdict && h("p", { class: result.verdict === "pass" ? "success" : "error" }, verdict),
     result.witness &&
+      Object.keys(result.witness).length > 0 &&
       h(
         "div",
         {},

@@ -12,7 +12,7 @@
  *   formula?: string, truth?: boolean, points?: Point[], witness?: Point, verdict?: string, notes?: string[],
  *   regions?: {solutions: number, formula: string, sample: Point, intervals?: Interval[]}[], intervals?: Interval[],
  *   value?: Real | string, attained?: boolean, warnings?: string[], assumption?: string, earlier?: Result[],
- *   values?: Real[], classical_values?: Real[], asymptotic_values?: Real[]}} Result
+ *   booleans?: string[], values?: Real[], classical_values?: Real[], asymptotic_values?: Real[]}} Result
  */
 
 export class ApiError extends Error {
@@ -72,7 +72,8 @@ export async function repeat(signal, milliseconds, step) {
       if (isDone) return;
     } catch (error) {
       if (signal.aborted || (error instanceof ApiError && error.status < 500 && error.status !== 429)) throw error;
-      showTrouble("The server is not answering. Trying again…");
+      const cause = error instanceof ApiError ? error.message.replace(/\.$/, "") : "The server is not answering";
+      showTrouble(`${cause[0].toUpperCase()}${cause.slice(1)}. Trying again…`);
     }
     await new Promise((resolve) => setTimeout(resolve, milliseconds));
   }

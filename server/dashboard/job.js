@@ -172,7 +172,7 @@ function shownValue(key, value) {
   if (typeof value === "string" && ["formula", "polynomial"].includes(key)) return typeset(value, 400);
   if (value === null || typeof value !== "object") return String(value ?? "").slice(0, 200);
   if (!Array.isArray(value)) {
-    if ("decimal" in value) return String(value.decimal);
+    if ("decimal" in value && "interval" in value) return String(value.decimal);
     return Object.entries(value)
       .map(([name, own]) => `${name} = ${shownValue("", own)}`)
       .join(", ");

@@ -7,7 +7,8 @@ const STATUSES = ["any", "queued", "running", "succeeded", "failed", "cancelled"
 const PAGE = 25;
 
 /**
- * @typedef {{host: string, version: string, slots: number, threads: number, running_tasks: number}} Worker
+ * @typedef {{host: string, version: string, build: string, slots: number, threads: number,
+ *   running_tasks: number}} Worker
  * @typedef {{queued_jobs: number, running_jobs: number, waiting_tasks: number, running_tasks: number,
  *   workers: Worker[]}} Queue
  */
@@ -103,8 +104,13 @@ export function labels(job) {
 /** @param {Worker[]} workers */
 function workerTable(workers) {
   if (workers.length === 0) return h("div", {}, h("p", { class: "error" }, "No worker is running, so jobs will wait."));
-  const row = (/** @type {Worker} */ w) => [w.host, `${w.running_tasks} of ${w.slots}`, String(w.threads), w.version];
-  return h("div", {}, table(["Host", "Tasks", "Threads", "Version"], workers.map(row)));
+  const row = (/** @type {Worker} */ w) => [
+    w.host,
+    `${w.running_tasks} of ${w.slots}`,
+    String(w.threads),
+    `${w.version} ${w.build}`,
+  ];
+  return h("div", {}, table(["Host", "Tasks", "Threads", "Version and build"], workers.map(row)));
 }
 
 /**

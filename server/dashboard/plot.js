@@ -51,10 +51,10 @@ class Plot {
   window = [];
   /** @type {Sample[]} */
   samples = [];
-  /** @type {Record<string, string>} */
-  values = {};
+  /** @type {Record<string, string>} It has no prototype, because a parameter may be called `constructor`. */
+  values = Object.create(null);
   /** @type {Record<string, HTMLElement>} An empty one leaves the value to the server, and shows its choice. */
-  inputs = {};
+  inputs = Object.create(null);
   /** Counts requests, so that a late reply is dropped. */
   turn = 0;
 
@@ -230,7 +230,7 @@ class Plot {
   async decide(shares) {
     const view = this.view();
     if (!view || shares.some((share) => share < 0 || share > 1)) return;
-    const values = this.slice();
+    const values = Object.assign(Object.create(null), this.slice());
     this.axes.forEach((name, axis) => {
       const [low, high] = view.window.slice(2 * axis);
       const digits = Math.min(40, Math.max(0, Math.ceil(Math.log10(600 / (high - low)))));

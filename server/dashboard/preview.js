@@ -1,5 +1,6 @@
 // What is known of an elimination while it runs, or after it was stopped.
 
+import { PROMISES } from "./answer.js";
 import { json, text } from "./api.js";
 import { fill, h } from "./dom.js";
 import { typeset } from "./typeset.js";
@@ -26,21 +27,21 @@ export class PreviewSection {
     if (job.status === "succeeded") return fill(this.element);
     if (job.seconds < FIRST_SECONDS || (job.status === "running" && Date.now() - this.asked < PACE)) return;
     this.asked = Date.now();
-    /** @type {{points: unknown[], formula?: string}} */
-    const { points, formula } = await json(`${this.path}/preview`, { signal });
+    /** @type {{points: unknown[], formula?: string, assumption?: string}} */
+    const { points, formula, assumption } = await json(`${this.path}/preview`, { signal });
     const state = `${points.length} ${formula}`;
     if (state === this.shown || (points.length === 0 && formula === undefined)) return;
     this.shown = state;
     // The formula is worth showing even if it cannot be drawn.
     const source = await text(`${this.path}/plot.svg?preview=true`, { signal }).catch(() => "");
     const picture = source !== "" && new DOMParser().parseFromString(source, "image/svg+xml").documentElement;
-    const conjecture = "A conjecture. It agrees with a thousand exact decisions, and is not proved.";
     fill(
       this.element,
       h("h2", {}, "Preview"),
       h("p", { class: "muted" }, `${points.length} points have been decided exactly. This is not the answer.`),
       formula !== undefined && h("div", { class: "answer" }, typeset(formula)),
-      formula !== undefined && h("p", {}, h("strong", {}, "tested: "), conjecture),
+      formula !== undefined && h("p", {}, h("strong", {}, "tested: "), PROMISES.tested),
+      assumption !== undefined && h("p", {}, "Assuming ", typeset(assumption)),
       picture && h("div", { class: "plot" }, picture),
     );
   }

@@ -34,6 +34,8 @@ export async function submitPage({ root, signal, query }) {
 
   const submit = async (/** @type {Event} */ event) => {
     event.preventDefault();
+    // Ctrl+Enter submits even while the button is disabled.
+    if (send.disabled) return;
     send.disabled = true;
     const body = {
       problem: editor.value,
@@ -46,9 +48,9 @@ export async function submitPage({ root, signal, query }) {
     try {
       location.hash = `/jobs/${(await json("v1/jobs", { method: "POST", body })).id}`;
     } catch (error) {
+      send.disabled = false;
       fill(fault, failure(error), error instanceof ApiError && pointAt(editor, error));
     }
-    send.disabled = false;
   };
   const use = (/** @type {Example} */ example) => {
     [editor.value, name.value] = [example.problem, example.name];

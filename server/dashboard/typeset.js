@@ -12,9 +12,10 @@ const SYMBOLS = {
   "=": " = ",
   "+": " + ",
   ",": ", ",
+  ":": ": ",
   "*": "\u202f",
 };
-const WORDS = new Set(["and", "or", "not", "implies", "iff", "let", "true", "false"]);
+const WORDS = new Set(["and", "or", "not", "implies", "iff", "forall", "exists", "let", "true", "false"]);
 const FUNCTIONS = new Set(["root", "det", "cos", "sin", "re", "im"]);
 const TOKEN = /\^\d+|[<>!]=|\d+|[\p{L}_][\p{L}\p{N}_]*|\S/gu;
 
