@@ -50,7 +50,6 @@ pub use effort::STACK_BYTES;
 pub use error::{Error, Position};
 pub use plan::{Next, Plan, Step, solve};
 pub use plot::Plot;
-pub use preview::{DecidedPoint, Preview};
 pub use problem::{AlgebraicForm, Problem};
 pub use request::{Accept, Method, Request};
 pub use syntax::{Format, decode, evaluate};
@@ -61,5 +60,7 @@ pub use task::{Output, Report, Task};
 pub use arith::arithmetic_paths;
 #[doc(hidden)]
 pub use plan::{Executor, Previewer};
+#[doc(hidden)]
+pub use preview::{DecidedPoint, Preview};
 #[doc(hidden)]
 pub use session::{SmtReply, SmtSession};

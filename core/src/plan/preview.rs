@@ -18,6 +18,7 @@ use crate::{
     plot::cloud,
     problem::{Command, Formula, Quantifier},
     random::{Random, Reliance, Stream},
+    respond::assumption,
     strategy, syntax,
     task::{Context, Stop},
 };
@@ -34,6 +35,9 @@ const MOST_UNSLICED: usize = 300;
 /// The effort that a point may take at first. It grows by half with each point that needs more.
 const FIRST_EFFORT: u64 = 200 * MILLISECOND;
 
+/// An assumption whose quantifiers take more to eliminate keeps them. There is then no conjecture.
+const ASSUMPTION_EFFORT: u64 = 500 * MILLISECOND;
+
 /// Builds the preview of one request.
 pub struct Previewer {
     problem: Problem,
@@ -48,39 +52,39 @@ pub struct Previewer {
 #[derive(Default, Serialize, Deserialize)]
 struct State {
     preview: Preview,
+    /// What became of a quantified assumption, so that it is worked on once.
+    assumption: Option<Formula>,
     tries: u64,
+    /// How many points have needed more effort than they were given.
     shortages: u32,
     /// The point that those of the plane agree with, beyond the first two parameters.
     anchor: Option<Vec<Rat>>,
     /// Where those lie in the plane, and their truth.
     plane: Vec<([f64; 2], bool)>,
     checkpoints: BTreeMap<String, Output>,
-    is_conjectured: bool,
+    /// Whether the search for a conjecture has ended, with one or without.
+    is_search_over: bool,
 }
 
 impl Previewer {
     /// Goes on from what [`Self::saved`] gave, or starts if that cannot be read. `None` unless the
     /// request is an elimination.
     pub fn new(request: &Request, saved: &str) -> Option<Self> {
-        let problem = Problem::parse(&request.problem).ok()?;
+        let mut problem = Problem::parse(&request.problem).ok()?;
         let Command::Formula(formula) = problem.command.clone() else { return None };
         let mut state: State = serde_json::from_str(saved).unwrap_or_default();
         state.preview.free_variables = problem.free_variables();
-        state.preview.assumption = {
-            let stated = problem.assumption.conjuncts().iter().skip(problem.circles.len());
-            let stated = Formula::all(stated.cloned());
-            let is_shown = stated != Formula::Const(true) && stated.is_quantifier_free();
-            is_shown.then(|| syntax::print(&stated, &problem.names))
-        };
+        // Where the text leaves values open, `formula` has only one choice of them.
+        if state.preview.free_variables.is_empty() || problem.weakened.is_some() {
+            return None;
+        }
+        if !problem.assumption.is_quantifier_free() {
+            let eliminated = || eliminated_assumption(&problem, request.seed);
+            problem.assumption = state.assumption.get_or_insert_with(eliminated).clone();
+        }
+        state.preview.assumption = assumption::stated(&problem);
         let (seed, waiting) = (request.seed, Vec::new());
-        (!state.preview.free_variables.is_empty()).then_some(Self {
-            problem,
-            formula,
-            seed,
-            state,
-            subject: None,
-            waiting,
-        })
+        Some(Self { problem, formula, seed, state, subject: None, waiting })
     }
 
     pub fn saved(&self) -> String {
@@ -96,7 +100,7 @@ impl Previewer {
     }
 
     pub fn wants_formula(&self) -> bool {
-        !self.state.is_conjectured
+        !self.state.is_search_over
     }
 
     /// Runs one task of the conjecture.
@@ -126,7 +130,7 @@ impl Previewer {
             Some((output, task)) => {
                 _ = self.state.checkpoints.insert(task.key().to_owned(), output)
             }
-            None => (self.state.is_conjectured, self.state.checkpoints) = (true, BTreeMap::new()),
+            None => (self.state.is_search_over, self.state.checkpoints) = (true, BTreeMap::new()),
         }
     }
 
@@ -136,7 +140,7 @@ impl Previewer {
         // No answer rests on a preview, which claims no more than to be tested.
         let stream = Stream::new(self.seed, &format!("preview/{}", self.state.tries));
         let random = &mut stream.answering_to(&Reliance::default());
-        let point = self.on_circles(self.chosen(random));
+        let point = self.on_circles(self.next_point(random));
         let units = (0..self.state.shortages)
             .fold(FIRST_EFFORT, |units, _| units.saturating_add(units / 2));
         let Problem { names, assumption, .. } = &self.problem;
@@ -151,7 +155,9 @@ impl Previewer {
         self.subject = Some(subject);
     }
 
-    fn chosen(&self, random: &mut Random) -> Vec<Rat> {
+    /// Scattered at first. Once there is a plane, most lie in its window, and half of those near the
+    /// boundary.
+    fn next_point(&self, random: &mut Random) -> Vec<Rat> {
         let State { preview, anchor, plane, .. } = &self.state;
         let mut point = scattered(preview.free_variables.len(), random);
         let Some(anchor) = anchor else { return point };
@@ -186,7 +192,8 @@ impl Previewer {
         point
     }
 
-    /// Takes the sine of each free angle for the tangent of its half.
+    /// Moves the point onto the circle of each free angle. The coordinate that was drawn for the
+    /// sine serves as the tangent of half the angle.
     fn on_circles(&self, mut point: Vec<Rat>) -> Vec<Rat> {
         for &(cosine, sine) in self
             .problem
@@ -256,6 +263,14 @@ impl Previewer {
     }
 }
 
+/// The problem's assumption, without its quantifiers if that is cheap.
+fn eliminated_assumption(problem: &Problem, seed: u64) -> Formula {
+    let random = &mut Stream::new(seed, "preview/assumption").answering_to(&Reliance::default());
+    let eliminate = || Context::inline(random, |c| assumption::without_quantifiers(c, problem));
+    let found = effort::alone(|| effort::within(ASSUMPTION_EFFORT, eliminate));
+    found.ok().and_then(Result::ok).unwrap_or_else(|| problem.assumption.clone())
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -300,6 +315,28 @@ mod tests {
         assert_eq!(found.formula.as_deref(), Some("a^2 + b^2 < 1"));
         assert_eq!(found.certainty, Some(Certainty::Tested));
         assert!(found.plot(&Default::default()).unwrap().contains("conjecture"));
+    }
+
+    #[test]
+    fn a_quantified_assumption_is_shown_and_bounds_the_conjecture() {
+        let found =
+            preview("assume forall x: x^2 + a > 0; forall t: a*cos(t) + b*sin(t) <= 1", 200);
+        assert_eq!(found.assumption.as_deref(), Some("a > 0"));
+        assert_agrees(&found, "a > 0 and a^2 + b^2 <= 1");
+        assert_eq!(found.formula.as_deref(), Some("a^2 + b^2 < 1"));
+        assert!(found.plot(&Default::default()).unwrap().contains("not assumed"));
+
+        // One that keeps its quantifiers cannot be shaded, but the points are still drawn.
+        let assumption = Some("forall x: x^2 + a > 0".to_owned());
+        let picture = Preview { assumption, formula: None, ..found }.plot(&Default::default());
+        assert!(picture.unwrap().contains("decided true"));
+    }
+
+    #[test]
+    fn the_circle_of_a_free_angle_is_no_part_of_the_assumption() {
+        let request = Request::new("assume a > 0 and a < 3; exists x: x^2 < a - cos(t)");
+        let previewer = Previewer::new(&request, "").unwrap();
+        assert_eq!(previewer.preview().assumption.as_deref(), Some("0 < a < 3"));
     }
 
     #[test]

@@ -18,7 +18,7 @@ use std::collections::BTreeMap;
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
 
-use crate::{Answer, Certainty, DecidedPoint, Error, Guarantee, Preview};
+use crate::{Answer, Certainty, DecidedPoint, Error, Guarantee, Preview, problem::Command, syntax};
 use figure::Figure;
 use raster::Raster;
 use slice::{Slice, Subject};
@@ -77,7 +77,14 @@ impl Preview {
             return Err(Error::refused("the preview has no points yet"));
         };
         let formulas = Vec::from_iter(self.formula.as_deref());
-        let subject = Subject::new(&self.free_variables, formulas, self.assumption.as_deref());
+        // An assumption that has kept its quantifiers cannot be drawn. There is then no formula.
+        let is_drawable = |text: &&str| {
+            let command = syntax::expand_formula(text).map(|problem| problem.command);
+            matches!(command, Ok(Command::Formula(formula)) if formula.is_quantifier_free())
+        };
+        let assumption =
+            self.assumption.as_deref().filter(|text| self.formula.is_some() || is_drawable(text));
+        let subject = Subject::new(&self.free_variables, formulas, assumption);
         let slice = Slice::of(plot, &subject, &latest.at)?;
         let Slice { axes, values } = &slice;
         let number =

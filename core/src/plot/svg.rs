@@ -59,10 +59,11 @@ pub(super) fn plane(frame: &Frame, ranges: [Range; 2], drawing: &Drawing) -> Str
             r#"<path class="boundary" d="{path}" fill="none" stroke="{INK}" stroke-width="1.5" stroke-linejoin="round" stroke-linecap="round"{dashes}/>"#
         );
     }
+    // The formula may still hold at points, or on an upright line at an irrational place.
     if drawing.areas.is_empty() && drawing.curves.is_empty() && !frame.legend.is_empty() {
         let (x, y) = (LEFT + SIDE / 2.0, TOP + SIDE / 3.0);
         body += &format!(
-            r#"<text class="words" x="{x}" y="{y:.0}" text-anchor="middle" font-size="17">false throughout</text>"#
+            r#"<text class="words" x="{x}" y="{y:.0}" text-anchor="middle" font-size="17">holds on no area in this window</text>"#
         );
     }
     page(frame, &ranges, SIDE, &body)

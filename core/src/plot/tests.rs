@@ -164,7 +164,7 @@ fn an_empty_slice_gives_way_to_one_that_shows_the_region() {
     let slice = |problem: &str| {
         let plot = Plot { axes: vec!["a".into(), "b".into()], ..Plot::default() };
         let svg = solved(problem, Method::Auto).plot(&plot).unwrap();
-        assert!(!svg.contains("false throughout"), "{problem}");
+        assert!(!svg.contains("holds on no area"), "{problem}");
         let caption = svg.split(">where ").nth(1).unwrap().split('<').next().unwrap();
         let value = |part: &str| part.split(" = ").nth(1).unwrap().parse::<BigRational>().unwrap();
         Vec::from_iter(caption.split(", ").map(|part| value(part).to_f64().unwrap()))
@@ -175,6 +175,12 @@ fn an_empty_slice_gives_way_to_one_that_shows_the_region() {
     assert!(
         matches!(slice("a^2 + b^2 < c - d - 5 and d > 2")[..], [c, d] if c > d + 5.0 && d > 2.0)
     );
+}
+
+#[test]
+fn a_set_too_thin_to_draw_is_not_called_false() {
+    let picture = solved("a^2 = 2 and b^2 = 3", Method::Auto).plot(&Plot::default()).unwrap();
+    assert!(picture.contains("holds on no area") && !picture.contains("false"), "{picture}");
 }
 
 #[test]

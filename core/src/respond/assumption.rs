@@ -6,8 +6,8 @@ use super::expect::point_of;
 use crate::{
     Error, Problem,
     methods::EliminationGoal,
-    problem::{Command, Formula, Relation},
-    strategy,
+    problem::{Command, Formula, Polynomial, Relation},
+    strategy, syntax,
     task::{Context, Flow},
 };
 
@@ -19,13 +19,7 @@ pub(super) fn prepared<'a>(context: &mut Context, problem: &'a Problem) -> Flow<
         return Ok(Cow::Borrowed(problem));
     }
     let prepare = |context: &mut Context| {
-        let mut assumption = problem.assumption.nnf();
-        if !assumption.is_quantifier_free() {
-            assumption =
-                strategy::solve(context, &EliminationGoal::new(&problem.names, &assumption, true))?
-                    .formula
-                    .nnf();
-        }
+        let assumption = without_quantifiers(context, problem)?;
         let mut problem = Problem { assumption, ..problem.clone() };
         if context
             .scoped("open", |c| point_of(c, &problem, &Formula::Const(true), false))?
@@ -50,6 +44,29 @@ pub(super) fn prepared<'a>(context: &mut Context, problem: &'a Problem) -> Flow<
         Ok(Cow::Owned(problem))
     };
     context.aside(|c| c.scoped("assumption", prepare))
+}
+
+/// The assumption in negation normal form, with its quantifiers eliminated exactly.
+pub(crate) fn without_quantifiers(context: &mut Context, problem: &Problem) -> Flow<Formula> {
+    let assumption = problem.assumption.nnf();
+    if assumption.is_quantifier_free() {
+        return Ok(assumption);
+    }
+    let goal = EliminationGoal::new(&problem.names, &assumption, true);
+    Ok(strategy::solve(context, &goal)?.formula.nnf())
+}
+
+/// The assumption as a result or a preview repeats it.
+pub(crate) fn stated(problem: &Problem) -> Option<String> {
+    // That a cosine and a sine lie on their circle goes without saying.
+    let is_circle = |part: &Formula| {
+        let Formula::Atom(p, Relation::Eq) = part else { return false };
+        let mut circles = problem.circles.iter().map(|&(c, s)| Polynomial::circle(c, s));
+        circles.any(|circle| [p.primitive(), -&p.primitive()].contains(&circle))
+    };
+    let stated =
+        Formula::all(problem.assumption.conjuncts().iter().filter(|p| !is_circle(p)).cloned());
+    (stated != Formula::Const(true)).then(|| syntax::print(&stated, &problem.names))
 }
 
 /// Whether an answer that may be wrong on a set of measure zero could be wrong on all of some part

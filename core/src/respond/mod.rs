@@ -1,6 +1,6 @@
 //! From a request to its answer: what the strategy finds, checked and put into words and numbers.
 
-mod assumption;
+pub(crate) mod assumption;
 mod classes;
 mod counted;
 pub(crate) mod expect;
@@ -13,8 +13,7 @@ mod tests;
 use crate::{
     Answer, Error, Problem, Request,
     methods::critical_values,
-    problem::{Command, Formula, Polynomial, Relation},
-    syntax,
+    problem::Command,
     task::{Context, Flow},
 };
 
@@ -62,15 +61,6 @@ fn last_answer(context: &mut Context, request: &Request, written: &Problem) -> F
             || answer.witness.iter().any(|point| point.contains_key(*name))
     };
     answer.booleans = booleans.filter(is_shown).cloned().collect();
-    // That a cosine and a sine lie on their circle goes without saying.
-    let is_circle = |part: &Formula| {
-        let Formula::Atom(p, Relation::Eq) = part else { return false };
-        let mut circles = problem.circles.iter().map(|&(c, s)| Polynomial::circle(c, s));
-        circles.any(|circle| [p.primitive(), -&p.primitive()].contains(&circle))
-    };
-    let stated =
-        Formula::all(problem.assumption.conjuncts().iter().filter(|p| !is_circle(p)).cloned());
-    answer.assumption =
-        (stated != Formula::Const(true)).then(|| syntax::print(&stated, &problem.names));
+    answer.assumption = assumption::stated(problem);
     Ok(answer)
 }
