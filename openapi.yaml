@@ -214,7 +214,13 @@ paths:
           description: "Whether the formula holds. For `classify`, whether there is a real solution and how many; null where no region has the point."
           content:
             application/json:
-              schema: {type: object, required: [truth], properties: {truth: {type: [boolean, "null"]}, solutions: {type: integer}}}
+              schema:
+                type: object
+                required: [truth]
+                properties:
+                  truth: {type: [boolean, "null"]}
+                  solutions: {type: integer}
+                  certainty: {type: string, enum: [tested], description: Present if the formula is a conjecture.}
         default: {$ref: "#/components/responses/Problem"}
   /v1/queue:
     get:
@@ -250,7 +256,7 @@ paths:
   /readyz:
     get:
       operationId: ready
-      summary: Check that the database answers
+      summary: Check that the database can store a job
       security: []
       responses:
         "200": {$ref: "#/components/responses/Text"}
@@ -500,7 +506,7 @@ components:
               truth: {type: boolean}
         formula: {type: string, description: A conjecture.}
         certainty: {type: string, enum: [tested], description: Present with the formula.}
-        assumption: {type: string}
+        assumption: {type: string, description: "The problem's `assume`. The points satisfy it, and the formula says nothing where it fails."}
     Problem:
       type: object
       required: [type, title, status, detail, code, request_id]

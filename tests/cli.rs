@@ -43,6 +43,7 @@ fn the_number_of_threads_does_not_change_the_result() {
         run(&["solve", "-", "--json", "--seed", "7", "--threads", threads], SCHEME).stdout
     };
     assert!(on("1").contains("\"seed\":7") && on("1") == on("4"));
+    assert_eq!(run(&["solve", "-", "--threads", "100000"], "a > 0").status, 0);
 }
 
 #[test]
@@ -126,6 +127,8 @@ fn a_plot_is_written_and_a_bad_one_still_prints_the_answer() {
     assert_eq!(solve(&["--axes", "a,c", "--at", "b=1/2", "--window", "-2,2,-1,3"]).status, 0);
     let image = fs::read_to_string(&path).unwrap();
     assert!(image.contains("data-window=\"-2,2,-1,3\"") && image.contains("where b = 1/2"));
+    let unasked = run(&["solve", "-", "--axes", "a"], "a > 0");
+    assert!(unasked.status == 2 && unasked.stderr.contains("--plot"), "{unasked:?}");
     let refused = solve(&["--axes", "z"]);
     assert!(refused.status == 2 && refused.stdout.contains("a^2"), "{refused:?}");
 }
@@ -135,12 +138,21 @@ fn the_verbose_version_names_the_fast_paths() {
     let (plain, verbose) =
         (run(&["--version"], "").stdout, run(&["--version", "--verbose"], "").stdout);
     assert_eq!(run(&["--verbose", "--version"], "").stdout, verbose);
+    assert_eq!(plain, concat!("vqe ", env!("CARGO_PKG_VERSION"), "\n"));
     let paths = verbose.strip_prefix(&plain).unwrap();
-    assert!(paths.starts_with("lanes ") && paths.contains("\nFLINT 3."), "{paths}");
+    assert!(paths.contains("\nlanes ") && paths.contains("\nFLINT 3."), "{paths}");
     let processor = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
     if processor.contains(" avx2 ") && processor.contains(" fma ") {
         assert!(paths.contains("lanes AVX") && paths.contains("with fft_small"), "{paths}");
     }
+}
+
+#[test]
+fn a_point_without_coordinates_leaves_no_empty_line() {
+    let printed = |problem: &str| run(&["solve", "-"], problem).stdout;
+    assert!(!printed("minimize 3").contains("witness"));
+    assert!(printed("sample true").starts_with("points:\n  ()\n"));
+    assert!(printed("classify x: x^2 = 2").contains("  2 where true\n"));
 }
 
 #[test]

@@ -121,6 +121,20 @@ fn a_submission_whose_reply_is_lost_makes_one_job() {
 }
 
 #[test]
+fn a_large_submission_that_is_turned_down_is_told_why() {
+    let database = Database::serving(&["--workers", "0"]);
+    let fails = |mebibytes: usize, status: i32, cause: &str| {
+        let problem = "a > 0".to_owned() + &" ".repeat(mebibytes << 20);
+        let done = remote(&database.client.url, &["submit", "-", "--retry-for", "1"], &problem);
+        assert!(done.status == status && done.stderr.contains(cause), "{done:?}");
+    };
+    fails(30, 2, "over the limit of 16 MiB");
+    run(&["token", "create", "--owner", "lab", "--database-url", &database.url()], "");
+    until("a token is needed", || (database.client.get("/v1/jobs").status == 401).then_some(()));
+    fails(7, 3, "send a valid token");
+}
+
+#[test]
 fn a_job_from_standard_input_is_named_as_in_the_release() {
     let Database { client, .. } = &Database::start();
     let id = remote(&client.url, &["submit", "-"], TOY).stdout;

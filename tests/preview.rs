@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use nix::sys::signal::Signal::{SIGCONT, SIGSTOP};
 use serde_json::{Value, json};
 
 use crate::support::*;
@@ -30,7 +31,7 @@ fn a_stuck_job_gets_points_and_a_formula_which_outlast_its_cancellation() {
         (found["formula"].is_string() && found["points"].as_array()?.len() >= 100).then_some(())
     });
     client.post(&format!("{job}/cancel"), "").expect(200, "Job");
-    frozen.iter().for_each(|&pid| send(pid, nix::sys::signal::Signal::SIGCONT));
+    frozen.iter().for_each(|&pid| send(pid, SIGCONT));
 
     let found = client.get(&preview).expect(200, "Preview");
     assert_eq!([&found["formula"], &found["certainty"]], ["a^2 + b^2 < 1", "tested"]);
@@ -65,6 +66,42 @@ fn a_preview_outlasts_the_time_limit() {
     assert!(before.iter().all(|point| after.contains(point)));
     assert!(after.iter().all(|point| point["truth"] == is_in_disc(point)));
     assert!(client.get(&format!("{job}/plot.svg?preview=true")).text.contains("Preview"));
+}
+
+#[test]
+fn a_long_step_holds_up_no_other_and_ends_with_its_job() {
+    let database = Database::start();
+    let (client, worker) = (&database.client, database.worker());
+    let tasks = worker.freeze_children();
+    let job = client.submit(include_str!("../examples/maccormack.vqe"));
+    // Each step may now last longer than this test waits.
+    database.await_row("UPDATE jobs SET seconds = 9000 WHERE status = 'running' RETURNING status");
+    let stuck = until("a step is stopped", || {
+        let pid = worker.children().into_iter().find(|pid| !tasks.contains(pid))?;
+        send(pid, SIGSTOP);
+        std::thread::sleep(std::time::Duration::from_millis(100));
+        is_alive(pid).then_some(pid)
+    });
+    let steps = database.await_row("SELECT sum(turn)::text FROM previews");
+    database.await_row(&format!("SELECT 'another' FROM previews HAVING sum(turn) > {steps}"));
+
+    client.post(&format!("{job}/cancel"), "").expect(200, "Job");
+    until("the step ends", || (!is_alive(stuck)).then_some(()));
+    database.await_row("SELECT 'refunded' FROM previews HAVING max(spent) < 1000");
+}
+
+#[test]
+fn a_verdict_by_a_conjecture_says_so() {
+    let Database { client, .. } = &Database::serving(&[]);
+    let job = client.submit(json!({ "problem": DISC, "method": "vqe", "accept": "tested" }));
+    let result = client.result(&job).to_string();
+    let reply = client.post(&format!("{job}/evaluate"), json!({ "values": { "a": 0, "b": 0 } }));
+    assert_eq!(reply.json(), json!({ "truth": true, "certainty": "tested" }));
+    let printed = run(&["result", job.rsplit('/').next().unwrap(), "--server", &client.url], "");
+    for saved in [result, printed.stdout] {
+        let done = run(&["evaluate", "-", "a=0", "b=0"], saved);
+        assert!(done.stdout == "true\n" && done.stderr.contains("conjecture"), "{done:?}");
+    }
 }
 
 #[test]

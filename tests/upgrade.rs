@@ -188,9 +188,10 @@ fn solve_leaves_the_checkpoints_of_another_build_alone() {
     let arguments =
         ["solve", "-", "--method", "vqe", "--checkpoint", directory.path().to_str().unwrap()];
     let answer = run(&arguments, TOY).stdout;
-    let build = run(&["--version"], "").stdout.split_whitespace().last().unwrap().to_owned();
+    let version = run(&["--version", "--verbose"], "").stdout;
+    let build = version.lines().find_map(|line| line.strip_prefix("build ")).unwrap();
     let file = fs::read_dir(directory.path()).unwrap().next().unwrap().unwrap().path();
-    fs::rename(&file, file.to_str().unwrap().replace(&build, "0123456789abcdef")).unwrap();
+    fs::rename(&file, file.to_str().unwrap().replace(build, "0123456789abcdef")).unwrap();
     assert_eq!(run(&arguments, TOY).stdout, answer);
     assert_eq!(fs::read_dir(directory.path()).unwrap().count(), 2);
 }

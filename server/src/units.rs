@@ -1,4 +1,4 @@
-//! Amounts of time and memory, as flags spell them.
+//! Times, amounts of memory and values of variables, as flags and queries spell them.
 
 use std::{collections::BTreeMap, time::Duration};
 

@@ -15,14 +15,14 @@ use axum::{
 use governor::{DefaultKeyedRateLimiter, Quota};
 use uuid::Uuid;
 
-use super::{App, Problem};
+use super::{ApiError, App};
 use crate::store::{Access, Job, Scope, Token};
 
 /// The owner of the jobs of a server without tokens.
 const LOCAL: &str = "local";
 
 /// How long the database's word on a token stands, and so how long revoking one takes.
-const MEMORY: Duration = Duration::from_millis(500);
+const CACHED_FOR: Duration = Duration::from_millis(500);
 
 pub struct Gate {
     is_loopback: bool,
@@ -50,21 +50,21 @@ impl Caller {
         self.0.as_ref().is_none_or(|token| token.allows(scope))
     }
 
-    pub fn need(&self, scope: Scope) -> Result<(), Problem> {
+    pub fn need(&self, scope: Scope) -> Result<(), ApiError> {
         self.has(scope)
             .then_some(())
             .ok_or_else(|| forbidden(format!("this needs a token with the scope {}", scope.name())))
     }
 }
 
-fn forbidden(detail: impl Into<String>) -> Problem {
-    Problem::new(StatusCode::FORBIDDEN, "forbidden", detail)
+fn forbidden(detail: impl Into<String>) -> ApiError {
+    ApiError::new(StatusCode::FORBIDDEN, "forbidden", detail)
 }
 
 impl FromRequestParts<Arc<App>> for Caller {
-    type Rejection = Problem;
+    type Rejection = ApiError;
 
-    async fn from_request_parts(parts: &mut Parts, app: &Arc<App>) -> Result<Self, Problem> {
+    async fn from_request_parts(parts: &mut Parts, app: &Arc<App>) -> Result<Self, ApiError> {
         let credentials = parts
             .headers
             .get(header::AUTHORIZATION)
@@ -80,7 +80,7 @@ impl FromRequestParts<Arc<App>> for Caller {
                         "this token has passed its limit of {} requests a second",
                         app.policy.rate_limit
                     );
-                    Err(Problem::new(StatusCode::TOO_MANY_REQUESTS, "rate_limited", detail)
+                    Err(ApiError::new(StatusCode::TOO_MANY_REQUESTS, "rate_limited", detail)
                         .temporary())
                 }
             },
@@ -89,21 +89,22 @@ impl FromRequestParts<Arc<App>> for Caller {
             }
             Access::Open | Access::Denied => {
                 let detail = "send a valid token as `Authorization: Bearer TOKEN`";
-                Err(Problem::new(StatusCode::UNAUTHORIZED, "unauthorized", detail))
+                Err(ApiError::new(StatusCode::UNAUTHORIZED, "unauthorized", detail))
             }
         }
     }
 }
 
-async fn access(app: &App, secret: Option<&str>) -> Result<Access, Problem> {
+async fn access(app: &App, secret: Option<&str>) -> Result<Access, ApiError> {
     let admitted = || app.gate.admitted.lock().unwrap_or_else(PoisonError::into_inner);
     let key = secret.unwrap_or_default();
-    if let Some((_, access)) = admitted().get(key).filter(|(since, _)| since.elapsed() < MEMORY) {
+    if let Some((_, access)) = admitted().get(key).filter(|(since, _)| since.elapsed() < CACHED_FOR)
+    {
         return Ok(access.clone());
     }
     let (asked, access) = (Instant::now(), app.store.access(secret).await?);
     let mut admitted = admitted();
-    admitted.retain(|_, (since, _)| since.elapsed() < MEMORY);
+    admitted.retain(|_, (since, _)| since.elapsed() < CACHED_FOR);
     if matches!(access, Access::Granted(_)) || key.is_empty() && matches!(access, Access::Open) {
         admitted.insert(key.to_owned(), (asked, access.clone()));
     }
@@ -112,7 +113,7 @@ async fn access(app: &App, secret: Option<&str>) -> Result<Access, Problem> {
 
 /// Without tokens, a page in the user's browser could otherwise call loopback, directly or through
 /// a name that it has rebound.
-fn check_is_local(app: &App, headers: &HeaderMap) -> Result<(), Problem> {
+fn check_is_local(app: &App, headers: &HeaderMap) -> Result<(), ApiError> {
     let host = headers.get(header::HOST).and_then(|value| value.to_str().ok()).unwrap_or_default();
     let is_loopback = host.parse::<Authority>().is_ok_and(|authority| {
         let name = authority.host().trim_matches(['[', ']']);
@@ -137,27 +138,27 @@ fn check_is_local(app: &App, headers: &HeaderMap) -> Result<(), Problem> {
 }
 
 /// The job that the path names. Another owner's job looks like none at all.
-pub struct Named {
+pub struct NamedJob {
     pub caller: Caller,
     pub job: Job,
     /// The path's second parameter, if it has one.
     pub part: String,
 }
 
-impl Named {
-    pub fn job_for(self, scope: Scope) -> Result<Job, Problem> {
+impl NamedJob {
+    pub fn job_for(self, scope: Scope) -> Result<Job, ApiError> {
         self.caller.need(scope).map(|()| self.job)
     }
 }
 
-pub fn no_such_job() -> Problem {
-    Problem::not_found("there is no such job")
+pub fn no_such_job() -> ApiError {
+    ApiError::not_found("there is no such job")
 }
 
-impl FromRequestParts<Arc<App>> for Named {
-    type Rejection = Problem;
+impl FromRequestParts<Arc<App>> for NamedJob {
+    type Rejection = ApiError;
 
-    async fn from_request_parts(parts: &mut Parts, app: &Arc<App>) -> Result<Self, Problem> {
+    async fn from_request_parts(parts: &mut Parts, app: &Arc<App>) -> Result<Self, ApiError> {
         let caller = Caller::from_request_parts(parts, app).await?;
         let path =
             RawPathParams::from_request_parts(parts, app).await.map_err(|_| no_such_job())?;

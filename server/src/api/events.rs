@@ -12,7 +12,7 @@ use axum::{
 };
 use uuid::Uuid;
 
-use super::{App, Problem, State, access::Named};
+use super::{ApiError, App, State, access::NamedJob};
 use crate::store::{Job, Scope};
 
 const POLL: Duration = Duration::from_millis(250);
@@ -22,9 +22,9 @@ const LIFETIME: Duration = Duration::from_secs(300);
 
 pub async fn stream(
     extract::State(app): State,
-    named: Named,
+    named: NamedJob,
     headers: HeaderMap,
-) -> Result<Response, Problem> {
+) -> Result<Response, ApiError> {
     let job = named.job_for(Scope::Read)?;
     let seen = headers
         .get("last-event-id")

@@ -11,8 +11,8 @@ use serde_json::json;
 use uuid::Uuid;
 
 use super::{
-    App, Problem, State,
-    access::{Caller, Named, no_such_job},
+    ApiError, App, State,
+    access::{Caller, NamedJob, no_such_job},
     query::{MOST_TEXT, Query, check_text},
 };
 use crate::store::{Filter, Job, Scope, Status};
@@ -20,12 +20,12 @@ use crate::store::{Filter, Job, Scope, Status};
 const PAGE: i64 = 50;
 const MOST_PAGE: i64 = 500;
 
-pub async fn current(app: &App, id: Uuid) -> Result<Job, Problem> {
+pub async fn current(app: &App, id: Uuid) -> Result<Job, ApiError> {
     app.store.job(id).await?.ok_or_else(no_such_job)
 }
 
 /// The job once it has ended, or as it is after `wait` or at shutdown.
-pub async fn awaited(app: &App, id: Uuid, wait: Duration) -> Result<Job, Problem> {
+pub async fn awaited(app: &App, id: Uuid, wait: Duration) -> Result<Job, ApiError> {
     let (start, mut end) = (Instant::now(), app.signals.end_of(id));
     loop {
         let job = current(app, id).await?;
@@ -51,21 +51,17 @@ pub fn reply(job: &Job) -> Response {
     response
 }
 
-pub fn conflict(rule: &str, job: &Job) -> Problem {
+pub fn conflict(rule: &str, job: &Job) -> ApiError {
     let reason = job.error.as_ref().map(|error| format!(": {}", error.message)).unwrap_or_default();
-    Problem::new(
-        StatusCode::CONFLICT,
-        "wrong_status",
-        format!("{rule}, and its status is {}{reason}", job.status.name()),
-    )
+    ApiError::wrong_status(format!("{rule}, and its status is {}{reason}", job.status.name()))
 }
 
 pub async fn status(
     extract::State(app): State,
-    named: Named,
+    named: NamedJob,
     mut query: Query,
     headers: HeaderMap,
-) -> Result<Response, Problem> {
+) -> Result<Response, ApiError> {
     let (mut job, wait) = (named.job_for(Scope::Read)?, query.wait()?);
     query.finish()?;
     if job.status.is_active() && !wait.is_zero() {
@@ -88,11 +84,11 @@ pub async fn list(
     extract::State(app): State,
     caller: Caller,
     mut query: Query,
-) -> Result<Response, Problem> {
+) -> Result<Response, ApiError> {
     caller.need(Scope::Read)?;
     let status = |name: &str| {
         let known = Status::ALL.into_iter().find(|status| status.name() == name);
-        known.ok_or_else(|| Problem::invalid(format!("unknown status {name:?}")))
+        known.ok_or_else(|| ApiError::invalid(format!("unknown status {name:?}")))
     };
     let statuses = query
         .all("status")
@@ -105,7 +101,7 @@ pub async fn list(
     query.finish()?;
     labels.iter().try_for_each(|label| check_text("a label", label, 2 * MOST_TEXT + 1))?;
     if !(1..=MOST_PAGE).contains(&limit) {
-        return Err(Problem::invalid(format!("limit must be between 1 and {MOST_PAGE}")));
+        return Err(ApiError::invalid(format!("limit must be between 1 and {MOST_PAGE}")));
     }
     let filter = Filter {
         owner: (!caller.has(Scope::Admin)).then(|| caller.owner()),
@@ -124,13 +120,13 @@ pub async fn list(
     Ok(Json(json!({ "jobs": jobs, "next_cursor": next_cursor })).into_response())
 }
 
-pub async fn cancel(extract::State(app): State, named: Named) -> Result<Response, Problem> {
+pub async fn cancel(extract::State(app): State, named: NamedJob) -> Result<Response, ApiError> {
     let job = named.job_for(Scope::Submit)?;
     app.store.cancel(job.id).await?;
     Ok(reply(&current(&app, job.id).await?))
 }
 
-pub async fn delete(extract::State(app): State, named: Named) -> Result<StatusCode, Problem> {
+pub async fn delete(extract::State(app): State, named: NamedJob) -> Result<StatusCode, ApiError> {
     app.store.delete(named.job_for(Scope::Submit)?.id).await?;
     Ok(StatusCode::NO_CONTENT)
 }

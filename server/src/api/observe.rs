@@ -21,12 +21,8 @@ use prometheus_client::{
 };
 use serde_json::json;
 
-use super::{Problem, State, access::Caller};
+use super::{ApiError, State, access::Caller, error::REQUEST_ID};
 use crate::store::{Scope, Status};
-
-tokio::task_local! {
-    pub static REQUEST_ID: String;
-}
 
 /// A page may load and call this server alone, and runs nothing that is written inline.
 const CONTENT_POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; \
@@ -83,14 +79,14 @@ pub async fn request(extract::State(app): State, request: Request, next: Next) -
     response
 }
 
-pub async fn queue(extract::State(app): State, caller: Caller) -> Result<Response, Problem> {
+pub async fn queue(extract::State(app): State, caller: Caller) -> Result<Response, ApiError> {
     caller.need(Scope::Read)?;
     let mut overview = json!(app.store.load().await?);
     overview["workers"] = json!(app.store.workers().await?);
     Ok(Json(overview).into_response())
 }
 
-pub async fn metrics(extract::State(app): State, caller: Caller) -> Result<Response, Problem> {
+pub async fn metrics(extract::State(app): State, caller: Caller) -> Result<Response, ApiError> {
     caller.need(Scope::Read)?;
     let (counts, load, workers) =
         tokio::try_join!(app.store.jobs_by_status(), app.store.load(), app.store.workers())?;
@@ -121,7 +117,7 @@ pub async fn metrics(extract::State(app): State, caller: Caller) -> Result<Respo
         registry.register(name, help, ConstGauge::new(value));
     }
     let mut text = String::new();
-    encode(&mut text, &registry).map_err(Problem::internal)?;
+    encode(&mut text, &registry).map_err(ApiError::internal)?;
     Ok((
         [(header::CONTENT_TYPE, "application/openmetrics-text; version=1.0.0; charset=utf-8")],
         text,

@@ -10,7 +10,7 @@ use axum::{
 };
 use serde_json::{Value, json};
 
-use super::Problem;
+use super::ApiError;
 
 const OPENAPI: &str = include_str!("../../openapi.yaml");
 const EXAMPLES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/examples.rs"));
@@ -43,9 +43,9 @@ pub async fn dashboard() -> Response {
     ([(header::CONTENT_TYPE, "text/html; charset=utf-8")], page).into_response()
 }
 
-pub async fn asset(name: Result<Path<String>, PathRejection>) -> Result<Response, Problem> {
+pub async fn asset(name: Result<Path<String>, PathRejection>) -> Result<Response, ApiError> {
     let found = name.ok().and_then(|Path(name)| ASSETS.iter().find(|(known, _)| *known == name));
-    let (name, text) = found.ok_or_else(|| Problem::not_found("there is no such file"))?;
+    let (name, text) = found.ok_or_else(|| ApiError::not_found("there is no such file"))?;
     let kind = match name.rsplit('.').next() {
         Some("js") => "text/javascript; charset=utf-8",
         Some("css") => "text/css; charset=utf-8",

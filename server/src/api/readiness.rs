@@ -7,11 +7,11 @@ use std::{
 
 use axum::extract;
 
-use super::{Problem, State};
+use super::{ApiError, State};
 use crate::store;
 
 /// How long a verdict on the storage stands. Anyone may ask, and a probe writes.
-const MEMORY: Duration = Duration::from_secs(2);
+const CACHED_FOR: Duration = Duration::from_secs(2);
 
 /// When the storage was last tried, and the cause if that failed.
 type Verdict = (Instant, Option<&'static str>);
@@ -32,15 +32,15 @@ impl Readiness {
     }
 }
 
-pub async fn ready(extract::State(app): State) -> Result<&'static str, Problem> {
-    let recent = app.readiness.verdict().filter(|(time, _)| time.elapsed() < MEMORY);
+pub async fn ready(extract::State(app): State) -> Result<&'static str, ApiError> {
+    let recent = app.readiness.verdict().filter(|(time, _)| time.elapsed() < CACHED_FOR);
     let outcome = match recent {
-        Some((_, Some(cause))) => return Err(Problem::unavailable(cause)),
+        Some((_, Some(cause))) => return Err(ApiError::unavailable(cause)),
         Some((_, None)) => app.store.ping().await,
         None => {
             let probed = app.store.probe_storage().await;
             probed.inspect(|()| *app.readiness.verdict() = Some((Instant::now(), None)))
         }
     };
-    outcome.map(|()| "ok\n").map_err(|error| Problem::unavailable(error.cause()))
+    outcome.map(|()| "ok\n").map_err(|error| ApiError::unavailable(error.cause()))
 }

@@ -6,18 +6,18 @@ use axum::{
     Json,
     body::Body,
     extract,
-    http::{StatusCode, header},
+    http::header,
     response::{IntoResponse, Response},
 };
 use serde::Deserialize;
 use serde_json::{json, value::RawValue};
-use vqe_core::{Answer, Format, Plot};
+use vqe_core::{Answer, Certainty, Format, Plot};
 
 use super::{
-    App, Problem, State,
-    access::{Named, no_such_job},
-    jobs,
-    query::{self, Query},
+    ApiError, App, State,
+    access::{NamedJob, no_such_job},
+    body, jobs,
+    query::Query,
 };
 use crate::{
     store::{Job, Scope, Status},
@@ -28,10 +28,9 @@ fn json_text(text: String) -> Response {
     ([(header::CONTENT_TYPE, "application/json")], text).into_response()
 }
 
-async fn stored_result(app: &App, job: &Job) -> Result<String, Problem> {
+async fn stored_result(app: &App, job: &Job) -> Result<String, ApiError> {
     if job.status != Status::Succeeded {
-        let problem = jobs::conflict("the job has no result", job);
-        return Err(if job.status.is_active() { problem.temporary() } else { problem });
+        return Err(jobs::conflict("the job has no result", job).pending_on(job));
     }
     app.store.result(job.id).await?.ok_or_else(no_such_job)
 }
@@ -41,21 +40,21 @@ async fn with_answer<T: Send + 'static>(
     app: &App,
     job: &Job,
     work: impl FnOnce(Answer) -> Result<T, vqe_core::Error> + Send + 'static,
-) -> Result<T, Problem> {
+) -> Result<T, ApiError> {
     let text = stored_result(app, job).await?;
-    app.read(move || {
+    app.compute(move || {
         serde_json::from_str(&text)
             .map_or_else(|error| Ok(Err(error)), |answer| work(answer).map(Ok))
     })
     .await?
-    .map_err(Problem::internal)
+    .map_err(ApiError::internal)
 }
 
 pub async fn result(
     extract::State(app): State,
-    named: Named,
+    named: NamedJob,
     mut query: Query,
-) -> Result<Response, Problem> {
+) -> Result<Response, ApiError> {
     let (job, format) = (named.job_for(Scope::Read)?, query.optional::<Format>("format")?);
     query.finish()?;
     Ok(match format {
@@ -68,9 +67,9 @@ pub async fn result(
 
 pub async fn plot(
     extract::State(app): State,
-    named: Named,
+    named: NamedJob,
     mut query: Query,
-) -> Result<Response, Problem> {
+) -> Result<Response, ApiError> {
     let (job, mut plot) = (named.job_for(Scope::Read)?, Plot::default());
     let mut list = |name: &str| {
         Vec::from_iter(query.all(name).iter().flat_map(|list| list.split(',')).map(str::to_owned))
@@ -78,49 +77,44 @@ pub async fn plot(
     plot.axes = list("axes");
     let window: Result<_, _> = list("window").iter().map(|end| end.trim().parse()).collect();
     plot.window =
-        window.map_err(|error| Problem::invalid(format!("the parameter window: {error}")))?;
-    plot.values = units::assignments(&query.all("at")).map_err(Problem::invalid)?;
+        window.map_err(|error| ApiError::invalid(format!("the parameter window: {error}")))?;
+    plot.values = units::assignments(&query.all("at")).map_err(ApiError::invalid)?;
     let is_preview = query.optional("preview")?.unwrap_or(false);
     query.finish()?;
     let image = if is_preview {
         let preview = app.store.preview(job.id).await?;
         if preview.points.is_empty() {
-            let problem = jobs::conflict("the job has no preview", &job);
-            return Err(if job.status.is_active() { problem.temporary() } else { problem });
+            return Err(jobs::conflict("the job has no preview", &job).pending_on(&job));
         }
-        app.read(move || preview.plot(&plot)).await?
+        app.compute(move || preview.plot(&plot)).await?
     } else {
         with_answer(&app, &job, move |answer| answer.plot(&plot)).await?
     };
     Ok(([(header::CONTENT_TYPE, "image/svg+xml")], image).into_response())
 }
 
-pub async fn preview(extract::State(app): State, named: Named) -> Result<Response, Problem> {
+pub async fn preview(extract::State(app): State, named: NamedJob) -> Result<Response, ApiError> {
     let job = named.job_for(Scope::Read)?;
     Ok(Json(app.store.preview(job.id).await?).into_response())
 }
 
-pub async fn problem(extract::State(app): State, named: Named) -> Result<String, Problem> {
+pub async fn problem(extract::State(app): State, named: NamedJob) -> Result<String, ApiError> {
     let job = named.job_for(Scope::Read)?;
     app.store.problem(job.id).await?.ok_or_else(no_such_job)
 }
 
-pub async fn stage(extract::State(app): State, mut named: Named) -> Result<Response, Problem> {
+pub async fn stage(extract::State(app): State, mut named: NamedJob) -> Result<Response, ApiError> {
     let name = std::mem::take(&mut named.part);
     let job = named.job_for(Scope::Read)?;
     let stage = job
         .stages
         .iter()
         .find(|stage| stage.name == name)
-        .ok_or_else(|| Problem::not_found("the job has no such stage"))?;
+        .ok_or_else(|| ApiError::not_found("the job has no such stage"))?;
     let outputs = match app.store.report(job.id, &name).await? {
         Some(outputs) => outputs,
         None if stage.status == Status::Succeeded => "[]".to_owned(),
-        None => {
-            let problem =
-                Problem::new(StatusCode::CONFLICT, "wrong_status", "the stage has not finished");
-            return Err(if job.status.is_active() { problem.temporary() } else { problem });
-        }
+        None => return Err(ApiError::wrong_status("the stage has not finished").pending_on(&job)),
     };
     Ok(json_text(format!("{{\"stage\":{},\"outputs\":{outputs}}}", json!(name))))
 }
@@ -134,17 +128,20 @@ struct Point {
 
 pub async fn evaluate(
     extract::State(app): State,
-    named: Named,
+    named: NamedJob,
     body: Body,
-) -> Result<Response, Problem> {
+) -> Result<Response, ApiError> {
     let job = named.job_for(Scope::Read)?;
-    let Point { values } = query::object(&query::bytes(body).await?)?;
+    let Point { values } = body::object(&body::bytes(body).await?)?;
     let text = |json: &RawValue| {
         serde_json::from_str(json.get()).unwrap_or_else(|_| json.get().to_owned())
     };
     let values: BTreeMap<String, String> =
         values.into_iter().map(|(name, json)| (name, text(&json))).collect();
     let verdict = move |answer: Answer| match answer.regions {
+        None if answer.certainty == Certainty::Tested => {
+            Ok(json!({ "truth": answer.evaluate(&values)?, "certainty": answer.certainty }))
+        }
         None => Ok(json!({ "truth": answer.evaluate(&values)? })),
         Some(_) => Ok(match answer.solutions_at(&values)? {
             Some(solutions) => json!({ "truth": solutions > 0, "solutions": solutions }),

@@ -12,7 +12,7 @@ use axum::{
 };
 use tower_http::{catch_panic::CatchPanicLayer, cors::CorsLayer};
 
-use super::{App, Problem, events, jobs, observe, pages, readiness, results, submit};
+use super::{ApiError, App, body, events, jobs, observe, pages, readiness, results, submit};
 
 struct Route {
     #[cfg(test)]
@@ -35,7 +35,7 @@ fn route<T: 'static>(
     }
 }
 
-/// A handler is open to strangers unless it takes a `Caller`.
+/// A handler is open to strangers unless it takes a `Caller` or a `NamedJob`.
 fn routes() -> Vec<Route> {
     vec![
         route(Method::POST, "/v1/jobs", submit::submit),
@@ -67,16 +67,16 @@ pub fn router(app: &Arc<App>) -> Router {
     let mut router = routes()
         .into_iter()
         .fold(Router::new(), |router, route| router.route(route.path, route.handler))
-        .fallback(async || Problem::not_found("there is no such route: see /openapi.yaml"))
+        .fallback(async || ApiError::not_found("there is no such route: see /openapi.yaml"))
         .method_not_allowed_fallback(async || {
-            Problem::new(
+            ApiError::new(
                 StatusCode::METHOD_NOT_ALLOWED,
                 "method_not_allowed",
                 "this route takes other methods",
             )
         })
         .layer(CatchPanicLayer::custom(|_| {
-            Problem::internal("a handler panicked").into_response()
+            ApiError::internal("a handler panicked").into_response()
         }));
     if !app.policy.cors_origins.is_empty() {
         let names = |names: [&'static str; 4]| names.map(HeaderName::from_static);
@@ -88,6 +88,7 @@ pub fn router(app: &Arc<App>) -> Router {
         router = router.layer(cors);
     }
     router
+        .layer(middleware::from_fn(body::drain))
         .layer(middleware::from_fn_with_state(Arc::clone(app), observe::request))
         .with_state(Arc::clone(app))
 }

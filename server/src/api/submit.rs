@@ -17,17 +17,14 @@ use uuid::Uuid;
 use vqe_core::{Method, Request};
 
 use super::{
-    App, Policy, Problem, State,
-    access::{Caller, Named},
-    jobs,
-    query::{self, MOST_TEXT, Query, check_text},
+    ApiError, App, Policy, State,
+    access::{Caller, NamedJob},
+    body, jobs,
+    query::{MOST_TEXT, Query, check_text},
 };
 use crate::store::{Scope, Settings, Status, Submission, Submitted};
 
 const MOST_LABELS: usize = 32;
-const MOST_PRIORITY: i32 = 1000;
-/// Ten years.
-const MOST_SECONDS: f64 = 3.2e8;
 
 /// The `Submission` of openapi.yaml.
 #[derive(Default, Deserialize)]
@@ -55,7 +52,7 @@ struct Envelope {
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Wishes {
+struct SettingChanges {
     #[serde(default, deserialize_with = "whole")]
     priority: Option<i32>,
     time_limit: Option<f64>,
@@ -77,8 +74,8 @@ fn whole<'de, D: Deserializer<'de>, T: TryFrom<i128>>(
     Option::deserialize(deserializer)?.map(read).transpose()
 }
 
-impl Wishes {
-    /// What is not wished for stays as it was.
+impl SettingChanges {
+    /// What is left out stays as it was.
     fn over(self, before: Settings) -> Settings {
         Settings {
             priority: self.priority.unwrap_or(before.priority),
@@ -88,70 +85,44 @@ impl Wishes {
     }
 }
 
-impl Policy {
-    /// The settings with the operator's limits filled in, if they keep to those.
-    fn grant(&self, asked: Settings) -> Result<Settings, Problem> {
-        let (most_time, most_memory) =
-            (self.time_limit.map(|t| t.as_secs_f64()), self.memory_limit.map(u32::cast_signed));
-        let settings = Settings {
-            time_limit: asked.time_limit.or(most_time),
-            memory_limit: asked.memory_limit.or(most_memory),
-            ..asked
-        };
-        let (most_time, most_memory) =
-            (most_time.unwrap_or(MOST_SECONDS), most_memory.unwrap_or(i32::MAX));
-        let fault = if !(-MOST_PRIORITY..=MOST_PRIORITY).contains(&settings.priority) {
-            format!("priority must be between -{MOST_PRIORITY} and {MOST_PRIORITY}")
-        } else if settings.time_limit.is_some_and(|seconds| !(0.001..=most_time).contains(&seconds))
-        {
-            format!("time_limit must be between 0.001 and {most_time} seconds")
-        } else if settings.memory_limit.is_some_and(|size| !(1..=most_memory).contains(&size)) {
-            format!("memory_limit must be between 1 and {most_memory} MiB")
-        } else {
-            return Ok(settings);
-        };
-        Err(Problem::invalid(fault))
-    }
-}
-
 /// The problem and the options beside it. A body that is not an envelope is the problem itself.
-fn open(text: String) -> Result<(String, Envelope), Problem> {
+fn open_envelope(text: String) -> Result<(String, Envelope), ApiError> {
     let fields: BTreeMap<String, IgnoredAny> = serde_json::from_str(&text).unwrap_or_default();
     if !fields.contains_key("problem") {
         return Ok((text, Envelope::default()));
     }
-    let envelope: Envelope = query::object(text.as_bytes())?;
+    let envelope: Envelope = body::object(text.as_bytes())?;
     let problem = match envelope.problem.as_deref().map(RawValue::get) {
         Some(form) if form.starts_with('{') => Some(form.to_owned()),
         json => json.and_then(|json| serde_json::from_str(json).ok()),
     };
     Ok((
         problem.ok_or_else(|| {
-            Problem::invalid("problem must be text, or an object in the JSON form")
+            ApiError::invalid("problem must be text, or an object in the JSON form")
         })?,
         envelope,
     ))
 }
 
 /// An option in the body wins over one in the query.
-fn submission(text: String, query: &mut Query) -> Result<Submission, Problem> {
-    let (problem, body) = open(text)?;
+fn submission(text: String, query: &mut Query) -> Result<Submission, ApiError> {
+    let (problem, envelope) = open_envelope(text)?;
     let mut request = Request::new(problem);
-    request.method = body.method.or(query.optional("method")?).unwrap_or_default();
-    request.exact = body.exact.or(query.optional("exact")?).unwrap_or_default();
-    request.seed = body.seed.or(query.optional("seed")?).unwrap_or_default();
+    request.method = envelope.method.or(query.optional("method")?).unwrap_or_default();
+    request.exact = envelope.exact.or(query.optional("exact")?).unwrap_or_default();
+    request.seed = envelope.seed.or(query.optional("seed")?).unwrap_or_default();
     request.precision =
-        body.precision.or(query.optional("precision")?).unwrap_or(request.precision);
-    request.thom = body.thom.or(query.optional("thom")?).unwrap_or_default();
-    request.accept = body.accept.or(query.optional("accept")?).unwrap_or_default();
-    request.check().map_err(|error| Problem::invalid(error.to_string()))?;
-    let wishes = Wishes {
-        priority: body.priority.or(query.optional("priority")?),
-        time_limit: body.time_limit.or(query.optional("time_limit")?),
-        memory_limit: body.memory_limit.or(query.optional("memory_limit")?),
+        envelope.precision.or(query.optional("precision")?).unwrap_or(request.precision);
+    request.thom = envelope.thom.or(query.optional("thom")?).unwrap_or_default();
+    request.accept = envelope.accept.or(query.optional("accept")?).unwrap_or_default();
+    request.check().map_err(|error| ApiError::invalid(error.to_string()))?;
+    let changes = SettingChanges {
+        priority: envelope.priority.or(query.optional("priority")?),
+        time_limit: envelope.time_limit.or(query.optional("time_limit")?),
+        memory_limit: envelope.memory_limit.or(query.optional("memory_limit")?),
     };
-    let settings = wishes.over(Settings { priority: 0, time_limit: None, memory_limit: None });
-    let name = body.name.or(query.optional("name")?);
+    let settings = changes.over(Settings { priority: 0, time_limit: None, memory_limit: None });
+    let name = envelope.name.or(query.optional("name")?);
     check_text("name", name.as_deref().unwrap_or_default(), MOST_TEXT)?;
     let pair = |label: String| {
         label
@@ -159,9 +130,9 @@ fn submission(text: String, query: &mut Query) -> Result<Submission, Problem> {
             .map_or((label.clone(), String::new()), |(k, v)| (k.to_owned(), v.to_owned()))
     };
     let labels: BTreeMap<String, String> =
-        query.all("label").into_iter().map(pair).chain(body.labels).collect();
+        query.all("label").into_iter().map(pair).chain(envelope.labels).collect();
     if labels.len() > MOST_LABELS || labels.keys().any(|key| key.is_empty() || key.contains('=')) {
-        return Err(Problem::invalid(format!(
+        return Err(ApiError::invalid(format!(
             "a job has at most {MOST_LABELS} labels, whose keys are not empty and hold no `=`"
         )));
     }
@@ -169,14 +140,14 @@ fn submission(text: String, query: &mut Query) -> Result<Submission, Problem> {
         .iter()
         .flat_map(|(key, value)| [key, value])
         .try_for_each(|text| check_text("a label", text, MOST_TEXT))?;
-    let reuse = body.reuse.or(query.optional("reuse")?).unwrap_or(true);
+    let reuse = envelope.reuse.or(query.optional("reuse")?).unwrap_or(true);
     Ok(Submission { request, name, labels, settings, reuse })
 }
 
-fn queue_full(policy: &Policy) -> Problem {
+fn queue_full(policy: &Policy) -> ApiError {
     let detail =
         format!("this owner already has the limit of {} unfinished jobs", policy.max_queued);
-    Problem::new(StatusCode::TOO_MANY_REQUESTS, "queue_full", detail).temporary()
+    ApiError::new(StatusCode::TOO_MANY_REQUESTS, "queue_full", detail).temporary()
 }
 
 /// The job that the submission makes, or has made before.
@@ -185,7 +156,7 @@ async fn job_for(
     owner: &str,
     submission: &Submission,
     key: Option<&str>,
-) -> Result<Uuid, Problem> {
+) -> Result<Uuid, ApiError> {
     let key = key.filter(|key| !key.is_empty());
     // This comes first, because the limits may have been lowered since. JSON would take a time that
     // is not a number for none.
@@ -196,14 +167,14 @@ async fn job_for(
     }
     let granted = app.policy.grant(submission.settings)?;
     let text = submission.request.problem.clone();
-    app.read(move || vqe_core::Problem::parse(&text).map(drop)).await?;
+    app.compute(move || vqe_core::Problem::parse(&text).map(drop)).await?;
     let submitted = app.store.submit(owner, submission, granted, key, app.policy.max_queued).await;
     match submitted.inspect_err(|error| app.readiness.note(error))? {
         Submitted::Accepted(id) | Submitted::Replayed(id) => Ok(id),
         Submitted::QueueFull => Err(queue_full(&app.policy)),
         Submitted::KeyReused => {
             let detail = "this Idempotency-Key was used for a different submission";
-            Err(Problem::new(StatusCode::UNPROCESSABLE_ENTITY, "key_reused", detail))
+            Err(ApiError::new(StatusCode::UNPROCESSABLE_ENTITY, "key_reused", detail))
         }
     }
 }
@@ -214,11 +185,11 @@ pub async fn submit(
     mut query: Query,
     headers: HeaderMap,
     body: Body,
-) -> Result<Response, Problem> {
+) -> Result<Response, ApiError> {
     caller.need(Scope::Submit)?;
     let key = headers.get("idempotency-key").map(|key| String::from_utf8_lossy(key.as_bytes()));
     check_text("Idempotency-Key", key.as_deref().unwrap_or_default(), MOST_TEXT)?;
-    let (wait, bytes) = (query.wait()?, query::bytes(body).await?);
+    let (wait, bytes) = (query.wait()?, body::bytes(body).await?);
     let submission = submission(vqe_core::decode(&bytes)?, &mut query)?;
     query.finish()?;
     let id = job_for(&app, caller.owner(), &submission, key.as_deref()).await?;
@@ -229,17 +200,17 @@ pub async fn submit(
 
 pub async fn resume(
     extract::State(app): State,
-    named: Named,
+    named: NamedJob,
     body: Body,
-) -> Result<Response, Problem> {
+) -> Result<Response, ApiError> {
     let job = named.job_for(Scope::Submit)?;
-    let wishes: Wishes = query::object(&query::bytes(body).await?)?;
-    let settings = app.policy.grant(wishes.over(job.settings))?;
+    let changes: SettingChanges = body::object(&body::bytes(body).await?)?;
+    let settings = app.policy.grant(changes.over(job.settings))?;
     if !matches!(job.status, Status::Failed | Status::Cancelled) {
         return Err(jobs::conflict("only a failed or cancelled job can be resumed", &job));
     }
     if let Some(limit) = settings.time_limit.filter(|&limit| limit <= job.seconds) {
-        return Err(Problem::invalid(format!(
+        return Err(ApiError::invalid(format!(
             "the job has used up its {limit} s: give a higher time_limit"
         )));
     }

@@ -2,9 +2,10 @@
 
 use std::path::PathBuf;
 
-use vqe_core::Answer;
+use vqe_core::{Answer, Certainty};
 
 use super::{Exit, Refusal, input, output};
+use crate::units;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -16,9 +17,9 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> anyhow::Result<Exit> {
-    let values = output::values(&arguments.values)?;
+    let values = units::assignments(&arguments.values).map_err(Refusal)?;
     let text = input::read(&arguments.file)?;
-    let verdict = if text.trim_start().starts_with('{') {
+    let (verdict, is_conjecture) = if text.trim_start().starts_with('{') {
         let answer: Answer = serde_json::from_str(&text)
             .map_err(|error| Refusal(format!("not a result: {error}")))?;
         let count = |solutions: Option<usize>| {
@@ -28,14 +29,19 @@ pub fn run(arguments: Arguments) -> anyhow::Result<Exit> {
             Some(_) => answer.solutions_at(&values).map(count),
             None => answer.evaluate(&values).map(|truth| truth.to_string()),
         };
-        verdict.map_err(|error| input::explain(error, ""))?
-    } else if let Some(answer) = with_assumption(&text) {
-        answer.evaluate(&values).map_err(|error| input::explain(error, &text))?.to_string()
+        (verdict.map_err(|error| input::explain(error, ""))?, answer.certainty == Certainty::Tested)
     } else {
-        vqe_core::evaluate(&text, &values)
-            .map_err(|error| input::explain(error, &text))?
-            .to_string()
+        let truth = match with_assumption(&text) {
+            Some(answer) => answer.evaluate(&values),
+            None => vqe_core::evaluate(&text, &values),
+        };
+        let is_tested = |line: &str| line.starts_with("# method ") && line.ends_with(", tested");
+        let truth = truth.map_err(|error| input::explain(error, &text))?;
+        (truth.to_string(), text.lines().any(is_tested))
     };
+    if is_conjecture {
+        eprintln!("warning: the formula is a conjecture: tested, not proved");
+    }
     output::print(&verdict)?;
     Ok(Exit::Success)
 }

@@ -2,6 +2,7 @@
 
 mod backup;
 mod database;
+mod describe;
 mod evaluate;
 mod input;
 mod journal;
@@ -31,18 +32,16 @@ use vqe_core::{Answer, Problem, Verdict};
 
 use crate::{client::Rejection, refusal::Refusal};
 
-const LONG_VERSION: &str = concat!(env!("CARGO_PKG_VERSION"), "\nbuild ", env!("VQE_BUILD"));
-
 /// Real quantifier elimination, as a command and as a job server.
 #[derive(Parser)]
-#[command(name = "vqe", version, long_version = LONG_VERSION, arg = verbose())]
+#[command(name = "vqe", version, arg = verbose())]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
 }
 
 fn verbose() -> Arg {
-    let help = "With --version, also print which fast paths the arithmetic takes";
+    let help = "With --version, also print the build, and which fast paths the arithmetic takes";
     Arg::new("verbose").long("verbose").action(ArgAction::SetTrue).requires("version").help(help)
 }
 
@@ -51,7 +50,11 @@ fn arguments() -> Arguments {
     Arguments::try_parse().unwrap_or_else(|stop| {
         if stop.kind() == ErrorKind::DisplayVersion && env::args_os().any(|own| own == "--verbose")
         {
-            let printed = output::print(&format!("{stop}{}", vqe_core::arithmetic_paths()));
+            let printed = output::print(&format!(
+                "{stop}build {}\n{}",
+                crate::BUILD,
+                vqe_core::arithmetic_paths()
+            ));
             std::process::exit(printed.map_or(Exit::Failed, |()| Exit::Success) as i32);
         }
         stop.exit()
@@ -84,7 +87,7 @@ enum Command {
     /// List jobs, newest first
     List(remote::List),
     /// Stop a job, and keep its checkpoints
-    Cancel(remote::Named),
+    Cancel(remote::JobOnServer),
     /// Go on with a failed or cancelled job
     Resume(remote::Resume),
     /// Run the HTTP API, the dashboard and workers

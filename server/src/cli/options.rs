@@ -1,8 +1,12 @@
-//! The flags that decide an answer, for `solve` and `submit` alike.
+//! Flags that several commands share.
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use vqe_core::{Accept, Format, Method, Request};
+use vqe_core::{Accept, Answer, Format, Method, Plot, Request};
 
+use super::{Refusal, input};
+use crate::units;
+
+/// What decides an answer.
 #[derive(clap::Args)]
 pub struct Options {
     /// Force a method; it refuses a problem outside its assumptions
@@ -32,6 +36,29 @@ impl Options {
         (request.precision, request.thom, request.accept) =
             (self.precision, self.thom, self.accept);
         request
+    }
+}
+
+/// What a plot shows.
+#[derive(clap::Args)]
+pub struct View {
+    /// The plot's horizontal and vertical parameters [default: the first two without a value]
+    #[arg(long, value_delimiter = ',', value_name = "X[,Y]")]
+    axes: Vec<String>,
+    /// The plot's window [default: one that fits the region]
+    #[arg(long, value_delimiter = ',', allow_hyphen_values = true, value_name = "X0,X1[,Y0,Y1]")]
+    window: Vec<f64>,
+    /// Fix another parameter in the plot; may be repeated [default: 1/2, unless the picture is then empty]
+    #[arg(long, value_name = "NAME=VALUE")]
+    at: Vec<String>,
+}
+
+impl View {
+    /// The answer as SVG.
+    pub fn draw(&self, answer: &Answer) -> anyhow::Result<String> {
+        let (mut plot, values) = (Plot::default(), units::assignments(&self.at).map_err(Refusal)?);
+        (plot.axes, plot.window, plot.values) = (self.axes.clone(), self.window.clone(), values);
+        answer.plot(&plot).map_err(|error| input::explain(error, ""))
     }
 }
 

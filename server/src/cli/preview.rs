@@ -34,17 +34,20 @@ impl Watcher {
         let Ok(preview) = client.json::<Preview>(&format!("{path}/preview")) else { return };
         let (count, holding) =
             (preview.points.len(), preview.points.iter().filter(|p| p.truth).count());
+        let url = client.url(&path);
         if count > 2 * self.points || !job.is_active() && count > self.points {
             self.points = count;
             progress.remark(&format!(
-                "preview: true at {holding} of {count} decided points; see {path}/plot.svg?preview=true"
+                "preview: true at {holding} of {count} decided points; see {url}/plot.svg?preview=true"
             ));
         }
         if let Some(formula) = preview.formula.filter(|_| !self.has_formula) {
             self.has_formula = true;
-            let shown = match formula.len() <= MOST_CHARACTERS {
-                true => formula.replace(char::is_control, " "),
-                false => format!("{} characters; see {path}/preview", formula.len()),
+            let assuming = preview.assumption.map(|text| format!(", assuming {text}"));
+            let claim = formula + &assuming.unwrap_or_default();
+            let shown = match claim.len() <= MOST_CHARACTERS {
+                true => claim.replace(char::is_control, " "),
+                false => format!("{} characters; see {url}/preview", claim.len()),
             };
             progress.remark(&format!("preview, tested and not proved: {shown}"));
         }

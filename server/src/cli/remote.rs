@@ -22,7 +22,7 @@ use crate::{
 };
 
 #[derive(clap::Args)]
-pub struct Named {
+pub struct JobOnServer {
     /// The id that `submit` printed
     job: Uuid,
     #[command(flatten)]
@@ -32,7 +32,7 @@ pub struct Named {
 #[derive(clap::Args)]
 pub struct Status {
     #[command(flatten)]
-    named: Named,
+    target: JobOnServer,
     /// Print the job as JSON
     #[arg(long)]
     json: bool,
@@ -41,7 +41,7 @@ pub struct Status {
 #[derive(clap::Args)]
 pub struct Fetch {
     #[command(flatten)]
-    named: Named,
+    target: JobOnServer,
     #[command(flatten)]
     display: Display,
 }
@@ -49,7 +49,7 @@ pub struct Fetch {
 #[derive(clap::Args)]
 pub struct Resume {
     #[command(flatten)]
-    named: Named,
+    target: JobOnServer,
     #[command(flatten)]
     settings: Settings,
 }
@@ -93,14 +93,14 @@ impl Settings {
     }
 }
 
-impl Named {
+impl JobOnServer {
     fn open(&self) -> anyhow::Result<(Client, String)> {
         Ok((self.connection.open()?, format!("/v1/jobs/{}", self.job)))
     }
 }
 
-pub fn status(Status { named, json }: Status) -> anyhow::Result<Exit> {
-    let (client, path) = named.open()?;
+pub fn status(Status { target, json }: Status) -> anyhow::Result<Exit> {
+    let (client, path) = target.open()?;
     let text = client.get(&path)?;
     if json {
         output::print(&text)?;
@@ -118,24 +118,24 @@ pub fn status(Status { named, json }: Status) -> anyhow::Result<Exit> {
     Ok(Exit::Success)
 }
 
-pub fn watch(Fetch { named, display }: Fetch) -> anyhow::Result<Exit> {
-    let client = named.connection.open()?;
-    display.show(&answer(&client, &awaited(&client, named.job, false)?)?)
+pub fn watch(Fetch { target, display }: Fetch) -> anyhow::Result<Exit> {
+    let client = target.connection.open()?;
+    display.show(&answer(&client, &awaited(&client, target.job, false)?)?)
 }
 
-pub fn result(Fetch { named, display }: Fetch) -> anyhow::Result<Exit> {
-    let (client, path) = named.open()?;
+pub fn result(Fetch { target, display }: Fetch) -> anyhow::Result<Exit> {
+    let (client, path) = target.open()?;
     display.show(&answer(&client, &client.json(&path)?)?)
 }
 
-pub fn cancel(named: Named) -> anyhow::Result<Exit> {
-    let (client, path) = named.open()?;
+pub fn cancel(target: JobOnServer) -> anyhow::Result<Exit> {
+    let (client, path) = target.open()?;
     output::print(&summary(&client.post(&format!("{path}/cancel"), &json!({}))?))?;
     Ok(Exit::Success)
 }
 
-pub fn resume(Resume { named, settings }: Resume) -> anyhow::Result<Exit> {
-    let (client, path) = named.open()?;
+pub fn resume(Resume { target, settings }: Resume) -> anyhow::Result<Exit> {
+    let (client, path) = target.open()?;
     let before: Job = client.json(&path)?;
     let job = match client.post(&format!("{path}/resume"), &settings.fields()) {
         // A try whose reply was lost has resumed it already.

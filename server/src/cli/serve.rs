@@ -92,6 +92,8 @@ impl Process {
         // Libraries may log connection details at their finer levels.
         let filter = Targets::new()
             .with_default(self.log_level.min(tracing::Level::WARN))
+            // That pool would warn of its lost connection when the private cluster stops.
+            .with_target("sqlx_core::pool", tracing::Level::ERROR)
             .with_target("vqe", self.log_level);
         let lines = fmt::layer().with_writer(io::stderr).with_target(false);
         let lines = if self.json_logs {
@@ -140,7 +142,7 @@ pub async fn server(arguments: Server) -> anyhow::Result<()> {
         let (id, store, line) =
             (WorkerId(Uuid::new_v4()), Store::new(address, 8), Line::new(address));
         if let Some(cluster) = &cluster {
-            succeed_in(cluster, id, &store).await?;
+            expire_predecessor(cluster, id, &store).await?;
         }
         if !listen.ip().is_loopback() && matches!(store.access(None).await?, Access::Open) {
             let advice = "make one with `vqe token create --owner NAME`, or listen on loopback";
@@ -186,7 +188,7 @@ pub async fn worker(arguments: Worker) -> anyhow::Result<()> {
 }
 
 /// Whoever held the cluster's lock before is gone, so its tasks need not wait out their leases.
-async fn succeed_in(cluster: &Cluster, id: WorkerId, store: &Store) -> anyhow::Result<()> {
+async fn expire_predecessor(cluster: &Cluster, id: WorkerId, store: &Store) -> anyhow::Result<()> {
     if !cluster.is_in_charge() {
         let directory = cluster.directory().display();
         return Err(Refusal(format!("another vqe is using the data directory {directory}")).into());

@@ -84,7 +84,8 @@ fn solve(
     }
     let run = || {
         let mut command = Command::new(env::current_exe()?);
-        command.args(["solve", "-", "--json", "--quiet"]);
+        // With `--json-progress` it stops if this process is killed.
+        command.args(["solve", "-", "--json", "--json-progress"]);
         command.args(time_limit.map(|limit| format!("--time-limit={}", limit.as_secs_f64())));
         command.args(arguments.memory_limit.map(|limit| format!("--memory-limit={limit}M")));
         command.args(arguments.threads.map(|threads| format!("--threads={threads}")));

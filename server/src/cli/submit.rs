@@ -1,6 +1,7 @@
 //! `vqe submit`: sends problems to a server, and waits for their answers if asked.
 
 use std::{
+    collections::BTreeMap,
     fs,
     path::{Path, PathBuf},
 };
@@ -115,7 +116,7 @@ fn submit(client: &Client, file: &Path, arguments: &Arguments) -> anyhow::Result
         .clone()
         .unwrap_or_else(|| path[path.len().saturating_sub(MOST_NAME)..].iter().collect());
     let labels = arguments.label.iter().map(|label| label.split_once('=').unwrap_or((label, "")));
-    let labels: std::collections::BTreeMap<&str, &str> = labels.collect();
+    let labels: BTreeMap<&str, &str> = labels.collect();
     let mut body = json!({ "name": name, "labels": labels, "reuse": !arguments.fresh });
     for fields in [json!(request), arguments.settings.fields()] {
         fields.as_object().into_iter().flatten().for_each(|(key, value)| body[key] = value.clone());

@@ -112,6 +112,10 @@ impl Connection {
 }
 
 impl Client {
+    pub fn url(&self, path: &str) -> String {
+        format!("{}{path}", self.server)
+    }
+
     pub fn get(&self, path: &str) -> anyhow::Result<String> {
         self.call(&Method::GET, path, None, "")
     }
@@ -159,7 +163,7 @@ impl Client {
     ) -> Result<String, Setback> {
         let bearer = self.token.as_ref().map(|token| ("authorization", format!("Bearer {token}")));
         let headers = bearer.into_iter().chain(key.map(|key| ("idempotency-key", key.to_owned())));
-        let request = Request::builder().method(method).uri(format!("{}{path}", self.server));
+        let request = Request::builder().method(method).uri(self.url(path));
         let request = headers.fold(request, |request, (name, value)| request.header(name, value));
         let sent = match body {
             "" => request.body(()).map(|request| self.agent.run(request)),
@@ -169,6 +173,7 @@ impl Client {
                 .map(|request| self.agent.run(request)),
         };
         let lost = |error: ureq::Error| {
+            // That is how rustls reports a certificate that it does not accept.
             let is_untrusted = matches!(&error, ureq::Error::Io(cause) if cause.kind() == std::io::ErrorKind::InvalidData);
             let setback = if is_untrusted { Setback::Lasting } else { Setback::Passing };
             setback(anyhow::Error::new(error).context("cannot reach the server"))

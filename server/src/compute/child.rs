@@ -26,7 +26,8 @@ use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 use vqe_core::{Error, Executor, Next, Output, Plan, Previewer, Task};
 
 use super::protocol::{
-    self, CROWDED_OUT, Glance, Glimpse, NewTask, OVER_MEMORY_LIMIT, Order, Outcome, Reply, Round,
+    self, CROWDED_OUT, NewTask, OVER_MEMORY_LIMIT, Order, Outcome, PreviewOrder, PreviewProgress,
+    Reply, Round,
 };
 
 /// In mebibytes.
@@ -100,7 +101,7 @@ fn obey(mut socket: &UnixStream) -> anyhow::Result<()> {
                 continue;
             }
             Order::Advance => planner.as_mut().context("no plan was begun")?.advance()?,
-            Order::Preview(glance) => Outcome::Preview(preview(&glance)),
+            Order::Preview(order) => Outcome::Preview(preview(&order)),
             Order::Run(task) => Outcome::Output(run_task(&mut executor, task, None)),
             Order::RunAndRecord(task) => {
                 Outcome::Output(run_task(&mut executor, task, planner.as_mut()))
@@ -125,12 +126,12 @@ fn run_task(executor: &mut Executor, json: String, planner: Option<&mut Planner>
     text
 }
 
-fn preview(Glance { request, state, is_formula, time }: &Glance) -> Glimpse {
+fn preview(PreviewOrder { request, state, is_formula, time }: &PreviewOrder) -> PreviewProgress {
     /// The state is stored at every step, so one that outgrows this ends its lane.
     const MOST_STATE_BYTES: usize = 8 << 20;
     let start = std::time::Instant::now();
     let Some(mut previewer) = Previewer::new(request, state) else {
-        return Glimpse { is_done: true, ..Glimpse::default() };
+        return PreviewProgress { is_done: true, ..PreviewProgress::default() };
     };
     let wants = if *is_formula { Previewer::wants_formula } else { Previewer::wants_points };
     while wants(&previewer) {
@@ -146,7 +147,7 @@ fn preview(Glance { request, state, is_formula, time }: &Glance) -> Glimpse {
     let state =
         Some(previewer.saved()).filter(|s| wants(&previewer) && s.len() <= MOST_STATE_BYTES);
     let (is_done, preview) = (state.is_none(), previewer.preview().clone());
-    Glimpse { state: state.unwrap_or_default(), preview, is_done }
+    PreviewProgress { state: state.unwrap_or_default(), preview, is_done }
 }
 
 struct Planner {

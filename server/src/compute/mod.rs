@@ -19,6 +19,8 @@ pub fn all_cores() -> NonZeroUsize {
 
 /// Sets up rayon's global pool. Call it once.
 pub fn start_pool(threads: NonZeroUsize) -> anyhow::Result<()> {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.get()).stack_size(STACK_BYTES);
+    // Idle threads look at each other's queues, so many thousands never get to work.
+    let threads = threads.get().min(all_cores().get().max(256));
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES);
     Ok(pool.build_global()?)
 }

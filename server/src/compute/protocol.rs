@@ -31,12 +31,12 @@ pub enum Order {
     Run(String),
     /// The same, and gives the output to the plan.
     RunAndRecord(String),
-    Preview(Glance),
+    Preview(PreviewOrder),
 }
 
-/// One step in one lane of a preview.
+/// One step towards either the formula of a preview or its points.
 #[derive(Serialize, Deserialize)]
-pub struct Glance {
+pub struct PreviewOrder {
     pub request: Request,
     pub state: String,
     pub is_formula: bool,
@@ -45,7 +45,7 @@ pub struct Glance {
 }
 
 #[derive(Default, Serialize, Deserialize)]
-pub struct Glimpse {
+pub struct PreviewProgress {
     pub state: String,
     pub preview: Preview,
     pub is_done: bool,
@@ -61,7 +61,7 @@ pub struct Reply {
 pub enum Outcome {
     Output(String),
     Round(Round),
-    Preview(Glimpse),
+    Preview(PreviewProgress),
     /// The plan has ended without an answer.
     NoAnswer {
         refused: bool,

@@ -137,6 +137,12 @@ impl Store {
         self.optional(|| select_jobs!("WHERE id = $1").bind(id)).await
     }
 
+    /// Whether the job is queued or running.
+    pub async fn is_active(&self, id: Uuid) -> Result<bool, Error> {
+        let sql = "SELECT EXISTS (SELECT FROM queue WHERE job_id = $1)";
+        self.one(|| sqlx::query(sql).bind(id)).await.map(|(found,)| found)
+    }
+
     /// Newest first.
     pub async fn jobs(&self, filter: &Filter<'_>) -> Result<Vec<Job>, Error> {
         let statuses: Vec<&str> = filter.statuses.iter().map(|status| status.name()).collect();

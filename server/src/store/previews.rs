@@ -6,7 +6,7 @@ use uuid::Uuid;
 use vqe_core::Preview;
 
 use super::{Error, Store};
-use crate::compute::protocol::Glimpse;
+use crate::compute::protocol::PreviewProgress;
 
 /// The right to take one step.
 #[derive(sqlx::FromRow)]
@@ -30,7 +30,7 @@ impl Store {
         &self,
         step: &PreviewStep,
         seconds: f64,
-        outcome: Option<&Glimpse>,
+        outcome: Option<&PreviewProgress>,
     ) -> Result<(), Error> {
         let sql = "UPDATE previews SET
                 spent = spent - $4 + $5, claimed_until = NULL, is_done = $8,
@@ -42,11 +42,20 @@ impl Store {
             query
                 .bind(step.allowance)
                 .bind(if outcome.is_some() { seconds } else { step.allowance })
-                .bind(outcome.map(|glimpse| &glimpse.state))
-                .bind(outcome.map(|glimpse| Json(&glimpse.preview)))
-                .bind(outcome.is_some_and(|glimpse| glimpse.is_done))
+                .bind(outcome.map(|progress| &progress.state))
+                .bind(outcome.map(|progress| Json(&progress.preview)))
+                .bind(outcome.is_some_and(|progress| progress.is_done))
         })
         .await
+    }
+
+    /// Gives back what a step did not use that was stopped because its job had ended.
+    pub async fn abandon_preview(&self, step: &PreviewStep, seconds: f64) -> Result<(), Error> {
+        let sql = "UPDATE previews SET spent = spent - $4, claimed_until = NULL
+            WHERE (job_id, lane, turn) = ($1, $2, $3) AND claimed_until IS NOT NULL";
+        let unused = step.allowance - seconds;
+        self.run(|| sqlx::query(sql).bind(step.job).bind(&step.lane).bind(step.turn).bind(unused))
+            .await
     }
 
     /// Empty until a step has ended.

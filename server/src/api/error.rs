@@ -9,11 +9,14 @@ use axum::{
 use serde_json::json;
 use vqe_core::Position;
 
-use super::observe::REQUEST_ID;
 use crate::store;
 
+tokio::task_local! {
+    pub static REQUEST_ID: String;
+}
+
 #[derive(Debug)]
-pub struct Problem {
+pub struct ApiError {
     status: StatusCode,
     /// For programs to tell errors of one status apart.
     code: &'static str,
@@ -22,7 +25,7 @@ pub struct Problem {
     is_temporary: bool,
 }
 
-impl Problem {
+impl ApiError {
     pub fn new(status: StatusCode, code: &'static str, detail: impl Into<String>) -> Self {
         Self { status, code, detail: detail.into(), position: None, is_temporary: false }
     }
@@ -30,6 +33,16 @@ impl Problem {
     /// Adds `Retry-After`.
     pub fn temporary(self) -> Self {
         Self { is_temporary: true, ..self }
+    }
+
+    /// For a request that the job's status does not allow.
+    pub fn wrong_status(detail: impl Into<String>) -> Self {
+        Self::new(StatusCode::CONFLICT, "wrong_status", detail)
+    }
+
+    /// The same request may succeed later if the job is still at work.
+    pub fn pending_on(self, job: &store::Job) -> Self {
+        Self { is_temporary: job.status.is_active(), ..self }
     }
 
     pub fn invalid(detail: impl Into<String>) -> Self {
@@ -59,7 +72,7 @@ fn request_id() -> String {
     REQUEST_ID.try_with(Clone::clone).unwrap_or_default()
 }
 
-impl From<store::Error> for Problem {
+impl From<store::Error> for ApiError {
     fn from(error: store::Error) -> Self {
         if !error.is_transient() {
             return Self::internal(error);
@@ -69,7 +82,7 @@ impl From<store::Error> for Problem {
     }
 }
 
-impl From<vqe_core::Error> for Problem {
+impl From<vqe_core::Error> for ApiError {
     fn from(error: vqe_core::Error) -> Self {
         let (code, position) = match &error {
             vqe_core::Error::Syntax { position, .. } => ("syntax", Some(*position)),
@@ -79,7 +92,7 @@ impl From<vqe_core::Error> for Problem {
     }
 }
 
-impl IntoResponse for Problem {
+impl IntoResponse for ApiError {
     fn into_response(self) -> Response {
         // The detail can quote the request, so it stays out of the log.
         let (status, code) = (self.status.as_u16(), self.code);
