@@ -114,9 +114,11 @@ class Programs:
             points = json.loads(text.strip().rstrip(":"))[1][1]
             return [[(Fraction(low), Fraction(high)) for low, high in point] for point in points], done
 
-    def qepcad(self, formula: Prenex, exact: bool) -> tuple[str | None, Run]:
-        """With the smallest heap that is enough. Unless `exact`, it may ignore sets of measure zero as vqe does."""
-        script = as_qepcad(formula) + "measure-zero-error\n" * (not exact and bool(formula.free)) + "finish\n"
+    def qepcad(self, formula: Prenex, exact: bool, plain: bool = False) -> tuple[str | None, Run]:
+        """With the smallest heap that is enough. Unless `exact`, it may ignore sets of measure zero as vqe does.
+        With `plain` it may not use `root`."""
+        script = as_qepcad(formula) + "measure-zero-error\n" * (not exact and bool(formula.free))
+        script += "go\ngo\ngo\nsolution T\nquit\n" if plain else "finish\n"
         kept = self.cache and self.cache / hashlib.sha256(f"{self.clock}{script}".encode()).hexdigest()
         if kept and kept.exists():
             done = Run(**json.loads(kept.read_text()))
@@ -128,7 +130,7 @@ class Programs:
             if kept:
                 kept.parent.mkdir(parents=True, exist_ok=True)
                 kept.write_text(json.dumps(asdict(done)))
-        found = re.search(r"An equivalent quantifier-free formula:(.*?)=====", done.output or "", re.S)
+        found = re.search(r"An equivalent quantifier-free formula:(.*?)(=====|Before Solution)", done.output or "", re.S)
         # It warns where its projection may be invalid, and its answer then proves nothing.
         return from_qepcad(found[1], formula.names) if found and "WARNING" not in (done.output or "") else None, done
 

@@ -117,9 +117,13 @@ def formulas(programs: Programs, problems: Iterable[Elimination]) -> int:
         lengths, checked = ["" if answer is None else translate.atoms(answer) for answer in (own, theirs[0])], None
         if own is not None and theirs[0] is not None:
             checked, _ = programs.vqe(f"{problem.text}; expect {theirs[0]}", *options)
-            if translate.atoms(theirs[0]) < translate.atoms(own):
-                has_more_roots = theirs[0].count("root(") > own.count("root(")
-                table.lose("has fewer atoms, but more with `root`," if has_more_roots else "is shorter", problem.name)
+            rival: str | None = theirs[0]
+            if translate.atoms(theirs[0]) < translate.atoms(own) and "root(" in theirs[0] and "root(" not in own:
+                table.lose("has fewer atoms by using `root`", problem.name)
+                rival, _ = programs.qepcad(problem.formula, problem.exact, plain=True)
+                lengths[1] = f"{lengths[1]}; without `root`, {translate.atoms(rival) if rival else 'no answer'}"
+            if rival and translate.atoms(rival) < translate.atoms(own):
+                table.lose("is shorter", problem.name)
         table.add(problem.name, ours, theirs, checked["verdict"] == "pass" if checked else None, *lengths)
     return table.end()
 
