@@ -13,6 +13,10 @@ use crate::{
 /// A complete answer that costs less than this comes sooner than a thousand decisions.
 const HEAD_START: u64 = 300 * MILLISECOND;
 
+/// An exact answer costs several times as much as an almost equivalent one. Of 24 problems where it
+/// was cheap, 23 had the other within half of this.
+const SMALL: u64 = 8 * MILLISECOND;
+
 /// What an exact answer may cost where it was not asked for. Behind a constant, the exceptions are
 /// all that there is to know.
 const CHEAP: u64 = 35 * MILLISECOND;
@@ -51,13 +55,20 @@ pub(super) fn eliminate(
 }
 
 fn complete(context: &mut Context, method: Method, goal: &EliminationGoal) -> Flow<Eliminated> {
-    let almost = match strategy::eliminate(context, goal, method)? {
-        Eliminated::Short(own) if own.guarantee != Guarantee::Exact && method == Method::Auto => {
-            own
-        }
+    let eliminate = |c: &mut Context| strategy::eliminate(c, goal, method);
+    if method != Method::Auto || goal.exact {
+        return eliminate(context);
+    }
+    let at_once = context.attempt("at once", Some(SMALL), &|c| eliminate(c).map(Some))?;
+    let is_small = at_once.is_some();
+    let almost = match at_once.map_or_else(|| eliminate(context), Ok)? {
+        Eliminated::Short(own) if own.guarantee != Guarantee::Exact => own,
         other => return Ok(other),
     };
     let is_constant = matches!(almost.formula, Formula::Const(_));
+    if !is_small && !is_constant {
+        return Ok(Eliminated::Short(almost));
+    }
     let budget = if is_constant { CHEAP_BEHIND_A_CONSTANT } else { CHEAP };
     let exactly = |context: &mut Context| {
         let goal = EliminationGoal { exact: true, ..*goal };
