@@ -23,6 +23,9 @@ const SMALL_DEGREE: u32 = 40;
 /// Beyond this degree an end keeps the square-free polynomial that it came with.
 const MOST_DEGREE_TO_FACTOR: usize = 300;
 
+/// The sign conditions of a longer formula tell a reader less than its ends do.
+const LONG_TEXT: usize = 200;
+
 /// An end is a root, and whether it belongs. `None` is infinite.
 type Span = [Option<(RealRoot, bool)>; 2];
 
@@ -65,10 +68,13 @@ impl Presenter<'_> {
                 self.context.run(&format!("{role}/intervals"), work)?
             };
         let [own, assumed] = &*found;
-        let by_ends = syntax::print(&written(own, variable), &problem.names);
+        let ends = written(own, variable);
+        let (has_fewer, by_ends) =
+            (ends.atoms().len() < formula.atoms().len(), syntax::print(&ends, &problem.names));
         let is_better = !by_ends.contains("root(")
             || text.contains("root(")
-            || 3 * by_ends.len() < 2 * text.len();
+            || 3 * by_ends.len() < 2 * text.len()
+            || has_fewer && text.len() > LONG_TEXT && 10 * by_ends.len() < 11 * text.len();
 
         let mut ends = Vec::from_iter(assumed.iter().flatten().flatten().map(|end| &end.0));
         ends.dedup_by(|a, b| a.place() == b.place());

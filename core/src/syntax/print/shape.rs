@@ -62,7 +62,11 @@ impl Shape {
             .iter()
             .fold(Polynomial::integer(1), |product, (f, power)| &product * &f.pow(*power));
         let scale = p.terms().next()?.1 / product.terms().next()?.1;
-        (p.terms().len() > 1 && !matches!(factors[..], [(_, 1)])).then_some(Self {
+        // Any polynomial in one variable splits so after its constant, and nobody reads Horner's form.
+        let is_horner = variables.len() == 1
+            && rest != Polynomial::default()
+            && matches!(factors[..], [_, (_, 1)]);
+        (p.terms().len() > 1 && !is_horner && !matches!(factors[..], [(_, 1)])).then_some(Self {
             scale,
             factors,
             rest,

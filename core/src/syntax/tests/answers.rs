@@ -206,13 +206,32 @@ fn a_root_in_a_cosine_can_be_read_back() {
     );
 }
 
+fn written(text: &str) -> String {
+    let problem = crate::Problem::parse(text).unwrap();
+    let crate::problem::Command::Formula(formula) = &problem.command else { panic!() };
+    crate::syntax::print(formula, &problem.names)
+}
+
+#[test]
+fn a_polynomial_in_one_variable_is_not_nested() {
+    let text = "7*x^14 + 3*x^13 - 5*x^12 + 2*x^11 + 11*x^10 - 13 < 0";
+    assert_eq!(written(text), text);
+}
+
+#[test]
+fn long_conditions_on_one_parameter_are_written_by_their_ends() {
+    let p = "123456789*x^9 - 987654321*x^7 + 555555557*x^6 + 777777779*x^4 - 222222221*x^3 + 333333331*x - 111111113";
+    let q = p.replace("x^9", "x^11");
+    let problem = format!(
+        "{p} > 0 and {q} < 0 and x^2 > 4 and x < 0 and x > -100 or x^2 < 0 or ({p} > 0 and x > 2)"
+    );
+    let answer = solved(&problem, Method::Auto);
+    let (text, intervals) = (answer.formula.unwrap(), answer.intervals.unwrap());
+    assert!(text.matches(['<', '>']).count() <= 2 * intervals.len(), "{text}");
+}
+
 #[test]
 fn a_polynomial_in_one_linear_form_is_written_in_its_powers() {
-    let written = |text: &str| {
-        let problem = crate::Problem::parse(text).unwrap();
-        let crate::problem::Command::Formula(formula) = &problem.command else { panic!() };
-        crate::syntax::print(formula, &problem.names)
-    };
     let text = "5*(2*a - 3*b)^27 + 4*(2*a - 3*b)^4 + (2*a - 3*b) < 11";
     assert_eq!(written(text), text);
     assert!(!written(&format!("b + {text}")).contains("(2*a - 3*b)^4 + (2*a - 3*b)"));
