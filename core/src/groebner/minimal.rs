@@ -1,6 +1,6 @@
 //! Minimal polynomials modulo the recording's own prime, by Wiedemann's algorithm.
 
-use super::{Element, Quotient};
+use super::{Element, Quotient, Slot};
 use crate::{
     arith::{
         ModPoly, Prime,
@@ -9,15 +9,36 @@ use crate::{
     random::Stream,
 };
 
+/// The matrix of multiplication by an element.
+pub(crate) struct Operator {
+    size: usize,
+    pattern: Pattern,
+    pub entries: Vec<Slot>,
+}
+
 impl Quotient {
-    /// `None` in positive dimension. With odds of about the degree in the prime, a factor is missed.
-    pub fn minimal_polynomial(&mut self, element: &mut Element, prime: Prime) -> Option<ModPoly> {
+    /// `None` in positive dimension.
+    pub fn operator(&mut self, element: &mut Element) -> Option<Operator> {
         let (size, rows) = self.matrix(element)?;
+        let (pattern, entries) = Pattern::new(&rows, size.max(1), Slot::ZERO);
+        Some(Operator { size, pattern, entries })
+    }
+
+    /// `None` in positive dimension.
+    pub fn minimal_polynomial(&mut self, element: &mut Element, prime: Prime) -> Option<ModPoly> {
+        let operator = self.operator(element)?;
+        Some(operator.minimal_polynomial(&self.values(&operator.entries), prime))
+    }
+}
+
+impl Operator {
+    /// With these values for its entries. With odds of about the degree in the prime, a factor is missed.
+    pub fn minimal_polynomial(&self, values: &[u32], prime: Prime) -> ModPoly {
+        let Self { size, ref pattern, .. } = *self;
         if size == 0 {
-            return Some(ModPoly::new(prime, [1]));
+            return ModPoly::new(prime, [1]);
         }
-        let (pattern, entries) = Pattern::new(&self.values(&rows), size, 0);
-        let matrix = DenseMatrix::new(&pattern, &entries, &Moduli::all(prime));
+        let matrix = DenseMatrix::new(pattern, values, &Moduli::all(prime));
         let mut random = Stream::new(prime.get().into(), "map");
         let (mut map, mut next) = (vec![0; pattern.height()], vec![0; pattern.height()]);
         map[..size].fill_with(|| prime.centred(prime.random_unit(&mut random)));
@@ -26,6 +47,6 @@ impl Quotient {
             std::mem::swap(&mut map, &mut next);
             prime.uncentred(next[0])
         };
-        Some(ModPoly::recurrence(prime, &Vec::from_iter((0..2 * size).map(term))))
+        ModPoly::recurrence(prime, &Vec::from_iter((0..2 * size).map(term)))
     }
 }

@@ -17,6 +17,7 @@ mod trace_form;
 
 pub(crate) use export::{Product, Terms};
 pub(crate) use family::{Family, Specialiser};
+pub(crate) use minimal::Operator;
 pub(crate) use monomial::Order;
 pub(crate) use quotient::{Element, Quotient};
 pub(crate) use trace::{Outputs, Replayer, Slot, Trace};

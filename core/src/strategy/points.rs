@@ -1,6 +1,6 @@
 //! The rows that look for points, and sentences that are decided by them.
 
-use std::sync::OnceLock;
+use std::{cmp::Ordering, sync::OnceLock};
 
 use super::{
     formulas::{no_method, solve},
@@ -58,6 +58,8 @@ impl Sampled<'_> {
 
 pub(super) struct OpenSet<'a> {
     factors: &'a [MPoly],
+    /// The sign of their product on the components that matter, if only those do.
+    side: Option<Ordering>,
     /// Its cheapest projection.
     shadow: &'a Shadow,
     pub forced: Method,
@@ -78,6 +80,7 @@ impl Sampler for Sampling {
         &self,
         context: &mut Context,
         factors: &[MPoly],
+        side: Option<Ordering>,
         shadow: &Shadow,
     ) -> Flow<Vec<Point>> {
         if [Method::Polar, Method::Properness].contains(&self.0) {
@@ -85,7 +88,7 @@ impl Sampler for Sampling {
                 refusal(self.0, "takes equations: critical_values samples open sets").into()
             );
         }
-        let goal = OpenSet { factors, shadow, forced: self.0 };
+        let goal = OpenSet { factors, side, shadow, forced: self.0 };
         Ok(context.scoped("open", |c| table::open_set().run(c, &goal))?.ok_or_else(no_method)?)
     }
 }
@@ -210,7 +213,7 @@ pub(super) fn by_polar_and_singular(context: &mut Context, variety: &Variety) ->
     Ok(Some(loci))
 }
 
-pub(super) fn is_worth_projecting(&OpenSet { factors, shadow, forced }: &OpenSet) -> bool {
+pub(super) fn is_worth_projecting(&OpenSet { factors, shadow, forced, .. }: &OpenSet) -> bool {
     let variables = sample::used_variables(factors).len();
     let degree = factors.iter().map(MPoly::total_degree).sum::<usize>() as f64;
     let is_large = degree * (degree - 1.0).powi(variables as i32 - 1) > MOST_SOLUTIONS;
@@ -229,7 +232,7 @@ pub(super) fn by_projection(context: &mut Context, goal: &OpenSet) -> Flow<Optio
 }
 
 pub(super) fn by_level_sets(context: &mut Context, goal: &OpenSet) -> Flow<Option<Vec<Point>>> {
-    critical_values::level_points(context, goal.factors).map(Some)
+    critical_values::level_points(context, goal.factors, goal.side).map(Some)
 }
 
 /// The set of a sentence with one block of quantifiers.

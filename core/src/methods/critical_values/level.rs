@@ -6,39 +6,48 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
-use super::{Asymptotic, Classical, hypersurface};
+use super::{Asymptotic, hypersurface};
 use crate::{
     Error,
     arith::{Ball, Int, MPoly, Rat, RealRoot, UPoly},
     cad::open::segment::thinned,
-    ideal::Ideal,
+    ideal::{Ideal, Leads},
     methods::sample::Variety,
     random::Random,
     task::{Context, Flow, Runner, Work, runner},
-    zerodim::{Locus, Site},
+    zerodim::{self, Locus, Site},
 };
 
-/// A point in each component between the zeros of the factors, which are not constants.
-pub(crate) fn level_points(context: &mut Context, factors: &[MPoly]) -> Flow<Vec<Vec<Rat>>> {
+/// A point in each component between the zeros of the factors, which are not constants. With a
+/// `side`, only in those where their product has that sign.
+pub(crate) fn level_points(
+    context: &mut Context,
+    factors: &[MPoly],
+    side: Option<Ordering>,
+) -> Flow<Vec<Vec<Rat>>> {
     let used =
         Vec::from_iter(factors.iter().flat_map(MPoly::variables).collect::<BTreeSet<usize>>());
     let own: Vec<MPoly> = factors.iter().map(|p| p.reordered(&used)).collect();
     let n = used.len();
     let f = own.iter().fold(MPoly::constant(n, 1), |product, p| product * p);
     context.begin("critical_values");
-    let asymptotic =
-        context.run("asymptotic", || Asymptotic { equations: Vec::new(), f: f.clone() });
-    let classical = context.scoped("classical", |c| classical(c, &f));
-    let (asymptotic, classical) = (asymptotic?, classical?);
+    let classical = context.scoped("classical", |c| classical(c, &f))?;
+    let known = match &classical {
+        Critical::Complex(values) => values.clone(),
+        Critical::Real(_) => UPoly::new([Int::from(1)]),
+    };
     context.begin("critical_values");
+    let asymptotic =
+        context.run("asymptotic", || Asymptotic { equations: Vec::new(), f: f.clone(), known })?;
     let levels = context.run("levels", || Levels(classical, (*asymptotic).clone()))?;
     context.report(|| json!({ "levels": levels.each_ref().map(Rat::to_string) }));
     context.begin("polar_varieties");
-    let systems = hypersurface::systems(context, &f, &*levels)?;
+    let wanted = levels.iter().filter(|level| side.is_none_or(|side| level.sign() == side));
+    let systems = hypersurface::systems(context, &f, &Vec::from_iter(wanted.cloned()))?;
     context.report(|| json!({ "finite_systems": systems.len() }));
     let loci = Variety::solve_each(context, &systems)?;
     if loci.is_empty() {
-        // Zeros would have one of the levels beside them, so the whole space is one component.
+        // Zeros would have a level beside them, so a component that meets none is the whole space.
         return Ok(vec![vec![Rat::default(); factors[0].variable_count()]]);
     }
     context.begin("solve");
@@ -56,7 +65,7 @@ pub(crate) fn level_points(context: &mut Context, factors: &[MPoly]) -> Flow<Vec
 enum Critical {
     /// As points on a line. The complex critical points off the zeros are then finitely many.
     Real(Vec<Locus>),
-    /// Among the roots, which are the values at all complex critical points.
+    /// Among the roots, which are the values at the complex critical points off the zeros.
     Complex(UPoly),
 }
 
@@ -67,15 +76,46 @@ fn classical(context: &mut Context, f: &MPoly) -> Flow<Critical> {
     let inverse = f.resized(n + 1) * &MPoly::variable(n + 1, n) - &MPoly::constant(n + 1, 1);
     let widened = gradient.generators().iter().map(|g| g.resized(n + 1));
     let outside = Ideal::new(n + 1, widened.chain([inverse]));
-    for (name, ideal) in [("all", gradient), ("outside", outside)] {
-        let wanted = vec![f.resized(ideal.variables())];
-        let variety = Variety { ideal, wanted, divisor: Int::from(1) };
-        if let Some(solutions) = variety.solutions(context, name)? {
-            return Ok(Critical::Real(solutions.real));
-        }
+    let variety = |ideal: Ideal| Variety {
+        wanted: vec![f.resized(ideal.variables())],
+        ideal,
+        divisor: Int::from(1),
+    };
+    let (all, outside) = (variety(gradient), variety(outside));
+    // Leaving them out costs a variable, which is wasted if they are few.
+    let is_tame = *context.run("tame", || IsTame(f.clone()))?;
+    if let Some(solutions) = if is_tame { &all } else { &outside }.solutions(context, "points")? {
+        return Ok(Critical::Real(solutions.real));
     }
-    let complex = || Classical { f: f.clone(), circles: Vec::new(), unbounded: false };
-    Ok(Critical::Complex(UPoly::clone(&*context.run("values", complex)?)))
+    Ok(Critical::Complex(UPoly::clone(&*context.run("values", || Values(outside))?)))
+}
+
+/// Whether a polynomial has no critical point at infinity, and so finitely many.
+#[derive(Serialize, Deserialize)]
+struct IsTame(MPoly);
+
+impl Work for IsTame {
+    const KIND: &str = "critical.tame";
+    type Output = bool;
+
+    fn run(self, random: &mut Random) -> Result<bool, Error> {
+        let n = self.0.variable_count();
+        let tops = Vec::from_iter((0..n).map(|i| self.0.derivative(i).leading_form(n)));
+        Ok(Leads::of(&tops, n, random)?.bind(n))
+    }
+}
+
+/// The polynomial whose roots are the finitely many values of a variety's one wanted quantity.
+#[derive(Serialize, Deserialize)]
+struct Values(Variety);
+
+impl Work for Values {
+    const KIND: &str = "critical.values";
+    type Output = UPoly;
+
+    fn run(self, random: &mut Random) -> Result<UPoly, Error> {
+        zerodim::values(self.0.ideal.generators(), &self.0.wanted[0], random)
+    }
 }
 
 /// For each point on a line other than 0, a rational between the two.
@@ -157,5 +197,11 @@ impl Work for Round {
 }
 
 pub(super) fn runners() -> Vec<Runner> {
-    vec![runner::<hypersurface::Slice>(), runner::<Levels>(), runner::<Round>()]
+    vec![
+        runner::<hypersurface::Slice>(),
+        runner::<IsTame>(),
+        runner::<Values>(),
+        runner::<Levels>(),
+        runner::<Round>(),
+    ]
 }

@@ -5,6 +5,7 @@
 //! component on its side of the zeros.
 
 mod asymptotic;
+mod curve;
 mod hypersurface;
 mod level;
 #[cfg(test)]
@@ -51,6 +52,7 @@ pub(crate) fn values(
     let polar = context.run("asymptotic", || Asymptotic {
         equations: circles(&f, &problem.circles),
         f: f.clone(),
+        known: UPoly::new([Int::from(1)]),
     });
     let lists = [classical?, (&*unbounded? * &*polar?).into()];
     let [classical, asymptotic] =

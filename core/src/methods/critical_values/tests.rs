@@ -35,6 +35,12 @@ fn regular_points_exist_where_a_factor_changes_sign() {
         ("(x - 100)^2 + (y*z - 1)^2 - 1/10^9", true),
         ("x^2 + (y - z)^2", false),
         ("x^4*y^2 + x^2*y^4 - 3*x^2*y^2 + 1", false),
+        ("(x*y - 1)^2 + x^2", false),
+        // A level must be nearer to 0 than a value at infinity, or on a circle of critical points.
+        ("(x*y - 1)^2 + x^2 - 2/10^9", true),
+        ("(x^2 + y^2 - 1)^2 - 2/10^9", true),
+        ("2/10^9 - (x^2 + y^2 - 1)^2", true),
+        ("(x^2 + y^2 - 1)^2 + 2/10^9", false),
         ("3", false),
     ] {
         for method in [Method::Auto, Method::CriticalValues] {

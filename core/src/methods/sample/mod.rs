@@ -8,6 +8,8 @@ mod strata;
 pub(super) mod tests;
 mod variety;
 
+use std::cmp::Ordering;
+
 use serde::{Deserialize, Serialize};
 
 pub(crate) use clause::{Clause, disjuncts};
@@ -32,10 +34,12 @@ pub(crate) trait Sampler: Sync {
     fn variety(&self, context: &mut Context, variety: &Variety) -> Flow<Vec<Locus>>;
 
     /// Of the set where none of these irreducible factors vanishes, with its cheapest projection.
+    /// With a `side`, components where their product has the other sign may be left out.
     fn open_set(
         &self,
         context: &mut Context,
         factors: &[MPoly],
+        side: Option<Ordering>,
         shadow: &Shadow,
     ) -> Flow<Vec<Point>>;
 }

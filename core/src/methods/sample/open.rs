@@ -30,7 +30,7 @@ pub(crate) fn open_points(
     }
     context.begin("projection");
     let factors = step::factors(context, polynomials)?;
-    points_off_zeros(context, variables, &factors, sampler)
+    points_off_zeros(context, variables, &factors, None, sampler)
 }
 
 /// Whether an irreducible polynomial takes both signs. With `may_guess`, its terms and some random
@@ -45,20 +45,25 @@ pub(crate) fn changes_sign(
     if may_guess && let Some(changes) = *context.run("probe", || Probe(p.clone()))? {
         return Ok(changes);
     }
-    let points = points_off_zeros(context, p.variable_count(), std::slice::from_ref(p), sampler)?;
+    // Far out in some direction it has the sign of its leading term, so only the other is in doubt.
+    let doubtful = p.coefficients()[0].sign().reverse();
+    let (n, factors) = (p.variable_count(), std::slice::from_ref(p));
+    let points = points_off_zeros(context, n, factors, Some(doubtful), sampler)?;
     context.begin("lifting");
-    Ok(*context.run("signs", || Signs(p.clone(), points))?)
+    Ok(*context.run("signs", || HasSign(p.clone(), doubtful == Ordering::Greater, points))?)
 }
 
 pub(crate) fn used_variables(factors: &[MPoly]) -> BTreeSet<usize> {
     factors.iter().flat_map(MPoly::variables).collect()
 }
 
-/// A point in each connected component of the set where none of the factors vanishes.
+/// A point in each connected component of the set where none of the factors vanishes. With a
+/// `side`, those where their product has the other sign may be left out.
 fn points_off_zeros(
     context: &mut Context,
     n: usize,
     factors: &[MPoly],
+    side: Option<Ordering>,
     sampler: &dyn Sampler,
 ) -> Flow<Vec<Point>> {
     let used = used_variables(factors);
@@ -68,7 +73,9 @@ fn points_off_zeros(
         // The set is a cone, symmetric about the origin, and each component meets `last = ±1`.
         let section: Vec<MPoly> =
             factors.iter().map(|p| p.specialised(last, &[Rat::from(1)])).collect();
-        let points = context.scoped("cone", |c| points_off_zeros(c, n, &section, sampler))?;
+        let is_even = factors.iter().map(MPoly::total_degree).sum::<usize>() % 2 == 0;
+        let side = side.filter(|_| is_even);
+        let points = context.scoped("cone", |c| points_off_zeros(c, n, &section, side, sampler))?;
         let both = |mut point: Point| {
             point[last] = Rat::from(1);
             [point.iter().map(|x| -x).collect(), point]
@@ -76,7 +83,7 @@ fn points_off_zeros(
         return Ok(points.into_iter().flat_map(both).collect());
     }
     let shadow = context.run("cheapest", || step::Cheapest(factors.to_vec()))?;
-    sampler.open_set(context, factors, &shadow)
+    sampler.open_set(context, factors, side, &shadow)
 }
 
 /// Samples the projection with `sampler`, and lifts its points. `any` tells which factors of the
@@ -101,7 +108,7 @@ pub(crate) fn by_projection(
         Vec::from_iter(pairs.map(|(p, _)| p.clone()))
     };
     let (walls, avoided) = (chosen(true), chosen(false));
-    let base = context.scoped("base", |c| points_off_zeros(c, n, &walls, sampler))?;
+    let base = context.scoped("base", |c| points_off_zeros(c, n, &walls, None, sampler))?;
     context.begin("lifting");
     let raise =
         || Raise { factors: factors.to_vec(), variable: shadow.variable, base, walls, avoided };
@@ -137,15 +144,18 @@ impl Work for Probe {
     }
 }
 
+/// Whether a polynomial is positive, or else negative, at one of these points.
 #[derive(Serialize, Deserialize)]
-struct Signs(MPoly, Vec<Point>);
+struct HasSign(MPoly, bool, Vec<Point>);
 
-impl Work for Signs {
+impl Work for HasSign {
     const KIND: &str = "open.signs";
     type Output = bool;
 
     fn run(self, _: &mut Random) -> Result<bool, Error> {
-        Ok(has_both_signs(&self.0, self.1.into_iter()))
+        let Self(p, is_positive, points) = self;
+        let sign = if is_positive { Ordering::Greater } else { Ordering::Less };
+        Ok(points.iter().any(|point| p.sign_at(point) == sign))
     }
 }
 
@@ -155,5 +165,5 @@ fn has_both_signs(p: &MPoly, points: impl Iterator<Item = Point>) -> bool {
 }
 
 pub(super) fn runners() -> Vec<Runner> {
-    vec![runner::<Probe>(), runner::<Signs>()]
+    vec![runner::<Probe>(), runner::<HasSign>()]
 }
