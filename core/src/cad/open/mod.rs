@@ -2,6 +2,7 @@
 //!
 //! Each connected component of the set where no given polynomial vanishes holds a sample.
 
+mod cells;
 mod describe;
 mod discriminant;
 mod lifting;
@@ -15,10 +16,12 @@ use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use describe::{Describe, describe, describe_by_signs, over_stacks};
+pub(crate) use cells::over_stacks;
+pub(crate) use describe::{Describe, describe, describe_by_signs};
 pub(crate) use lifting::{rational_between, simplest_square_root};
 pub(crate) use projection::Projection;
 
+use super::matrix::mirrored;
 use crate::{
     Error,
     arith::{MPoly, Rat},
@@ -54,6 +57,21 @@ pub(crate) struct Arrangement {
 }
 
 impl Arrangement {
+    /// Without repetitions.
+    pub fn new(axes: &[Axis], polynomials: impl IntoIterator<Item = MPoly>) -> Self {
+        let distinct = BTreeSet::from_iter(polynomials);
+        Self { axes: axes.to_vec(), polynomials: distinct.into_iter().collect() }
+    }
+
+    /// About the degree on the base line, for a hypersurface of this one. Each projection squares it.
+    pub fn projected_degree(degree: usize, dimension: usize) -> f64 {
+        (1..dimension).fold(degree as f64, |degree, _| degree * degree)
+    }
+
+    pub fn highest_degree(&self) -> usize {
+        self.polynomials.iter().map(MPoly::total_degree).max().unwrap_or(0)
+    }
+
     /// A sample in each open cell, in lexicographic order.
     pub fn samples(&self, context: &mut Context) -> Flow<Vec<Sample>> {
         self.samples_by(context, Projection::new)
@@ -96,8 +114,7 @@ impl Arrangement {
     pub fn in_variables(axes: &[Axis], polynomial: &MPoly) -> Vec<MPoly> {
         let (d, mut even) = (axes.len(), polynomial.clone());
         for i in (0..d).filter(|&i| axes[i].is_squared()) {
-            let mirrored =
-                even.substituted(&[i], &[-&MPoly::variable(d, i)], &MPoly::constant(d, 1));
+            let mirrored = mirrored(&even, i);
             if mirrored != even {
                 even = mirrored * &even;
             }
@@ -110,8 +127,7 @@ impl Arrangement {
 
     /// Cut by more polynomials.
     pub fn with(&self, more: &[MPoly]) -> Self {
-        let all = BTreeSet::from_iter(self.polynomials.iter().chain(more).cloned());
-        Self { axes: self.axes.clone(), polynomials: all.into_iter().collect() }
+        Self::new(&self.axes, self.polynomials.iter().chain(more).cloned())
     }
 
     /// Brown's heuristic, as a list for [`MPoly::reordered`]: the variable of lowest degree, then

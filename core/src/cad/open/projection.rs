@@ -10,8 +10,11 @@ use serde::{Deserialize, Serialize};
 
 use super::{Arrangement, Axis, discriminant};
 use crate::{
-    arith::MPoly,
-    cad::eliminant::{self, Eliminant},
+    arith::{MPoly, Rat},
+    cad::{
+        eliminant::{self, Eliminant},
+        matrix::is_plainly_positive,
+    },
     task::{Context, Flow},
 };
 
@@ -64,18 +67,18 @@ impl Projection {
 }
 
 fn insert(levels: &mut [BTreeSet<MPoly>], axes: &[Axis], polynomials: &[MPoly]) {
-    for polynomial in polynomials.iter().filter(|p| !is_plainly_positive(p, axes)) {
+    for polynomial in polynomials.iter().filter(|p| !has_no_zero(p, axes)) {
         if let Some(level) = polynomial.main_variable() {
             levels[level].insert(polynomial.clone());
         }
     }
 }
 
-/// Whether no term is negative and some term is positive, wherever samples can lie.
-fn is_plainly_positive(polynomial: &MPoly, axes: &[Axis]) -> bool {
-    let plain = |exponents: Vec<u32>| {
-        exponents.into_iter().zip(axes).filter(|(_, axis)| !axis.is_squared()).map(|(e, _)| e)
-    };
-    polynomial.terms().all(|(e, c)| c.sign().is_gt() && plain(e).all(|e| e % 2 == 0))
-        && polynomial.terms().any(|(e, _)| plain(e).all(|e| e == 0))
+/// Whether it is plainly positive wherever samples can lie, which is where all squares are positive.
+fn has_no_zero(polynomial: &MPoly, axes: &[Axis]) -> bool {
+    let one = Rat::from(1);
+    let squares = Vec::from_iter(axes.iter().map(|axis| axis.is_squared().then_some(&one)));
+    // With no negative coefficient, no terms cancel when the squares are set to 1.
+    polynomial.coefficients().iter().all(|c| c.sign().is_gt())
+        && is_plainly_positive(&polynomial.partly_specialised(&squares))
 }

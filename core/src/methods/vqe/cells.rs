@@ -1,26 +1,18 @@
 //! Steps 8 and 9: the answer, which is constant on each component between the boundary's walls.
 
 use super::{
-    Instance, check::Variety, decision, fence::Fence, frame::Straighten, inside, plane, report,
+    Found, Posed, decision,
+    fence::Fence,
+    frame, inside,
+    interior::WithBoundary,
+    plane::{self, Confine},
+    report,
 };
 use crate::{
-    cad::open::{Arrangement, Describe},
-    problem::{ExactPoint, Formula},
+    cad::open::{Arrangement, Describe, Projection},
+    problem::Formula,
     task::{Contender, Context, Flow},
 };
-
-/// A claim whose hypotheses hold.
-#[derive(Clone, Copy)]
-pub(super) struct Posed<'a> {
-    /// Stages report only if there are names.
-    pub names: Option<&'a [String]>,
-    pub instance: &'a Instance,
-    pub variety: &'a Variety,
-    pub assumption: &'a Formula,
-}
-
-/// The answer. A sentence comes with any point at which its claim fails.
-pub(super) type Found = (Formula, Option<ExactPoint>);
 
 pub(super) fn solve(context: &mut Context, posed: Posed, walls: &Arrangement) -> Flow<Found> {
     let whole = |c: &mut Context| straightened(c, posed, walls);
@@ -42,17 +34,10 @@ pub(super) fn solve(context: &mut Context, posed: Posed, walls: &Arrangement) ->
 
 /// As [`decomposed`], in other coordinates if they make the boundary sparse.
 fn straightened(context: &mut Context, posed: Posed, walls: &Arrangement) -> Flow<Found> {
-    if Straighten::is_promising(walls)
-        && let Some(frame) =
-            &*context.run("straighten", || Straighten(posed.instance.clone(), walls.clone()))?
-    {
-        let names = posed.names.map(|names| frame.names(names));
-        let (names, instance, assumption) =
-            (names.as_deref(), &frame.instance, &Formula::Const(true));
-        let straight = Posed { names, instance, assumption, ..posed };
-        let (formula, _) =
-            context.scoped("straight", |c| decomposed(c, straight, &frame.boundary))?;
-        if let Some(formula) = frame.restored(&formula) {
+    if frame::is_promising(walls) {
+        let solve = |c: &mut Context, posed: Posed, walls: &_| Ok(decomposed(c, posed, walls)?.0);
+        let found = context.scoped("straight", |c| frame::solve(c, posed, walls, solve))?;
+        if let Some(formula) = found {
             return Ok((formula, None));
         }
     }
@@ -62,17 +47,26 @@ fn straightened(context: &mut Context, posed: Posed, walls: &Arrangement) -> Flo
 fn decomposed(context: &mut Context, posed: Posed, walls: &Arrangement) -> Flow<Found> {
     let (Posed { names, variety, assumption, .. }, order) = (posed, walls.best_order());
     let (walls, instance) = (walls.reordered(&order), &posed.instance.clone().reordered(&order));
+    let posed = Posed { instance, ..posed };
 
     // Step 8: a point in each component.
     context.begin("sample_points");
-    if plane::is_promising(&walls)
-        && let Some(formula) = plane::solve(context, Posed { instance, ..posed }, &walls)?
-    {
-        return Ok((formula, None));
-    }
+    let confine = || Confine(WithBoundary::new(posed, &walls));
+    let strip = plane::is_promising(&walls).then(|| context.run("strip", confine)).transpose()?;
     let fence = Fence::new(assumption, &instance.parameters, &walls.axes);
-    let walls = walls.with(&fence.walls);
-    let mut samples = walls.likely_samples(context)?;
+    let mut walls = walls.with(&fence.walls);
+    let mut samples = match strip.as_deref() {
+        Some(Some(strip)) => {
+            // One projection serves the strip and, if that is not enough, the whole plane.
+            walls = walls.with(&strip.walls);
+            let projection = Projection::likely(context, &walls)?;
+            match context.scoped("strip", |c| strip.solve(c, posed, &walls, &projection))? {
+                Some(formula) => return Ok((formula, None)),
+                None => projection.samples(context)?,
+            }
+        }
+        _ => walls.likely_samples(context)?,
+    };
     samples.retain(|sample| fence.contains(sample));
     report::publish(context, names, |n| report::sample_points(&samples, &walls, instance, n));
 

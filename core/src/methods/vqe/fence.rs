@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Instance, scatter::Evaluator};
+use super::{Instance, polynomials::factors_of, scatter::Evaluator};
 use crate::{
     arith::{MPoly, Rat},
     cad::open::{Arrangement, Axis},
@@ -28,18 +28,6 @@ impl Instance {
         };
         Formula::all(assumption.nnf().conjuncts().iter().filter(is_usable).cloned())
     }
-}
-
-/// The distinct irreducible factors of a formula's polynomials, in true coordinates. Those of a
-/// root atom must have its variable among the parameters, as every described formula does.
-pub(super) fn factors_of(formula: &Formula, parameters: &[Var]) -> BTreeSet<MPoly> {
-    let factors = |atom: &Formula| match atom {
-        Formula::Atom(polynomial, _) | Formula::Root { polynomial, .. } => {
-            MPoly::from_problem(polynomial, parameters).factors()
-        }
-        _ => unreachable!("not an atom"),
-    };
-    formula.atoms().into_iter().flat_map(factors).map(|(factor, _)| factor).collect()
 }
 
 /// A set of parameters, together with its mirror images across the symmetric axes.

@@ -8,38 +8,67 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Instance, germ::without_content};
+use super::{
+    Instance, Posed,
+    polynomials::{compared, without_content},
+};
 use crate::{
     Error,
     arith::{Int, MPoly},
     cad::open::{Arrangement, Axis},
-    problem::{Formula, Polynomial},
+    problem::{Formula, Var},
     random::Random,
     syntax,
-    task::Work,
+    task::{Context, Flow, Work},
 };
 
 /// A boundary with fewer terms is decomposed in well under a second as it stands.
 const LEAST_TERMS: usize = 100;
 
-/// An instance and its boundary in new coordinates, which take over the variables of the old.
+pub(super) fn is_promising(boundary: &Arrangement) -> bool {
+    boundary.axes.iter().all(|axis| !axis.is_squared())
+        && terms(&boundary.polynomials) >= LEAST_TERMS
+}
+
+/// Solves in coordinates that make these polynomials sparser, whose axes must be plain. `None` if
+/// there are none, or if the answer has a root atom, which needs an axis of its own.
+pub(super) fn solve(
+    context: &mut Context,
+    posed: Posed,
+    dense: &Arrangement,
+    solve: impl FnOnce(&mut Context, Posed, &Arrangement) -> Flow<Formula>,
+) -> Flow<Option<Formula>> {
+    let d = dense.axes.len();
+    let found = context.run("straighten", || {
+        Straighten(Frame {
+            instance: posed.instance.clone(),
+            assumption: posed.assumption.clone(),
+            boundary: dense.clone(),
+            coordinates: (0..d).map(|i| MPoly::variable(d, i)).collect(),
+        })
+    })?;
+    let Some(frame) = &*found else { return Ok(None) };
+    let Frame { instance, assumption, boundary, coordinates } = frame;
+    let names = posed.names.map(|names| frame.names(names));
+    let straight = Posed { names: names.as_deref(), instance, assumption, ..posed };
+    let formula = solve(context, straight, boundary)?;
+    let (all, one) = (Vec::from_iter(0..d), MPoly::constant(d, 1));
+    let restored = |p: &MPoly| p.substituted(&all, coordinates, &one);
+    Ok((!formula.has_root_atom()).then(|| rewritten(&formula, &instance.parameters, &restored)))
+}
+
+/// A claim and its boundary in new coordinates, which take over the variables of the old.
 #[derive(Serialize, Deserialize)]
 pub(super) struct Frame {
-    pub instance: Instance,
-    pub boundary: Arrangement,
+    instance: Instance,
+    assumption: Formula,
+    boundary: Arrangement,
     /// Each new coordinate in the old ones.
     coordinates: Vec<MPoly>,
 }
 
 #[derive(Serialize, Deserialize)]
-pub(super) struct Straighten(pub Instance, pub Arrangement);
-
-impl Straighten {
-    pub fn is_promising(boundary: &Arrangement) -> bool {
-        boundary.axes.iter().all(|axis| !axis.is_squared())
-            && terms(&boundary.polynomials) >= LEAST_TERMS
-    }
-}
+pub(super) struct Straighten(Frame);
 
 impl Work for Straighten {
     const KIND: &str = "vqe.straighten";
@@ -47,13 +76,8 @@ impl Work for Straighten {
     type Output = Option<Frame>;
 
     fn run(self, _: &mut Random) -> Result<Option<Frame>, Error> {
-        let Self(instance, boundary) = self;
-        let (d, before) = (boundary.axes.len(), terms(&boundary.polynomials));
-        let mut frame = Frame {
-            instance,
-            boundary,
-            coordinates: (0..d).map(|i| MPoly::variable(d, i)).collect(),
-        };
+        let Self(mut frame) = self;
+        let (d, before) = (frame.boundary.axes.len(), terms(&frame.boundary.polynomials));
         let mut free: BTreeSet<usize> = (0..d).collect();
         while let Some((variable, form)) = frame.direction(&free) {
             frame = frame.changed(variable, &form);
@@ -127,6 +151,7 @@ impl Frame {
         let f = without_content(&changed(&self.instance.f));
         Self {
             instance: Instance { f, ..self.instance.clone() },
+            assumption: rewritten(&self.assumption, &self.instance.parameters, &changed),
             boundary: Arrangement { axes: self.boundary.axes.clone(), polynomials },
             coordinates,
         }
@@ -154,7 +179,7 @@ impl Frame {
     }
 
     /// The names, with each parameter called by its new coordinate.
-    pub fn names(&self, names: &[String]) -> Vec<String> {
+    fn names(&self, names: &[String]) -> Vec<String> {
         let (mut renamed, parameters) = (names.to_vec(), &self.instance.parameters);
         for (&parameter, coordinate) in parameters.iter().zip(&self.coordinates) {
             renamed[parameter] = format!(
@@ -164,22 +189,15 @@ impl Frame {
         }
         renamed
     }
+}
 
-    /// A formula in the old coordinates. `None` for a root atom, which needs an axis of its own.
-    pub fn restored(&self, formula: &Formula) -> Option<Formula> {
-        (!formula.has_root_atom()).then(|| self.restored_plain(formula))
-    }
-
-    fn restored_plain(&self, formula: &Formula) -> Formula {
-        let Formula::Atom(polynomial, relation) = formula else {
-            return formula.map_parts(|part| self.restored_plain(part));
-        };
-        let (parameters, d) = (&self.instance.parameters, self.coordinates.len());
-        let own = MPoly::from_problem(polynomial, parameters);
-        let old: Polynomial = own
-            .substituted(&Vec::from_iter(0..d), &self.coordinates, &MPoly::constant(d, 1))
-            .to_problem(parameters);
-        Formula::Atom(old.primitive(), *relation)
+/// With each polynomial changed. There must be no root atom.
+fn rewritten(formula: &Formula, parameters: &[Var], change: &impl Fn(&MPoly) -> MPoly) -> Formula {
+    match formula {
+        Formula::Atom(p, relation) => {
+            compared(&change(&MPoly::from_problem(p, parameters)), *relation, parameters)
+        }
+        _ => formula.map_parts(|part| rewritten(part, parameters, change)),
     }
 }
 

@@ -4,12 +4,13 @@
 //! it in the direction `v`, the sign of `f` is that of its lowest form at `v`. So that form must not
 //! be positive anywhere on the sphere of directions.
 
-use std::collections::BTreeMap;
-
-use super::Instance;
+use super::{
+    Instance,
+    polynomials::{centred, without_content},
+};
 use crate::{
     Error,
-    arith::{Int, MPoly, Rat},
+    arith::{MPoly, Rat},
     effort,
     problem::{ExactPoint, Var},
     random::Random,
@@ -26,11 +27,7 @@ impl Instance {
         if n <= self.equations.len() {
             return Ok(Vec::new());
         }
-        let mut coefficients: BTreeMap<Vec<u32>, Vec<(Vec<u32>, Int)>> = BTreeMap::new();
-        for (mut exponents, c) in self.f.terms() {
-            coefficients.entry(exponents.split_off(n)).or_default().push((exponents, c.clone()));
-        }
-        let vanishing = coefficients.into_values().map(|terms| MPoly::new(n, terms));
+        let vanishing = self.coefficients(0..n);
         let system = Vec::from_iter(self.equations.iter().cloned().chain(vanishing));
         let Some(points) = zerodim::solve(n, &system, &[], random)? else { return Ok(Vec::new()) };
         let mut germs: Vec<Self> = Vec::new();
@@ -79,27 +76,11 @@ impl Instance {
     }
 }
 
-/// The positive multiple without content.
-pub(super) fn without_content(p: &MPoly) -> MPoly {
-    let is_negative = p.coefficients().first().is_some_and(|c| c.sign().is_lt());
-    if is_negative { -&p.primitive() } else { p.primitive() }
-}
-
-/// A positive multiple, with the origin of the first variables moved to `point`.
-pub(super) fn centred(p: &MPoly, point: &[Rat]) -> MPoly {
-    let all = p.variable_count();
-    point.iter().enumerate().filter(|(_, x)| x.sign().is_ne()).fold(p.clone(), |p, (i, x)| {
-        let [top, bottom] =
-            [x.numerator(), x.denominator()].map(|c| MPoly::constant(all, c.clone()));
-        p.substituted(&[i], &[MPoly::variable(all, i) * &bottom + &top], &bottom)
-    })
-}
-
 /// Combinations `slope * unknown + rest` of equations that are smooth at the origin. Each slope is
 /// a positive constant, and none of those unknowns occurs in the linear part of any rest.
 fn solved_at_origin(mut equations: Vec<MPoly>, n: usize) -> Vec<(usize, MPoly, MPoly)> {
-    let origin = vec![Rat::default(); n];
-    let slope = |g: &MPoly, i: usize| g.derivative(i).value_at(&padded(&origin, g)).floor();
+    let origin = |g: &MPoly| vec![Rat::default(); g.variable_count()];
+    let slope = |g: &MPoly, i: usize| g.derivative(i).value_at(&origin(g)).floor();
     let mut unknowns = Vec::new();
     for row in 0..equations.len() {
         let pivot = equations[row].clone();
@@ -116,10 +97,4 @@ fn solved_at_origin(mut equations: Vec<MPoly>, n: usize) -> Vec<(usize, MPoly, M
         (unknown, slope, rest)
     };
     equations.into_iter().zip(unknowns).map(split).collect()
-}
-
-fn padded(point: &[Rat], ring: &MPoly) -> Vec<Rat> {
-    let mut point = point.to_vec();
-    point.resize(ring.variable_count(), Rat::default());
-    point
 }

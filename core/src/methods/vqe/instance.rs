@@ -1,6 +1,9 @@
 //! The shape of problem that the method takes.
 
-use std::collections::BTreeSet;
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    ops::Range,
+};
 
 use serde::{Deserialize, Serialize};
 
@@ -123,6 +126,16 @@ impl Instance {
         self.unknowns.len().max(1)
     }
 
+    /// Between `f` and 0, in the claim.
+    pub(super) fn relation(&self) -> Relation {
+        if self.strict { Relation::Lt } else { Relation::Le }
+    }
+
+    /// The problem's answer, from a formula for the claim.
+    pub(super) fn answer(&self, claim: Formula) -> Formula {
+        if self.negated { claim.negated() } else { claim }
+    }
+
     /// The equations in the ring of `f`.
     pub(super) fn widened_equations(&self) -> Vec<MPoly> {
         self.equations.iter().map(|g| g.resized(self.f.variable_count())).collect()
@@ -152,9 +165,19 @@ impl Instance {
         let f = self.f.to_problem(&[&unknowns[..], &self.parameters].concat());
         let off =
             self.equations.iter().map(|g| Formula::Atom(g.to_problem(&unknowns), Relation::Ne));
-        let bound = Formula::Atom(f, if self.strict { Relation::Lt } else { Relation::Le });
+        let bound = Formula::Atom(f, self.relation());
         let body = Formula::any(off.chain([bound]));
         Formula::Quantified(Quantifier::Forall, unknowns, Box::new(body))
+    }
+
+    /// Polynomials in the `kept` variables of `f`: its coefficients as a polynomial in the others.
+    pub(super) fn coefficients(&self, kept: Range<usize>) -> Vec<MPoly> {
+        let mut groups: BTreeMap<Vec<u32>, Vec<_>> = BTreeMap::new();
+        for (mut exponents, c) in self.f.terms() {
+            let own = Vec::from_iter(exponents.drain(kept.clone()));
+            groups.entry(exponents).or_default().push((own, c.clone()));
+        }
+        groups.into_values().map(|terms| MPoly::new(kept.len(), terms)).collect()
     }
 
     /// A positive multiple of `f` at a point of the variety, in the parameters alone.

@@ -8,6 +8,7 @@ mod boundary;
 mod cells;
 mod check;
 pub(crate) mod conjecture;
+mod dear;
 mod decision;
 mod exact;
 mod fence;
@@ -15,8 +16,10 @@ mod frame;
 mod germ;
 mod inside;
 mod instance;
+mod interior;
 mod outer;
 mod plane;
+mod polynomials;
 mod proof;
 mod report;
 mod scatter;
@@ -28,15 +31,13 @@ mod tests;
 use super::Solution;
 use crate::{
     Certainty, Error, Guarantee,
-    arith::{MPoly, Rat},
+    arith::Rat,
     cad::open::Sample,
     effort,
-    problem::{ExactPoint, Formula, Relation, Var},
+    problem::{ExactPoint, Formula},
     random::Random,
-    task::{Contender, Context, Flow, Runner, runner},
+    task::{Context, Flow, Runner, runner},
 };
-use boundary::Boundary;
-use cells::{Found, Posed};
 use check::{Check, Variety};
 use exact::Almost;
 use frame::Straighten;
@@ -57,6 +58,20 @@ pub(crate) struct Wanted<'a> {
     /// It may be anything where this fails.
     pub assumption: &'a Formula,
 }
+
+/// A claim whose hypotheses hold.
+#[derive(Clone, Copy)]
+struct Posed<'a> {
+    /// Stages report only if there are names.
+    names: Option<&'a [String]>,
+    instance: &'a Instance,
+    variety: &'a Variety,
+    /// A conjunction of inequalities, outside which the answer may be anything.
+    assumption: &'a Formula,
+}
+
+/// The answer. A sentence comes with any point at which its claim fails.
+type Found = (Formula, Option<ExactPoint>);
 
 /// Refuses a formula of another shape, or whose equations are not smooth and compact.
 pub(crate) fn solve(
@@ -117,49 +132,22 @@ fn almost(
 
     // Steps 1 to 7: hypersurfaces outside which the answer is locally constant.
     context.begin("groebner");
-    let shape = boundary::shape(context, &instance, &variety)?;
-    report::publish(context, names, |names| report::groebner(shape.as_deref(), &instance, names));
+    let degrees = boundary::survey(context, &instance, &variety)?;
+    report::publish(context, names, |names| report::groebner(degrees.as_deref(), &instance, names));
     let posed = Posed { names, instance: &instance, variety: &variety, assumption: &assumption };
     let by_boundary = |context: &mut Context| {
         context.begin("projection");
-        let boundary = boundary::interpolate(context, &instance, shape.as_deref())?;
+        let boundary = boundary::interpolate(context, &instance, degrees.as_deref())?;
         let walls = &boundary.arrangement;
         report::publish(context, names, |names| report::projection(walls, &instance, names));
 
         // Steps 8 and 9: the answer at a point of each component between them.
         Ok((cells::solve(context, posed, walls)?, Some(boundary)))
     };
-    let is_dear = !needs_boundary && shape.as_ref().is_some_and(|shape| shape.is_dear());
+    let is_dear = !needs_boundary && degrees.as_ref().is_some_and(|own| own.is_dear());
     let ((formula, point), boundary) =
-        if is_dear { or_by_proof(context, posed, by_boundary)? } else { by_boundary(context)? };
+        if is_dear { dear::solve(context, posed, by_boundary)? } else { by_boundary(context)? };
     Ok((Almost { instance, variety, boundary, assumption, formula }, point))
-}
-
-/// Races the paper's way against a conjecture with a proof of its walls, which yields no boundary.
-fn or_by_proof(
-    context: &mut Context,
-    posed: Posed,
-    by_boundary: impl Fn(&mut Context) -> Flow<(Found, Option<Boundary>)> + Sync,
-) -> Flow<(Found, Option<Boundary>)> {
-    let Posed { names, instance, assumption, .. } = posed;
-    let by_proof = |context: &mut Context| {
-        let found = context.scoped("walls", |c| conjecture::proved(c, instance, assumption))?;
-        let Some(formula) = found else { return Ok(None) };
-        context.begin("formula");
-        report::publish(context, names, |names| report::formula(&formula, names));
-        Ok(Some(((formula, None), None)))
-    };
-    // Each further dimension multiplies the boxes of a subdivision.
-    let [whole, proof] = if instance.parameters.len() == 2 { [16, 48] } else { [48, 12] };
-    let contenders = [
-        Contender {
-            name: "the boundary",
-            weight: whole,
-            attempt: Box::new(|c: &mut Context| by_boundary(c).map(Some)),
-        },
-        Contender { name: "a proof of the walls", weight: proof, attempt: Box::new(by_proof) },
-    ];
-    Ok(context.race("walls", &contenders)?.expect("the first answers or fails"))
 }
 
 /// A sample of a reordered arrangement, in the first order.
@@ -167,14 +155,6 @@ fn restored(sample: &[Rat], order: &[usize]) -> Sample {
     let mut restored = sample.to_vec();
     order.iter().zip(sample).for_each(|(&i, x)| restored[i] = x.clone());
     restored
-}
-
-/// `polynomial REL 0`, in the parameters.
-fn compared(polynomial: &MPoly, relation: Relation, parameters: &[Var]) -> Formula {
-    match polynomial.is_constant() {
-        true => Formula::Const(relation.holds(polynomial.sign_at(&[]))),
-        false => Formula::Atom(polynomial.to_problem(parameters).primitive(), relation),
-    }
 }
 
 /// The result of `body`, unless it fails or needs more than this effort.

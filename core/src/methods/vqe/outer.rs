@@ -10,18 +10,14 @@ use serde::{Deserialize, Serialize};
 use super::{
     Instance, almost,
     check::Variety,
-    compared,
     decision::{Approximation, Chart},
     exactly,
-    fence::Fence,
-    germ::without_content,
-    restored,
+    polynomials::{compared, without_content},
     scatter::{Evaluator, scattered},
 };
 use crate::{
     Error,
     arith::{Int, MPoly, Rat},
-    cad::open::{Arrangement, Axis, Describe},
     problem::{Formula, Relation},
     random::Random,
     subsets::subsets,
@@ -70,36 +66,6 @@ impl Work for Outer {
             parts.push(compared(bound, Relation::Le, &instance.parameters));
         }
         Ok(Formula::all(parts))
-    }
-}
-
-impl Outer {
-    /// A short formula for the interior of the set, as far as the assumption holds. `None` if that
-    /// needs a root atom.
-    pub fn interior(
-        self,
-        axes: &[Axis],
-        assumption: &Formula,
-        random: &mut Random,
-    ) -> Result<Option<Formula>, Error> {
-        let is_plain = |f: &Formula| !f.has_root_atom();
-        let parameters = self.instance.parameters.clone();
-        let Some(bound) = Some(self.run(random)?).filter(is_plain) else { return Ok(None) };
-        let [bound, assumed] = [&bound, assumption].map(|f| Fence::new(f, &parameters, axes));
-        let fences = Arrangement { axes: axes.to_vec(), polynomials: assumed.walls.clone() };
-        let cut = fences.with(&bound.walls);
-        let order = cut.best_order();
-        let walls = cut.reordered(&order);
-        let mut samples = Context::inline(random, |context| walls.samples(context))?;
-        samples.retain(|sample| assumed.contains(&restored(sample, &order)));
-        let describe = Describe {
-            walls,
-            fences: fences.reordered(&order).polynomials,
-            truth: samples.iter().map(|y| bound.contains(&restored(y, &order))).collect(),
-            samples,
-            parameters: order.iter().map(|&i| parameters[i]).collect(),
-        };
-        Ok(Some(describe.run(random)?).filter(is_plain))
     }
 }
 

@@ -6,10 +6,10 @@
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Outer, bounded,
-    cells::Posed,
+    Posed, bounded,
     decision::{self, Question},
     fence::Fence,
+    interior::{Interior, WithBoundary},
     report,
 };
 use crate::{
@@ -30,63 +30,56 @@ const EFFORT: u64 = 300 * effort::MILLISECOND;
 const PROBES: usize = 256;
 
 pub(super) fn is_promising(boundary: &Arrangement) -> bool {
-    boundary.axes.len() == 2
-        && boundary.polynomials.iter().any(|p| p.total_degree() >= LEAST_DEGREE)
+    boundary.axes.len() == 2 && boundary.highest_degree() >= LEAST_DEGREE
 }
 
-pub(super) fn solve(
-    context: &mut Context,
-    posed: Posed,
-    boundary: &Arrangement,
-) -> Flow<Option<Formula>> {
-    let Posed { names, instance, variety, assumption } = posed;
-    let found = context.run("strip", || Confine {
-        outer: Outer { instance: instance.clone(), variety: variety.clone(), exact: false },
-        boundary: boundary.clone(),
-        assumption: assumption.clone(),
-    })?;
-    let Some(Strip { formula, reach, outside }) = &*found else { return Ok(None) };
-    let region = Formula::all([formula.clone(), assumption.clone()]);
-    let region = Fence::new(&region, &instance.parameters, &boundary.axes);
-    let walls = boundary.with(&region.walls);
-    context.scoped("strip", |context| {
-        let mut samples =
-            Projection::likely(context, &walls)?.samples_within(context, Some(*reach))?;
-        samples.retain(|sample| region.contains(sample));
-        let inside = samples.len();
-        samples.extend_from_slice(outside);
-
-        context.begin("decision");
-        let verdicts = decision::decide(context, instance, variety, &walls, &samples)?;
-        context.begin("sample_points");
-        if verdicts[..inside].iter().any(|verdict| !verdict.holds) {
-            return Ok(None);
-        }
-        report::publish(context, names, |n| report::sample_points(&samples, &walls, instance, n));
-        context.begin("decision");
-        report::publish(context, names, |n| report::decision(&samples, &verdicts, instance, n));
-        context.begin("formula");
-        let answer = if instance.negated { formula.negated() } else { formula.clone() };
-        report::publish(context, names, |names| report::formula(&answer, names));
-        Ok(Some(answer))
-    })
-}
-
+/// Finds the strip, unless the bound is unbounded or is seen not to be the answer.
 #[derive(Serialize, Deserialize)]
-pub(super) struct Confine {
-    outer: Outer,
-    boundary: Arrangement,
-    assumption: Formula,
-}
+pub(super) struct Confine(pub WithBoundary);
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Strip {
     /// The bound's interior.
     formula: Formula,
+    /// Its walls and the assumption's.
+    pub walls: Vec<MPoly>,
     /// Under the assumption, the first variable is smaller than two to this power there.
     reach: i64,
     /// A point in each of the bound's own cells outside it, for users to see the claim fail at.
     outside: Vec<Sample>,
+}
+
+impl Strip {
+    /// The answer, unless a cell within the bound is false. The walls must include the strip's own.
+    pub fn solve(
+        &self,
+        context: &mut Context,
+        posed: Posed,
+        walls: &Arrangement,
+        projection: &Projection,
+    ) -> Flow<Option<Formula>> {
+        let Posed { names, instance, variety, assumption } = posed;
+        let region = Formula::all([self.formula.clone(), assumption.clone()]);
+        let region = Fence::new(&region, &instance.parameters, &walls.axes);
+        let mut samples = projection.samples_within(context, Some(self.reach))?;
+        samples.retain(|sample| region.contains(sample));
+        let inside = samples.len();
+        samples.extend_from_slice(&self.outside);
+
+        context.begin("decision");
+        let verdicts = decision::decide(context, instance, variety, walls, &samples)?;
+        context.begin("sample_points");
+        if verdicts[..inside].iter().any(|verdict| !verdict.holds) {
+            return Ok(None);
+        }
+        report::publish(context, names, |n| report::sample_points(&samples, walls, instance, n));
+        context.begin("decision");
+        report::publish(context, names, |n| report::decision(&samples, &verdicts, instance, n));
+        context.begin("formula");
+        let answer = instance.answer(self.formula.clone());
+        report::publish(context, names, |names| report::formula(&answer, names));
+        Ok(Some(answer))
+    }
 }
 
 impl Work for Confine {
@@ -100,13 +93,10 @@ impl Work for Confine {
 
 impl Confine {
     fn strip(self, random: &mut Random) -> Result<Option<Strip>, Error> {
-        let Self { outer, boundary, assumption } = self;
-        let (axes, parameters) = (&boundary.axes, outer.instance.parameters.clone());
-        let question = Question::new(&outer.instance, &outer.variety);
-        let Some(formula) = outer.interior(axes, &assumption, random)? else { return Ok(None) };
-        let assumed = Fence::new(&assumption, &parameters, axes);
-        let region = Fence::new(&Formula::all([formula.clone(), assumption]), &parameters, axes);
-        let walls = Arrangement { axes: axes.clone(), polynomials: region.walls.clone() };
+        let Some(interior) = self.0.interior(random)? else { return Ok(None) };
+        let Interior { formula, assumed, region, walls } = interior;
+        let WithBoundary { instance, variety, boundary, .. } = &self.0;
+        let (axes, question) = (&boundary.axes, Question::new(instance, variety));
         for reach in [0, 1, 2, 4, 8] {
             let end = Rat::dyadic(&Int::from(1), reach);
             let ends = [&end, &-&end].map(|x| MPoly::from_univariate(&UPoly::with_root(x), 2, 0));
@@ -129,7 +119,7 @@ impl Confine {
                 boundary.polynomials.iter().all(|p| p.sign_at(&values).is_ne())
             };
             outside.retain(|y| assumed.contains(y) && is_clear(y));
-            return Ok(Some(Strip { formula, reach, outside }));
+            return Ok(Some(Strip { formula, walls: walls.polynomials, reach, outside }));
         }
         Ok(None)
     }

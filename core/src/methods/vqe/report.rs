@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value, json};
 
-use super::{Instance, boundary::Shape, check::Variety, decision::Verdict};
+use super::{Instance, boundary::Degrees, check::Variety, decision::Verdict};
 use crate::{
     cad::open::{Arrangement, Axis, Sample},
     problem::{Formula, Var},
@@ -33,15 +33,15 @@ pub(super) fn check(variety: &Variety) -> Value {
     })
 }
 
-pub(super) fn groebner(shape: Option<&Shape>, instance: &Instance, names: &[String]) -> Value {
-    let Some(shape) = shape else { return json!({ "needed": false }) };
+pub(super) fn groebner(degrees: Option<&Degrees>, instance: &Instance, names: &[String]) -> Value {
+    let Some(degrees) = degrees else { return json!({ "needed": false }) };
     json!({
         "needed": true,
-        "critical_points": shape.critical_points,
-        "nonzero_critical_values": shape.nonzero_values,
-        "squared_parameters": named(instance, names, |i| shape.squared[i]),
-        "points_on_a_line": shape.line.points,
-        "boundary_degree": shape.boundary_degree(),
+        "critical_points": degrees.critical_points,
+        "nonzero_critical_values": degrees.nonzero_values,
+        "squared_parameters": named(instance, names, |i| degrees.squared[i]),
+        "points_on_a_line": degrees.line.points,
+        "boundary_degree": degrees.boundary_degree(),
     })
 }
 

@@ -1,8 +1,13 @@
 use num_rational::BigRational;
 
-use super::{Almost, Instance, Posed, almost, plane};
+use super::{
+    Almost, Instance, Posed, almost, cells, check::Check, dear, interior::WithBoundary,
+    plane::Confine,
+};
 use crate::{
     Answer, Error, Method, Problem, Request,
+    arith::MPoly,
+    cad::open::Projection,
     problem::{Command, Formula},
     random::Random,
     solve, syntax,
@@ -12,6 +17,13 @@ use crate::{
 
 fn answer(problem: &str) -> Result<Answer, Error> {
     solve(Request { method: Method::Vqe, ..Request::new(problem) })
+}
+
+pub(super) fn posed(text: &str) -> (Problem, Instance) {
+    let problem = Problem::parse(text).unwrap();
+    let Command::Formula(formula) = &problem.command else { panic!("not a formula") };
+    let instance = Instance::recognise(&problem.names, formula).unwrap();
+    (problem, instance)
 }
 
 fn formula(problem: &str) -> String {
@@ -189,7 +201,7 @@ fn mixed_and_shifted_parameters_give_the_same_region() {
             }),
         }
     };
-    assert!(keys.iter().any(|key| key.contains("straight/")));
+    assert!(keys.iter().any(|key| key.starts_with("decision") && key.contains("straight/")));
     for (p, q) in (-10..10)
         .flat_map(|p| (-10..10).map(move |q| (format!("({p}/37)"), format!("({q}/13 + 1/101)"))))
     {
@@ -198,6 +210,35 @@ fn mixed_and_shifted_parameters_give_the_same_region() {
         };
         assert_eq!(at(&mixed), at(&format!("{change}{plain}")));
     }
+}
+
+#[test]
+fn a_claim_and_its_assumption_are_carried_to_sparse_coordinates_and_back() {
+    let mixed = "let p = 2*a - 3*b + 1; let q = 1/2 - 5*a - b;";
+    let text = format!(
+        "{mixed} assume q - p > 0; exists x, y: x^2 + y^2 = 1 and p^3*x + q^3*y + p^2*q^2 > 9"
+    );
+    let (problem, instance) = posed(&text);
+    let solve = |c: &mut Context| {
+        let variety = &*c.run("check", || Check::new(&instance))?;
+        let assumption = &problem.assumption.nnf();
+        dear::in_sparse_coordinates(
+            c,
+            Posed { names: None, instance: &instance, variety, assumption },
+        )
+    };
+    let found = Context::inline(&mut Random::new(0, &text), solve).unwrap().unwrap();
+    let found = syntax::print(&found, &problem.names);
+    let expected = format!("{mixed} p^2*q^2 > 9 or p^6 + q^6 > (9 - p^2*q^2)^2");
+    let mut outcomes = [0; 2];
+    for mut random in cases("sparse", 200) {
+        let point = random_point(&mut random);
+        if holds(&format!("{mixed} q > p"), &point) {
+            assert_eq!(holds(&found, &point), holds(&expected, &point), "{found} at {point:?}");
+            outcomes[usize::from(holds(&found, &point))] += 1;
+        }
+    }
+    assert!(outcomes.iter().all(|&count| count > 0), "{outcomes:?}");
 }
 
 #[test]
@@ -248,12 +289,11 @@ fn a_long_factor_is_found_beside_a_short_leading_coefficient() {
 
 #[test]
 fn an_outer_bound_is_the_answer_only_if_no_cell_within_it_is_false() {
-    let in_strip = |factor: &str| {
+    // The answers of the strip, and of the whole plane if that has none.
+    let answers = |factor: &str| {
         let text =
             format!("forall x, y: x^2 + y^2 = 1 implies (a^2*x^2 + b^2*y^2 - 1)*{factor} <= 0");
-        let problem = Problem::parse(&text).unwrap();
-        let Command::Formula(claim) = &problem.command else { panic!("not a formula") };
-        let instance = Instance::recognise(&problem.names, claim).unwrap();
+        let (problem, instance) = posed(&text);
         let (anywhere, random) = (Formula::Const(true), &mut Random::new(0, &text));
         let solve = |c: &mut Context| {
             let (Almost { variety, boundary, .. }, _) =
@@ -261,15 +301,26 @@ fn an_outer_bound_is_the_answer_only_if_no_cell_within_it_is_false() {
             let walls = boundary.unwrap().arrangement;
             let (instance, variety, assumption) = (&instance, &variety, &anywhere);
             let posed = Posed { names: None, instance, variety, assumption };
-            c.scoped("test", |c| plane::solve(c, posed, &walls))
+            let strip = c.run("strip", || Confine(WithBoundary::new(posed, &walls)))?;
+            let strip = Option::as_ref(&strip).expect("the bound is a square");
+            let cut = walls.with(&strip.walls);
+            let projection = Projection::new(c, &cut)?;
+            // A wall of high degree that bounds nothing makes the strip worth trying.
+            let long = walls.with(&[MPoly::variable(2, 0).pow(24) - &MPoly::constant(2, 3)]);
+            Ok((strip.solve(c, posed, &cut, &projection)?, cells::solve(c, posed, &long)?.0))
         };
-        Context::inline(random, solve).unwrap().map(|found| syntax::print(&found, &problem.names))
+        let (strip, plane) = Context::inline(random, solve).unwrap();
+        let print = |found: Formula| syntax::print(&found, &problem.names);
+        (strip.map(print), print(plane))
     };
-    let square = in_strip("(2 + x)").unwrap();
+    let square = answers("(2 + x)").0.unwrap();
+    // An island that neither a simple point nor a numerical search shows.
+    let (strip, holed) = answers("((a - 1/3)^2 + (b - 1/5)^2 + (x - 1/7)^2 - 1/10^6)");
+    assert_eq!(strip, None);
+    assert!(!holds(&holed, &[3, 5].map(|n| BigRational::new(1.into(), n.into()))), "{holed}");
     for mut random in cases("strip", 50) {
         let point = random_point(&mut random);
-        assert_eq!(holds(&square, &point), holds("a^2 < 1 and b^2 < 1", &point), "{square}");
+        let expected = holds("a^2 < 1 and b^2 < 1", &point);
+        assert_eq!([&square, &holed].map(|found| holds(found, &point)), [expected; 2], "{holed}");
     }
-    // An island that neither a simple point nor a numerical search shows.
-    assert_eq!(in_strip("((a - 1/3)^2 + (b - 1/5)^2 + (x - 1/7)^2 - 1/10^6)"), None);
 }

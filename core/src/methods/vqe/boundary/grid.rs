@@ -9,7 +9,7 @@ use std::{collections::BTreeSet, ops::Range};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::{Shape, oracle::Oracle};
+use super::{Degrees, oracle::Oracle};
 use crate::{
     Error,
     arith::{MPoly, Prime, lanes::LANES},
@@ -40,10 +40,6 @@ impl Grid {
         let (parameters, nodes) = squared.iter().map(axis).unzip();
         Self { prime, degree, parameters, nodes }
     }
-
-    fn offsets(&self) -> Vec<Vec<u32>> {
-        Pencil::offsets(self.nodes.len() + 1, self.degree)
-    }
 }
 
 fn chosen(axes: &[Vec<u32>], offset: &[u32]) -> Vec<u32> {
@@ -53,7 +49,7 @@ fn chosen(axes: &[Vec<u32>], offset: &[u32]) -> Vec<u32> {
 #[derive(Serialize, Deserialize)]
 pub(super) struct Evaluate {
     pub instance: Instance,
-    pub shape: Shape,
+    pub degrees: Degrees,
     pub grid: Grid,
     pub points: Range<usize>,
     /// The other parts, each with its power in the constant term.
@@ -66,30 +62,33 @@ impl Work for Evaluate {
     type Output = Option<Vec<u32>>;
 
     fn run(self, random: &mut Random) -> Result<Self::Output, Error> {
-        let Self { instance, shape, grid, points, known } = self;
+        let Self { instance, degrees, grid, points, known } = self;
         let (prime, oracle) = (grid.prime, Oracle::new(&instance, grid.prime, random));
-        if oracle.nonzero_values != shape.nonzero_values {
+        if oracle.nonzero_values != degrees.nonzero_values {
             return Ok(None);
         }
         let image = |p: &MPoly| Vec::from_iter(p.terms().map(|(e, c)| (e, c.residue(prime))));
         let known = Vec::from_iter(known.iter().map(|(p, power)| (image(p), *power)));
-        let power = |x: u32, e: u32| (0..e).fold(1, |power, _| prime.mul(power, x));
         let without_known = |constant: u32, offset: &[u32]| {
             let point = chosen(&grid.nodes, offset);
             let term = |(exponents, c): &(Vec<u32>, u32)| {
-                exponents.iter().zip(&point).fold(*c, |term, (&e, &x)| prime.mul(term, power(x, e)))
+                exponents
+                    .iter()
+                    .zip(&point)
+                    .fold(*c, |term, (&e, &x)| prime.mul(term, prime.pow(x, e)))
             };
             let mut sides = [constant, 1];
             for (terms, times) in &known {
                 let value = terms.iter().map(term).fold(0, |sum, term| prime.add(sum, term));
                 let side = &mut sides[usize::from(*times > 0)];
-                *side =
-                    prime.mul(*side, power(Some(value).filter(|&v| v != 0)?, times.unsigned_abs()));
+                (value != 0).then_some(())?;
+                *side = prime.mul(*side, prime.pow(value, times.unsigned_abs()));
             }
             Some(prime.mul(sides[0], prime.inverse(sides[1])))
         };
-        let offsets = grid.offsets();
-        let values = offsets[points].par_chunks(LANES).map_init(
+        let offsets = Pencil::offset_stream(grid.nodes.len() + 1);
+        let offsets = Vec::from_iter(offsets.take(points.end).skip(points.start));
+        let values = offsets.par_chunks(LANES).map_init(
             || oracle.evaluator(),
             |evaluator, offsets| {
                 let points = Vec::from_iter(offsets.iter().map(|o| chosen(&grid.parameters, o)));
@@ -113,7 +112,8 @@ impl Work for Fit {
 
     fn run(self, _: &mut Random) -> Result<Option<Image>, Error> {
         let Self(grid, Some(values)) = self else { return Ok(None) };
-        let (offsets, mut rows) = (grid.offsets(), Vec::from_iter(values.iter().map(|&v| vec![v])));
+        let offsets = Pencil::offsets(grid.nodes.len() + 1, grid.degree);
+        let mut rows = Vec::from_iter(values.iter().map(|&v| vec![v]));
         lift::on_simplex(grid.prime, &grid.nodes, &offsets, &mut rows);
         let mut terms = Vec::from_iter(offsets.into_iter().zip(rows.concat()).filter(|t| t.1 != 0));
         terms.sort_by(|a, b| b.cmp(a));

@@ -5,7 +5,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::{Shape, oracle::Oracle};
+use super::{Degrees, oracle::Oracle};
 use crate::{
     Error,
     lift::{Image, Line, Pencil},
@@ -14,13 +14,13 @@ use crate::{
     task::Work,
 };
 
-/// Each part of the [`Shape`] on one line, made monic.
+/// Each part of the [`Degrees`] on one line, made monic.
 pub(super) type Restriction = Vec<Vec<u32>>;
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Restrict {
     pub instance: Instance,
-    pub shape: Shape,
+    pub degrees: Degrees,
     pub pencil: Pencil,
     pub lines: Range<usize>,
 }
@@ -38,7 +38,7 @@ impl Work for Restrict {
             own.map(|o| (self.pencil.line(&o), random.fork())).collect();
         let restrictions = lines.into_par_iter().map_init(
             || oracle.evaluator(),
-            |evaluator, (line, mut random)| self.shape.restrict(evaluator, &line, &mut random),
+            |evaluator, (line, mut random)| self.degrees.restrict(evaluator, &line, &mut random),
         );
         Ok(restrictions.collect())
     }
@@ -46,7 +46,7 @@ impl Work for Restrict {
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Interpolate {
-    pub shape: Shape,
+    pub degrees: Degrees,
     pub pencil: Pencil,
     pub lines: Option<Vec<Restriction>>,
 }
@@ -61,6 +61,6 @@ impl Work for Interpolate {
         let image = |(i, &(_, degree)): (usize, &(i32, usize))| {
             self.pencil.interpolate(degree, lines.iter().map(|line| line[i].clone()))
         };
-        Ok(self.shape.line.parts.iter().enumerate().map(image).collect())
+        Ok(self.degrees.line.parts.iter().enumerate().map(image).collect())
     }
 }

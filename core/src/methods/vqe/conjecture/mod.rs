@@ -10,6 +10,7 @@
 //! No test shows that the walls are all there are, so the certainty is only `tested`, unless a
 //! [`proof`](super::proof) takes the place of the last step.
 
+mod estimate;
 mod fixed;
 mod lines;
 mod scout;
@@ -41,6 +42,14 @@ use trial::Trial;
 /// Every round but the last finds a wall that the others missed.
 const MOST_ROUNDS: usize = 8;
 
+#[derive(Clone, Copy, PartialEq)]
+enum Purpose {
+    Test,
+    /// A proof takes the planes of the parameters for walls. It cannot get past any other wall of a
+    /// germ, at which the divided conditions have a singular zero.
+    Proof,
+}
+
 /// A tested formula for one with parameters. `None` if its quantifiers are not all of the shape of
 /// Variant QE, if it seems constant, or if no conjecture stands the test.
 pub(crate) fn solve(
@@ -51,7 +60,7 @@ pub(crate) fn solve(
 ) -> Flow<Option<Solution>> {
     let Some(prepare) = Prepare::new(names, formula, assumption) else { return Ok(None) };
     context.begin("conjecture");
-    let found = match rounds(context, prepare, &[], Trial::counterexamples) {
+    let found = match rounds(context, prepare, Purpose::Test, Trial::counterexamples) {
         Err(Stop::Error(_)) => None,
         other => other?,
     };
@@ -79,15 +88,13 @@ pub(super) fn proved(
 ) -> Flow<Option<Formula>> {
     /// A true set that reaches further is likely to be unbounded.
     const MOST_SCALE: i64 = 64;
-    let d = instance.parameters.len();
-    let planes = Vec::from_iter((0..d).map(|i| MPoly::variable(d, i)));
     let doubts = |trial: &Trial, context: &mut Context| {
         if let Some(wrong) = trial.plain_counterexamples(context)? {
             return Ok(Some(wrong));
         }
         let reach = trial.seeds.iter().flatten().map(|x| x.abs().to_f64()).fold(0.0, f64::max);
         let scale = (0..).map(|k| 1 << k).find(|&s| s as f64 > 1.2 * reach || s == MOST_SCALE);
-        let Part { instance, variety } = trial.subject.claims[0].whole.clone();
+        let Part { instance, variety, .. } = trial.subject.claims[0].whole.clone();
         let (axes, walls) = (trial.subject.axes(), trial.walls.clone());
         let (assumption, scale) = (assumption.clone(), scale.unwrap_or(MOST_SCALE));
         context.begin("proof");
@@ -99,8 +106,8 @@ pub(super) fn proved(
     context.begin("conjecture");
     // The scale comes from true points, so they must be those of the claim and not of its negation.
     let claim = Instance { negated: false, ..instance.clone() };
-    let found = rounds(context, Prepare::of(&claim, assumption), &planes, doubts)?;
-    Ok(found.map(|(formula, _)| if instance.negated { formula.negated() } else { formula }))
+    let found = rounds(context, Prepare::of(&claim, assumption), Purpose::Proof, doubts)?;
+    Ok(found.map(|(formula, _)| instance.answer(formula)))
 }
 
 /// The first formula about which there are no `doubts`, and the number of rounds. Doubts are points
@@ -108,16 +115,21 @@ pub(super) fn proved(
 fn rounds(
     context: &mut Context,
     prepare: Prepare,
-    given: &[MPoly],
+    purpose: Purpose,
     doubts: impl Fn(&Trial, &mut Context) -> Flow<Option<Vec<Sample>>>,
 ) -> Flow<Option<(Formula, usize)>> {
     let subject = context.run("prepare", || prepare)?;
     let (mut walls, mut seeds, mut suspects) = (subject.stated_walls(), Vec::new(), Vec::new());
-    walls.extend(Vec::from_iter(given.iter().filter(|&wall| !walls.contains(wall)).cloned()));
+    if purpose == Purpose::Proof {
+        let d = subject.parameters.len();
+        let planes = (0..d).map(|i| MPoly::variable(d, i));
+        walls.extend(Vec::from_iter(planes.filter(|plane| !walls.contains(plane))));
+    }
     for round in 0..MOST_ROUNDS {
         let known = walls.len();
-        let scout = |c: &mut Context| scout::add_walls(c, &subject, &mut walls, &suspects);
-        seeds.extend(context.scoped(&format!("lines{round}"), scout)?);
+        let scout = |c: &mut Context| scout::add_walls(c, &subject, &mut walls, &suspects, purpose);
+        let Some(inside) = context.scoped(&format!("lines{round}"), scout)? else { break };
+        seeds.extend(inside);
         if walls.len() == known && (round > 0 || walls.is_empty()) {
             break;
         }
@@ -144,9 +156,8 @@ fn described(
     walls: &[MPoly],
 ) -> Flow<(Option<Formula>, Vec<Sample>)> {
     let axes = subject.axes();
-    let polynomials =
-        Vec::from_iter(walls.iter().flat_map(|p| Arrangement::in_variables(&axes, p)));
-    let unordered = Arrangement { axes, polynomials: Vec::new() }.with(&polynomials);
+    let polynomials = walls.iter().flat_map(|p| Arrangement::in_variables(&axes, p));
+    let unordered = Arrangement::new(&axes, polynomials);
     let order = unordered.best_order();
     let (boundary, subject) = (unordered.reordered(&order), subject.reordered(&order));
     let fence = Fence::new(&subject.assumption, &subject.parameters, &boundary.axes);

@@ -10,7 +10,7 @@ use crate::{
         Instance,
         check::{Check, Variety},
         decision::Question,
-        fence::factors_of,
+        polynomials::factors_of,
         scatter::Evaluator,
         shape,
     },
@@ -41,6 +41,7 @@ pub(super) struct Claim {
 pub(super) struct Part {
     pub instance: Instance,
     pub variety: Variety,
+    pub is_germ: bool,
 }
 
 impl Claim {
@@ -67,7 +68,7 @@ impl Subject {
     /// The exact truth at each point.
     pub fn decided(&self, points: &[Sample], random: &mut Random) -> Result<Vec<bool>, Error> {
         self.truth(points, |claim, open| {
-            let Part { instance, variety } = &self.claims[claim].whole;
+            let Part { instance, variety, .. } = &self.claims[claim].whole;
             Question::new(instance, variety).holds(open, random)
         })
     }
@@ -205,13 +206,14 @@ impl Work for Prepare {
 
     fn run(self, random: &mut Random) -> Result<Subject, Error> {
         let Self { parameters, instances, skeleton, assumption } = self;
-        let part = |instance: Instance, random: &mut Random| {
-            Ok::<_, Error>(Part { variety: Check::new(&instance).run(random)?, instance })
+        let part = |instance: Instance, is_germ: bool, random: &mut Random| {
+            Ok::<_, Error>(Part { variety: Check::new(&instance).run(random)?, instance, is_germ })
         };
         let mut claims = Vec::new();
         for instance in instances {
-            let whole = part(instance, random)?;
-            let germs = whole.instance.germs(random)?.into_iter().map(|germ| part(germ, random));
+            let whole = part(instance, false, random)?;
+            let germs =
+                whole.instance.germs(random)?.into_iter().map(|germ| part(germ, true, random));
             claims.push(Claim { germs: germs.collect::<Result<_, _>>()?, whole });
         }
         Ok(Subject { parameters, claims, skeleton, assumption })

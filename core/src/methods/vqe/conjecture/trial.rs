@@ -5,7 +5,8 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    scout::{Eye, halved, moved, stride},
+    estimate::Estimate,
+    scout::{halved, moved, stride},
     subject::Subject,
 };
 use crate::{
@@ -73,11 +74,16 @@ impl Trial {
     }
 
     /// Points under the assumption and off the walls, unless too few can be found.
-    fn points(&self, eye: &Eye, formula: &Evaluator, random: &mut Random) -> Option<Vec<Sample>> {
+    fn points(
+        &self,
+        estimate: &Estimate,
+        formula: &Evaluator,
+        random: &mut Random,
+    ) -> Option<Vec<Sample>> {
         const MOST_TRIES: usize = 20_000;
         let is_fit = |y: &Sample| {
             y.iter().all(|x| x.sign().is_ne())
-                && eye.is_assumed(y)
+                && estimate.is_assumed(y)
                 && self.walls.iter().all(|p| p.sign_at(y).is_ne())
         };
         let (mut near, mut others) = (Vec::new(), Vec::new());
@@ -131,13 +137,16 @@ impl Work for Batch {
 
     fn run(self, random: &mut Random) -> Result<Self::Output, Error> {
         let Trial { subject, formula, .. } = &self.trial;
-        let (mut eye, formula) = (Eye::new(subject), Evaluator::new(formula, &subject.parameters));
+        let (mut estimate, formula) =
+            (Estimate::new(subject), Evaluator::new(formula, &subject.parameters));
         let mut points = Vec::new();
         for _ in 0..if self.is_search { SEARCH_FACTOR } else { 1 } {
-            let Some(more) = self.trial.points(&eye, &formula, random) else { return Ok(None) };
+            let Some(more) = self.trial.points(&estimate, &formula, random) else {
+                return Ok(None);
+            };
             points.extend(more);
         }
-        points.retain(|y| !self.is_search || eye.sees(y) != formula.holds(y));
+        points.retain(|y| !self.is_search || estimate.seems_true(y) != formula.holds(y));
         let truth = subject.decided(&points, random)?;
         let wrong = points.into_iter().zip(truth).filter(|(y, truth)| formula.holds(y) != *truth);
         Ok(Some(wrong.map(|(y, _)| y).collect()))

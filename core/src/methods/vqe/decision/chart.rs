@@ -20,15 +20,14 @@ pub(in crate::methods::vqe) struct Chart {
 
 /// One equation, in unknowns of its own.
 pub(in crate::methods::vqe) struct Factor {
-    /// The entry of d for the last of them is 1.
+    /// The last is one along which the equation changes at P.
     pub unknowns: Vec<usize>,
+    /// P, in those unknowns.
     base: Vec<Rat>,
-    /// The gradient there.
+    /// The gradient there. An equation in one unknown has no other point, and gets 0 with Q = 1.
     normal: Vec<Rat>,
-    /// Unknown `unknowns[i]` is `numerators[i] / denominator`, with variable `j` standing for the
-    /// entry of d for unknown `j`. The denominator is positive everywhere.
-    numerators: Vec<MPoly>,
-    denominator: MPoly,
+    /// Q, which is positive definite.
+    quadratic: MPoly,
 }
 
 impl Chart {
@@ -61,15 +60,8 @@ impl Chart {
 
     /// The point in any direction that is not 0 on a factor.
     pub fn point_along(&self, direction: &[Rat]) -> Vec<Rat> {
-        let scale = direction.iter().fold(Int::from(1), |scale, x| scale.lcm(x.denominator()));
-        let whole = |x: &Rat| MPoly::constant(self.unknowns, (x * &scale.clone().into()).floor());
-        let (direction, mut point) = (Vec::from_iter(direction.iter().map(whole)), self.base());
-        for factor in &self.factors {
-            let (numerators, denominator) = factor.along(&direction);
-            for (&i, numerator) in factor.unknowns.iter().zip(numerators) {
-                point[i] = numerator.value_at(&point) / &denominator.value_at(&point);
-            }
-        }
+        let mut point = self.base();
+        self.factors.iter().for_each(|factor| factor.leave_base(direction, &mut point));
         point
     }
 
@@ -91,7 +83,7 @@ impl Chart {
     /// A rational point of the variety near `x`: the simpler, the fewer `bits` of it are kept.
     pub fn point_near(&self, x: &[f64], bits: u32) -> Option<Vec<Rat>> {
         let tolerance = Rat::dyadic(&Int::from(1), -i64::from(bits));
-        let mut point = vec![Rat::default(); self.unknowns];
+        let mut point = self.base();
         for factor in &self.factors {
             let offsets = factor
                 .unknowns
@@ -103,16 +95,15 @@ impl Chart {
             let size = factor.base.iter().map(Rat::abs).max()?;
             if last.sign().is_eq() || offsets.iter().all(|offset| offset.abs() < &tolerance * &size)
             {
-                factor.unknowns.iter().zip(&factor.base).for_each(|(&i, p)| point[i] = p.clone());
                 continue;
             }
-            let mut direction = vec![Rat::default(); self.unknowns];
-            for (&i, offset) in factor.unknowns.iter().zip(&offsets) {
+            let mut direction = vec![Rat::from(1); self.unknowns];
+            for (&i, offset) in factor.free().iter().zip(&offsets) {
                 let slope = offset / last;
                 let slack = (slope.abs() + &Rat::from(1)) * &tolerance;
                 direction[i] = Rat::simplest_between(&(&slope - &slack), &(&slope + &slack));
             }
-            factor.place(&direction, &mut point);
+            factor.leave_base(&direction, &mut point);
         }
         Some(point)
     }
@@ -124,96 +115,75 @@ impl Chart {
         f: &MPoly,
         random: &mut Random,
     ) -> Result<Option<Vec<Rat>>, Error> {
+        let (n, free) = (self.unknowns, self.factors.iter().flat_map(Factor::free));
+        let coordinates = Vec::from_iter(free.copied());
+        let mut direction = vec![MPoly::constant(n, 1); n];
+        coordinates.iter().for_each(|&i| direction[i] = MPoly::variable(n, i));
         let pulled = self.factors.iter().fold(f.clone(), |f, factor| {
-            f.substituted(&factor.unknowns, &factor.numerators, &factor.denominator)
+            let (numerators, denominator) = factor.along(&direction);
+            f.substituted(&factor.unknowns, &numerators, &denominator)
         });
-        let coordinates: Vec<usize> = self
-            .factors
-            .iter()
-            .flat_map(|f| &f.unknowns[..f.unknowns.len() - 1])
-            .copied()
-            .collect();
-        let polynomials =
-            pulled.reordered(&coordinates).factors().into_iter().map(|(p, _)| p).collect();
+        let pulled = pulled.reordered(&coordinates);
+        let polynomials = pulled.factors().into_iter().map(|(p, _)| p).collect();
         let arrangement = Arrangement { axes: vec![Axis::Plain; coordinates.len()], polynomials };
         let samples = Context::inline(random, |context| arrangement.samples(context))?;
         let point = |sample: Vec<Rat>| {
-            let (mut direction, mut point) =
-                (vec![Rat::default(); self.unknowns], vec![Rat::default(); self.unknowns]);
+            let mut direction = vec![Rat::from(1); n];
             coordinates.iter().zip(sample).for_each(|(&i, t)| direction[i] = t);
-            pulled.sign_at(&direction).is_gt().then(|| {
-                self.factors.iter().for_each(|factor| factor.place(&direction, &mut point));
-                point
-            })
+            self.point_along(&direction)
         };
-        Ok(samples.into_iter().find_map(point))
+        Ok(samples.into_iter().find(|sample| pulled.sign_at(sample).is_gt()).map(point))
     }
 }
 
 impl Factor {
     fn new(g: &MPoly) -> Option<Self> {
-        let n = g.variable_count();
-        let mut unknowns: Vec<usize> = (0..n).filter(|&i| g.degree(i) > 0).collect();
+        let (n, mut unknowns) = (g.variable_count(), Vec::from_iter(g.variables()));
         if !matches!((g.total_degree(), unknowns.len()), (1, 1) | (2, 2..)) {
             return None;
         }
-        let point = rational_point(g, &unknowns)?;
+        // A factor of a compact variety with a smooth real point is an ellipsoid. So Q is definite,
+        // and positive once its leading term, which is a square, is.
+        let is_negative = g.leading_form(n).coefficients()[0].sign().is_lt();
+        let g = if is_negative { -g } else { g.clone() };
+        let point = rational_point(&g, &unknowns)?;
         let gradient: Vec<Rat> = (0..n).map(|i| g.derivative(i).value_at(&point)).collect();
         unknowns.sort_by_key(|&i| gradient[i].sign().is_ne());
-        let base: Vec<Rat> = unknowns.iter().map(|&i| point[i].clone()).collect();
-        let normal: Vec<Rat> = unknowns.iter().map(|&i| gradient[i].clone()).collect();
-        let scale =
-            point.iter().chain(&gradient).fold(Int::from(1), |scale, x| scale.lcm(x.denominator()));
-        let whole = |x: &Rat| (x * &Rat::from(scale.clone())).floor();
-        if let [value] = &base[..] {
-            let numerators = vec![MPoly::constant(n, whole(value))];
-            return Some(Self {
-                unknowns,
-                base,
-                normal,
-                numerators,
-                denominator: MPoly::constant(n, scale),
-            });
-        }
-        // The variety is compact, smooth and not empty, so this quadric is an ellipsoid and Q is definite.
-        let (&last, free) = unknowns.split_last()?;
-        let quadratic = MPoly::new(
-            n,
-            g.terms().filter(|(e, _)| e.iter().sum::<u32>() == 2).map(|(e, c)| (e, c.clone())),
-        );
-        let q = quadratic.specialised(last, &[Rat::from(1)]);
-        let entry =
-            |i: usize| if i == last { MPoly::constant(n, 1) } else { MPoly::variable(n, i) };
-        let slope = free
-            .iter()
-            .chain([&last])
-            .fold(MPoly::constant(n, 0), |sum, &i| sum + &entry(i).scaled(&whole(&gradient[i])));
-        let sign = Int::from(q.sign_at(&vec![Rat::default(); n]) as i64);
-        let numerator =
-            |&i: &usize| (q.scaled(&whole(&point[i])) - &(entry(i) * &slope)).scaled(&sign);
-        let numerators = unknowns.iter().map(numerator).collect();
-        Some(Self { unknowns, base, normal, numerators, denominator: q.scaled(&(scale * &sign)) })
-    }
-
-    /// The numerators and the denominator for a direction whose entries are polynomials, in a ring
-    /// that starts with the unknowns. The denominator is positive unless the direction is 0.
-    pub fn along(&self, direction: &[MPoly]) -> (Vec<MPoly>, MPoly) {
-        let (&last, free) = self.unknowns.split_last().expect("a factor has an unknown");
-        let entries = Vec::from_iter(free.iter().map(|&i| direction[i].clone()));
-        let homogeneous = |p: &MPoly| {
-            let wide = p.resized(direction[last].variable_count());
-            let padding = direction[last].pow(2 - p.total_degree());
-            wide.substituted(free, &entries, &direction[last]) * &padding
+        let own = |all: &[Rat]| Vec::from_iter(unknowns.iter().map(|&i| all[i].clone()));
+        let (normal, quadratic) = match unknowns.len() {
+            1 => (vec![Rat::default()], MPoly::constant(n, 1)),
+            _ => (own(&gradient), g.leading_form(n)),
         };
-        (self.numerators.iter().map(homogeneous).collect(), homogeneous(&self.denominator))
+        Some(Self { base: own(&point), normal, quadratic, unknowns })
     }
 
-    /// Sets this factor's unknowns in `point`.
-    fn place(&self, direction: &[Rat], point: &mut [Rat]) {
-        let denominator = self.denominator.value_at(direction);
-        for (&i, numerator) in self.unknowns.iter().zip(&self.numerators) {
-            point[i] = numerator.value_at(direction) / &denominator;
-        }
+    /// The unknowns whose entries of d are coordinates, while that of the last is 1.
+    fn free(&self) -> &[usize] {
+        &self.unknowns[..self.unknowns.len() - 1]
+    }
+
+    /// Moves this factor's unknowns from P to the other point in a direction.
+    fn leave_base(&self, direction: &[Rat], point: &mut [Rat]) {
+        let products = self.unknowns.iter().zip(&self.normal).map(|(&i, c)| &direction[i] * c);
+        let slope = products.fold(Rat::default(), |sum, product| sum + &product);
+        let share = slope / &self.quadratic.value_at(direction);
+        self.unknowns.iter().for_each(|&i| point[i] = &point[i] - &(&direction[i] * &share));
+    }
+
+    /// The same point as numerators over a denominator, for a direction whose entries are polynomials
+    /// in a ring that starts with the unknowns. The denominator is positive unless the direction is 0.
+    pub fn along(&self, direction: &[MPoly]) -> (Vec<MPoly>, MPoly) {
+        let all = direction[0].variable_count();
+        let numbers = self.base.iter().chain(&self.normal);
+        let scale = numbers.fold(Int::from(1), |scale, x| scale.lcm(x.denominator()));
+        let whole = |x: &Rat| (x * &Rat::from(scale.clone())).floor();
+        let entries = Vec::from_iter(self.unknowns.iter().map(|&i| direction[i].clone()));
+        let one = MPoly::constant(all, 1);
+        let quadratic = self.quadratic.resized(all).substituted(&self.unknowns, &entries, &one);
+        let products = entries.iter().zip(&self.normal).map(|(d, c)| d.scaled(&whole(c)));
+        let slope = products.fold(MPoly::constant(all, 0), |sum, product| sum + &product);
+        let numerator = |(d, p): (&MPoly, &Rat)| quadratic.scaled(&whole(p)) - &(d * &slope);
+        (entries.iter().zip(&self.base).map(numerator).collect(), quadratic.scaled(&scale))
     }
 }
 

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::shared;
+use super::in_shares;
 use crate::{
     Error,
     arith::Rat,
@@ -60,7 +60,7 @@ pub(super) fn leaders(
     };
     let open: Vec<usize> =
         (0..samples.len()).filter(|&i| !refuted[i] && classes[&digests[i]].len() > 1).collect();
-    let shares = shared(&open, 48);
+    let shares = in_shares(&open, 48);
     let links = context.run_each("link", 0..shares.len(), |share| Link {
         boundary: boundary.clone(),
         samples: shares[share].iter().map(|&i| (samples[i].clone(), partners(i))).collect(),

@@ -144,7 +144,7 @@ pub(super) fn decide(
     if variety.is_empty {
         return Ok(vec![question.verdict(None); samples.len()]);
     }
-    let shares = shared(samples, 192);
+    let shares = in_shares(samples, 192);
     let searched = context.run_each("search", 0..shares.len(), |share| Search {
         question: question.clone(),
         boundary: boundary.clone(),
@@ -158,7 +158,7 @@ pub(super) fn decide(
 
     let open: Vec<usize> = (0..samples.len()).filter(|&i| leaders[i] == i && !refuted[i]).collect();
     let shares =
-        shared(&open, if variety.dimension <= variety.equations.len() + 1 { 16 } else { 1 });
+        in_shares(&open, if variety.dimension <= variety.equations.len() + 1 { 16 } else { 1 });
     let decided = context.run_each("decide", 0..shares.len(), |share| Decide {
         question: question.clone(),
         samples: shares[share].iter().map(|&i| samples[i].clone()).collect(),
@@ -178,7 +178,7 @@ pub(super) fn decide(
 }
 
 /// One share for each task, of at least `least` items.
-fn shared<T>(items: &[T], least: usize) -> Vec<&[T]> {
+fn in_shares<T>(items: &[T], least: usize) -> Vec<&[T]> {
     items.chunks(items.len().div_ceil(MOST_TASKS).max(least)).collect()
 }
 

@@ -17,7 +17,10 @@ use crate::{
     Error,
     arith::MPoly,
     cad::{open::Arrangement, resultant::discriminant},
-    methods::vqe::{boundary::Boundary, compared, fence::factors_of},
+    methods::vqe::{
+        boundary::Boundary,
+        polynomials::{compared, factors_of, polynomial_of},
+    },
     problem::{Formula, Relation, Var},
     random::Random,
     subsets::subsets,
@@ -123,14 +126,9 @@ impl Loci<'_> {
         };
         for term in terms {
             // One polynomial in two atoms has dependent gradients, as it should.
-            let own = |atom: &Formula| match atom {
-                Formula::Atom(polynomial, _) | Formula::Root { polynomial, .. } => {
-                    MPoly::from_problem(polynomial, self.parameters())
-                }
-                _ => unreachable!("not an atom"),
-            };
             let atoms = term.atoms();
-            let walls = Vec::from_iter(atoms.iter().copied().map(own));
+            let walls =
+                Vec::from_iter(atoms.iter().map(|atom| polynomial_of(atom, self.parameters())));
             // Two roots of one polynomial meet only where they jump.
             let are_apart = |i: usize, j: usize| match (atoms[i], atoms[j]) {
                 (Formula::Root { index: a, .. }, Formula::Root { index: b, .. }) => {

@@ -6,7 +6,7 @@
 //!
 //! 1. List the loci ([`loci`]).
 //! 2. Solve the claim on each, with a parameter less or point by point ([`settle`]).
-//! 3. Patch the guess where it was wrong.
+//! 3. Correct the guess where it was wrong.
 
 mod loci;
 mod point;
@@ -27,7 +27,7 @@ use crate::{
     task::{Context, Flow, Runner, Work, runner},
 };
 use loci::List;
-use settle::{Patch, Settle};
+use settle::{Correction, Settle};
 
 /// What an exact answer may cost where it was not asked for.
 const CHEAP: u64 = 300 * effort::MILLISECOND;
@@ -82,14 +82,16 @@ impl Almost {
             boundary: self.boundary.clone(),
             outer: outer.clone(),
         })?;
-        let patches = context.run_each("settle", 0..listed.len(), |i| Settle {
+        let corrections = context.run_each("settle", 0..listed.len(), |i| Settle {
             guess: guess.clone(),
             locus: listed[i].clone(),
         })?;
-        let patches = Vec::from_iter(patches.iter().flat_map(|own| own.iter().cloned()));
-        let exact = match patches.is_empty() {
+        let corrections = Vec::from_iter(corrections.iter().flat_map(|own| own.iter().cloned()));
+        let exact = match corrections.is_empty() {
             true => guess.formula,
-            false => Formula::clone(&*context.run("mend", || Mend { guess, outer, patches })?),
+            false => {
+                Formula::clone(&*context.run("mend", || Mend { guess, outer, corrections })?)
+            }
         };
         Ok(if is_flipped { exact.negated() } else { exact })
     }
@@ -132,7 +134,7 @@ impl Guess {
 struct Mend {
     guess: Guess,
     outer: Formula,
-    patches: Vec<Patch>,
+    corrections: Vec<Correction>,
 }
 
 impl Work for Mend {
@@ -140,9 +142,9 @@ impl Work for Mend {
     type Output = Formula;
 
     fn run(self, random: &mut Random) -> Result<Formula, Error> {
-        let Self { guess, outer, patches } = self;
-        let kept = patches.iter().map(|p| Formula::any([p.place.negated(), p.truth.clone()]));
-        let added = patches.iter().map(|p| Formula::all([p.place.clone(), p.truth.clone()]));
+        let Self { guess, outer, corrections } = self;
+        let kept = corrections.iter().map(|p| Formula::any([p.place.negated(), p.truth.clone()]));
+        let added = corrections.iter().map(|p| Formula::all([p.place.clone(), p.truth.clone()]));
         let mended =
             Formula::any(added.chain([Formula::all(kept.chain([guess.formula.clone()]))])).nnf();
         let mut known = vec![mended.clone()];

@@ -8,8 +8,13 @@ use crate::{
     Error,
     arith::{Int, MPoly, Rat, RealRoot, UPoly},
     cad::full,
-    methods::vqe::{Instance, check::Check, compared, decision::Question, germ::without_content},
-    problem::{ExactPoint, Formula, Relation, Var},
+    methods::vqe::{
+        Instance,
+        check::Check,
+        decision::Question,
+        polynomials::{compared, without_content},
+    },
+    problem::{ExactPoint, Formula, Var},
     random::Random,
     task::{Context, Work},
 };
@@ -46,8 +51,7 @@ fn excluding(
     let Guess { instance, variety, .. } = guess;
     let found = Question::new(instance, variety).counterexample(&nearby(point), random)?;
     let Some(x) = found else { return Ok(None) };
-    let relation = if instance.strict { Relation::Lt } else { Relation::Le };
-    let bound = compared(&instance.f_above(&x), relation, &instance.parameters);
+    let bound = compared(&instance.f_above(&x), instance.relation(), &instance.parameters);
     Ok((!bound.holds_at(&instance.parameters, point)?).then_some(bound))
 }
 

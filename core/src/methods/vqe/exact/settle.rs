@@ -8,7 +8,7 @@ use crate::{
     arith::{Int, MPoly, Rat, UPoly},
     methods::{
         cad,
-        vqe::{compared, exactly},
+        vqe::{exactly, polynomials::compared},
     },
     problem::{ExactPoint, Formula, Relation},
     random::Random,
@@ -18,7 +18,7 @@ use crate::{
 
 /// Where `place` holds, Z is `truth`.
 #[derive(Clone, Serialize, Deserialize)]
-pub(super) struct Patch {
+pub(super) struct Correction {
     pub place: Formula,
     pub truth: Formula,
 }
@@ -32,15 +32,15 @@ pub(super) struct Settle {
 impl Work for Settle {
     const KIND: &str = "vqe.settle";
     /// None where the guess is right.
-    type Output = Vec<Patch>;
+    type Output = Vec<Correction>;
 
-    fn run(self, random: &mut Random) -> Result<Vec<Patch>, Error> {
-        self.patches(random)
+    fn run(self, random: &mut Random) -> Result<Vec<Correction>, Error> {
+        self.corrections(random)
     }
 }
 
 impl Settle {
-    fn patches(&self, random: &mut Random) -> Result<Vec<Patch>, Error> {
+    fn corrections(&self, random: &mut Random) -> Result<Vec<Correction>, Error> {
         let Self { guess, locus } = self;
         let (parameters, equations) = (&guess.instance.parameters, &locus.equations[..]);
         let d = parameters.len();
@@ -58,7 +58,8 @@ impl Settle {
             _ => match point::narrowed(guess, place.clone(), random)? {
                 Some(rest) => rest,
                 None => {
-                    return self.if_needed(Patch { place, truth: Formula::Const(false) }, random);
+                    return self
+                        .if_needed(Correction { place, truth: Formula::Const(false) }, random);
                 }
             },
         };
@@ -73,13 +74,13 @@ impl Settle {
             let singular = self.on(singular);
             let smooth = Formula::all([place.clone(), singular.locus.zeros(parameters).negated()]);
             if !guess.allows(&smooth, random)? {
-                return singular.patches(random);
+                return singular.corrections(random);
             }
         }
         // The equations shrink the decomposition of what is left.
         let asked = Formula::all([rest, self.closed_side(guess.instance.claim())]);
         let truth = Context::inline(random, |context| cad::solve(context, &asked, true))?.formula;
-        self.if_needed(Patch { place, truth }, random)
+        self.if_needed(Correction { place, truth }, random)
     }
 
     /// With other equations.
@@ -95,9 +96,16 @@ impl Settle {
         if self.guess.instance.strict { claim.negated() } else { claim }
     }
 
-    fn if_needed(&self, patch: Patch, random: &mut Random) -> Result<Vec<Patch>, Error> {
-        let wrong = Formula::all([patch.place.clone(), differ(&patch.truth, &self.guess.formula)]);
-        Ok(Vec::from_iter(self.guess.allows(&wrong, random)?.then_some(patch)))
+    fn if_needed(
+        &self,
+        correction: Correction,
+        random: &mut Random,
+    ) -> Result<Vec<Correction>, Error> {
+        let wrong = Formula::all([
+            correction.place.clone(),
+            differ(&correction.truth, &self.guess.formula),
+        ]);
+        Ok(Vec::from_iter(self.guess.allows(&wrong, random)?.then_some(correction)))
     }
 
     /// One equation gives a parameter in terms of the others, except where its slope vanishes.
@@ -106,26 +114,26 @@ impl Settle {
         graph: &MPoly,
         lost: usize,
         random: &mut Random,
-    ) -> Result<Vec<Patch>, Error> {
+    ) -> Result<Vec<Correction>, Error> {
         let instance = &self.guess.instance;
         let [rest, slope] = [0, 1].map(|power| graph.coefficient(lost, power));
         let sides = [(graph, Relation::Eq), (&slope, Relation::Ne)];
         let place = Formula::all(sides.map(|(p, side)| compared(p, side, &instance.parameters)));
         let truth = self.closed_side(exactly(&instance.on_graph(graph, lost), random)?);
         let others = self.locus.equations.iter().filter(|&p| p != graph).cloned();
-        let upright = self.on(others.chain([rest, slope]).collect()).patches(random)?;
-        Ok([self.if_needed(Patch { place, truth }, random)?, upright].concat())
+        let upright = self.on(others.chain([rest, slope]).collect()).corrections(random)?;
+        Ok([self.if_needed(Correction { place, truth }, random)?, upright].concat())
     }
 
     fn at_points(
         &self,
         points: &Parametrisation,
         random: &mut Random,
-    ) -> Result<Vec<Patch>, Error> {
+    ) -> Result<Vec<Correction>, Error> {
         let Self { guess, locus } = self;
         let parameters = &guess.instance.parameters;
         let within = Formula::all([guess.assumption.clone(), locus.within.clone()]);
-        let mut patches = Vec::new();
+        let mut corrections = Vec::new();
         for (index, root) in points.real_roots().iter().enumerate() {
             let point = points.point(parameters.len(), root);
             if !within.holds_at(parameters, &point)? {
@@ -144,9 +152,9 @@ impl Settle {
                 ),
                 _ => Formula::all([locus.zeros(parameters), self.isolating_box(points, index)]),
             };
-            patches.push(Patch { place, truth: Formula::Const(truth) });
+            corrections.push(Correction { place, truth: Formula::Const(truth) });
         }
-        Ok(patches)
+        Ok(corrections)
     }
 
     /// A box that holds one real point and no other.

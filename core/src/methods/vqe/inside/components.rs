@@ -9,8 +9,8 @@ use serde::{Deserialize, Serialize};
 use crate::{
     Error,
     arith::{Int, MPoly, Rat},
-    cad::open::{Arrangement, Axis, Sample},
-    methods::vqe::{fence::Fence, germ::centred},
+    cad::open::{Arrangement, Axis, Sample, simplest_square_root},
+    methods::vqe::{fence::Fence, polynomials::centred},
     problem::{Formula, Var},
     random::Random,
     task::Work,
@@ -70,7 +70,7 @@ impl Components {
                 let (step, part) = (radius / &Rat::from(parts), random.within(-parts..=parts - 1));
                 let [low, high] = [part, part + 1].map(|k| x + &(&step * &Rat::from(k)));
                 match axis.is_squared() {
-                    true => crate::cad::open::simplest_square_root(&low, &high),
+                    true => simplest_square_root(&low, &high),
                     false => Rat::simplest_between(&low, &high),
                 }
             };

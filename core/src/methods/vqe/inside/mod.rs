@@ -1,14 +1,18 @@
 //! Steps 8 and 9 within a proved outer bound, with no decomposition of the long factors.
 //!
 //! In three parameters or more a decomposition of the whole boundary is out of reach long before
-//! the boundary is. But the claim is false outside the set of [`Outer`], whose walls are few and
+//! the boundary is. But the claim is false outside the [outer bound](super::outer), whose walls are few and
 //! short. If that set is bounded, critical points find every component within it.
 
 mod components;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Outer, bounded, cells::Posed, decision, fence::Fence, report, restored};
+use super::{
+    Posed, bounded, decision,
+    interior::{Interior, WithBoundary},
+    report, restored,
+};
 use crate::{
     Error,
     arith::{MPoly, Rat},
@@ -20,7 +24,7 @@ use crate::{
 };
 use components::Components;
 
-/// Each projection squares the degree. Below this on the base line, a decomposition takes seconds.
+/// Below this degree on the base line, a decomposition takes seconds.
 const LEAST_BASE_DEGREE: f64 = 2e4;
 
 /// A region that reaches further is taken to be unbounded.
@@ -32,8 +36,7 @@ const EFFORT: u64 = 5000 * effort::MILLISECOND;
 /// Whether a decomposition of the whole boundary may be out of reach.
 pub(super) fn is_promising(boundary: &Arrangement) -> bool {
     let d = boundary.axes.len();
-    let degree = boundary.polynomials.iter().map(MPoly::total_degree).max().unwrap_or(0);
-    d >= 3 && (1..d).fold(degree as f64, |base, _| base * base) >= LEAST_BASE_DEGREE
+    d >= 3 && Arrangement::projected_degree(boundary.highest_degree(), d) >= LEAST_BASE_DEGREE
 }
 
 /// The answer, unless the whole boundary is to be decomposed after all.
@@ -44,11 +47,7 @@ pub(super) fn solve(
 ) -> Flow<Option<Formula>> {
     let Posed { names, instance, variety, assumption } = posed;
     context.begin("sample_points");
-    let enclosed = context.run("enclose", || Enclose {
-        outer: Outer { instance: instance.clone(), variety: variety.clone(), exact: false },
-        boundary: boundary.clone(),
-        assumption: assumption.clone(),
-    })?;
+    let enclosed = context.run("enclose", || Enclose(WithBoundary::new(posed, boundary)))?;
     let Some(Enclosure { formula, walls }) = &*enclosed else { return Ok(None) };
     let found = context.run("components", || Components {
         walls: walls.clone(),
@@ -73,19 +72,14 @@ pub(super) fn solve(
             parameters: instance.parameters.clone(),
         })?;
         let Some(signs) = &*signs else { return Ok(None) };
-        let claim = Formula::all([formula.clone(), signs.clone()]);
-        let answer = if instance.negated { claim.negated() } else { claim };
+        let answer = instance.answer(Formula::all([formula.clone(), signs.clone()]));
         report::publish(context, names, |names| report::formula(&answer, names));
         Ok(Some(answer))
     })
 }
 
 #[derive(Serialize, Deserialize)]
-struct Enclose {
-    outer: Outer,
-    boundary: Arrangement,
-    assumption: Formula,
-}
+struct Enclose(WithBoundary);
 
 #[derive(Serialize, Deserialize)]
 struct Enclosure {
@@ -106,14 +100,9 @@ impl Work for Enclose {
 
 impl Enclose {
     fn enclosure(self, random: &mut Random) -> Result<Option<Enclosure>, Error> {
-        let Self { outer, boundary, assumption } = self;
-        let (axes, parameters) = (&boundary.axes, outer.instance.parameters.clone());
-        let Some(formula) = outer.interior(axes, &assumption, random)? else { return Ok(None) };
-        let (d, nothing) =
-            (axes.len(), Arrangement { axes: axes.clone(), polynomials: Vec::new() });
-        let region = Fence::new(&Formula::all([formula.clone(), assumption]), &parameters, axes);
-        let walls = nothing.with(&region.walls);
-        let order = walls.best_order();
+        let Some(interior) = self.0.interior(random)? else { return Ok(None) };
+        let (Interior { formula, region, walls, .. }, boundary) = (interior, self.0.boundary);
+        let (axes, d, order) = (&boundary.axes, boundary.axes.len(), walls.best_order());
         let mut within = |cut: Arrangement| {
             let samples = Context::inline(random, |c| cut.reordered(&order).samples(c))?;
             let inside = samples.iter().map(|y| restored(y, &order)).filter(|y| region.contains(y));

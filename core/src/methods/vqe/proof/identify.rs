@@ -8,10 +8,10 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     Scene,
-    atlas::{Cube, LEAST_SIZE},
+    atlas::{Cube, Derivatives, LEAST_SIZE},
+    conditions::Conditions,
     patch::{Range, UNIT},
     sheet::{Sheet, System},
-    sweep::Conditions,
 };
 use crate::{
     Error,
@@ -44,7 +44,8 @@ impl Work for Join {
 
     fn run(self, _: &mut Random) -> Result<Vec<Group>, Error> {
         let Self { scene, cube, mut sheets } = self;
-        let whole = Conditions::new(&scene, &cube)?;
+        let whole =
+            Conditions::new(&Derivatives { bends: Vec::new(), ..scene.derivatives(&cube) })?;
         let (system, mut groups) = (System(&whole.stationary), Vec::new());
         sheets.sort_by_key(|(sheet, _)| sheet.bounds.iter().map(|range| range.width()).min());
         while let Some((widest, wall)) = sheets.pop() {

@@ -8,10 +8,14 @@
 //! 2. Subdivide until each box has no such peak, or one smooth sheet of them ([`sweep`]).
 //! 3. Show that each sheet lies above a wall ([`identify`]).
 //!
-//! At a corner where `f` vanishes for all parameters, the conditions are divided by powers of the
-//! distance to it. They still hold in the limit of the peaks of false parameters, which are elsewhere.
+//! A corner where `f` vanishes for all parameters would be such a peak everywhere. So it is blown up,
+//! and the conditions are divided by powers of the distance to it. No change of truth is lost: it is
+//! a limit of false parameters, whose highest points have `f > 0` and so are off the corner. There the
+//! divided conditions on derivatives hold. They hold in the limit too, where the divided `f` is
+//! neither negative, by continuity, nor positive, because the claim holds.
 
 mod atlas;
+mod conditions;
 mod identify;
 mod patch;
 mod sheet;
@@ -32,13 +36,14 @@ use crate::{
     random::Random,
     task::{Context, Flow, Runner, Work, runner},
 };
-use atlas::{Cube, View};
+use atlas::{Cube, Derivatives, View};
+use conditions::patch_of;
 use identify::{Group, Identify, Join};
 use patch::Range;
-use sweep::{Sweep, patch_of};
+use sweep::Sweep;
 
-/// What a task leaves is shared among this many more.
-const HEIRS: usize = 4;
+/// The boxes that a task leaves are shared among this many more.
+const SHARES: usize = 4;
 
 /// Cubes times views. Beyond this, no subdivision would end.
 const MOST_PIECES: usize = 4096;
@@ -74,6 +79,10 @@ impl Scene {
     fn chart(&self) -> Chart {
         Chart::new(&self.variety).expect("only a variety with a chart has scenes")
     }
+
+    fn derivatives(&self, cube: &Cube) -> Derivatives {
+        cube.pulled(&self.chart(), &self.instance.f)
+    }
 }
 
 impl Thesis {
@@ -102,8 +111,8 @@ impl Thesis {
                 }
                 // The boxes get ever larger, so they are dealt out in turn.
                 let share =
-                    |first: usize| own.left[first..].iter().step_by(HEIRS).cloned().collect();
-                open.extend((0..HEIRS.min(own.left.len())).map(|first| (piece, share(first))));
+                    |first: usize| own.left[first..].iter().step_by(SHARES).cloned().collect();
+                open.extend((0..SHARES.min(own.left.len())).map(|first| (piece, share(first))));
             }
             if open.is_empty() {
                 break;

@@ -97,8 +97,12 @@ impl Patch {
             binomials.iter_mut().enumerate().for_each(|(i, b)| *b *= row[i / stride % size].1);
         }
         let shift = exact.iter().map(Int::bits).max().unwrap_or(0) as i64;
-        let rounded = exact.iter().zip(binomials).map(|(c, b)| c.to_f64_scaled(shift) / b);
+        // A binomial overflows from about degree 1000 on. Then nothing may be read off.
+        let quotient =
+            |(c, b): (&Int, f64)| if b.is_finite() { c.to_f64_scaled(shift) / b } else { b };
+        let rounded = exact.iter().zip(binomials).map(quotient);
         let own = Self::bounded(sizes.to_vec(), rounded.collect(), 0.0);
+        // Two roundings for each step of a binomial, one for each product of them, and the quotient.
         let error = own.rounding(3 * total + 4);
         Self::bounded(own.sizes, own.coefficients, error)
     }
@@ -163,6 +167,7 @@ impl Patch {
         }
         // The sizes of a row's weights add up to at most this, which is 1 within the box.
         let reach = [low, high].map(|t| t.abs() + (1.0 - t).abs()).into_iter().fold(1.0, f64::max);
+        // Each step of a weight is rounded twice, and each term of the sum once.
         let growth = (1..size).fold(1.0 + 1e-9, |growth, _| growth * reach);
         Self::bounded(
             self.sizes.clone(),

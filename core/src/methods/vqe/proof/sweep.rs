@@ -6,7 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     Scene,
-    atlas::{Cube, without_powers},
+    atlas::Cube,
+    conditions::{Conditions, patch_of},
     patch::{Patch, Range, UNIT, holds},
     sheet::{Sheet, System, Zero},
 };
@@ -22,8 +23,7 @@ use crate::{
 /// A task hands back what is left after this many products of floats: about two seconds.
 const TASK_PRODUCTS: usize = 4_000_000_000;
 
-/// No proof is expected of polynomials with more coefficients, or in boxes that are narrower.
-const MOST_COEFFICIENTS: usize = 1 << 20;
+/// No proof is expected in boxes that are narrower.
 const LEAST_WIDTH: i64 = UNIT >> 14;
 
 /// Wider boxes are not tried for a sheet.
@@ -49,63 +49,13 @@ pub(super) struct Swept {
     pub stuck: Option<Sample>,
 }
 
-/// What must hold at a peak of height 0, on one box.
-pub(super) struct Conditions {
-    /// These vanish.
-    pub stationary: Vec<Patch>,
-    /// These are not positive.
-    bends: Vec<Patch>,
-    /// About the products that one halving of one of them takes.
-    cost: usize,
-}
-
-impl Conditions {
-    pub fn new(scene: &Scene, cube: &Cube) -> Result<Self, Error> {
-        let derivatives = cube.pulled(&scene.chart(), &scene.instance.f);
-        let sizes = sizes(derivatives.stationary.iter().chain(&derivatives.bends));
-        let count = sizes.iter().fold(1_usize, |count, &size| count.saturating_mul(size));
-        if count > MOST_COEFFICIENTS {
-            return Err(Error::failed("the degrees are too high for subdivision"));
-        }
-        let patches = |all: &[MPoly]| all.iter().map(|p| Patch::new(p, &sizes)).collect();
-        Ok(Self {
-            stationary: patches(&derivatives.stationary),
-            bends: patches(&derivatives.bends),
-            cost: 2000 + count * (4 + sizes.iter().sum::<usize>() / sizes.len()),
-        })
-    }
-
-    /// On a smaller box, unless one of them fails all over it.
-    fn narrowed(&self, narrow: impl Fn(&Patch) -> Patch) -> Option<Self> {
-        let vanishing = |p| Some(narrow(p)).filter(|p| !p.is_positive() && !p.is_negative());
-        let stationary = self.stationary.iter().map(vanishing).collect::<Option<_>>()?;
-        let open = self.bends.iter().filter(|p| !p.is_negative());
-        let bends = open.map(|p| Some(narrow(p)).filter(|p| !p.is_positive()));
-        Some(Self { stationary, bends: bends.collect::<Option<_>>()?, cost: self.cost })
-    }
-}
-
-/// A shape that suits all the polynomials.
-fn sizes<'a>(polynomials: impl Iterator<Item = &'a MPoly>) -> Vec<usize> {
-    let own = |p: &MPoly| Vec::from_iter((0..p.variable_count()).map(|i| p.degree(i).max(1) + 1));
-    let larger =
-        |a: Vec<usize>, b: Vec<usize>| a.into_iter().zip(b).map(|(a, b)| a.max(b)).collect();
-    polynomials.map(own).reduce(larger).expect("there is a polynomial")
-}
-
-/// A polynomial in the parameters, with the same sign off their planes.
-pub(super) fn patch_of(p: &MPoly) -> Patch {
-    let p = without_powers(p, |_| true);
-    Patch::new(&p, &sizes([&p].into_iter()))
-}
-
 impl Work for Sweep {
     const KIND: &str = "vqe.sweep";
     type Output = Swept;
 
     fn run(self, random: &mut Random) -> Result<Swept, Error> {
         let Self { scene, cube, boxes } = self;
-        let whole = Conditions::new(&scene, &cube)?;
+        let whole = Conditions::new(&scene.derivatives(&cube))?;
         let mut sweeper = Sweeper {
             question: Question::new(&scene.instance, &scene.variety),
             unassumed: scene.unassumed.iter().map(patch_of).collect(),

@@ -5,23 +5,15 @@ use super::{
     patch::{Patch, Range, UNIT},
 };
 use crate::{
-    Problem,
     arith::{MPoly, Rat},
     cad::open::{Axis, Sample},
-    methods::vqe::{Instance, check::Check, conjecture},
-    problem::Command,
+    methods::vqe::{check::Check, conjecture, tests::posed},
+    problem::Formula,
     random::Random,
     syntax,
     task::{Context, Work},
     testing::{cases, polynomial, random_polynomial, solved},
 };
-
-fn posed(text: &str) -> (Problem, Instance) {
-    let problem = Problem::parse(text).unwrap();
-    let Command::Formula(formula) = &problem.command else { panic!("not a formula") };
-    let instance = Instance::recognise(&problem.names, formula).unwrap();
-    (problem, instance)
-}
 
 /// For a claim in `a` and `b`, in that order.
 fn doubts(text: &str, walls: &[&str]) -> Option<Vec<Sample>> {
@@ -62,6 +54,22 @@ fn a_patch_has_a_sign_only_where_exact_values_have_it() {
         }
     }
     assert!(signed > 150, "{signed}");
+}
+
+#[test]
+fn a_patch_whose_binomials_overflow_bounds_nothing() {
+    let p = MPoly::constant(1, 1) - &MPoly::variable(1, 0).pow(1024).scaled(&2.into());
+    assert_eq!(Patch::new(&p, &[1025]).steepest(0), f64::INFINITY);
+}
+
+#[test]
+fn no_proof_is_begun_for_a_wall_of_a_germ() {
+    let (_, instance) = posed("forall t: abs2(1 - I*a*sin(t) - b*(1 - cos(t))) <= 1");
+    let prove = |c: &mut Context| {
+        Ok((conjecture::proved(c, &instance, &Formula::Const(true))?, c.drain().0))
+    };
+    let outcome = Context::inline(&mut Random::new(0, "germ"), prove).unwrap();
+    assert_eq!(outcome, (None, vec!["conjecture".to_owned()]));
 }
 
 #[test]

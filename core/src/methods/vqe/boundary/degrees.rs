@@ -9,6 +9,7 @@ use super::{
 use crate::{
     Error,
     arith::{ModPoly, Prime, lanes::LANES},
+    cad::open::Arrangement,
     lift::{self, Line},
     methods::vqe::Instance,
     random::Random,
@@ -17,18 +18,18 @@ use crate::{
 
 /// What every lucky prime and line have in common.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(in crate::methods::vqe) struct Shape {
+pub(in crate::methods::vqe) struct Degrees {
     pub critical_points: Option<usize>,
     pub nonzero_values: usize,
     /// The parameters on which ψ depends only through their squares. Those are the variables of
     /// everything that follows, which halves the degrees.
     pub squared: Vec<bool>,
-    pub line: LineShape,
+    pub line: LineDegrees,
     trace_cost: usize,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(in crate::methods::vqe) struct LineShape {
+pub(in crate::methods::vqe) struct LineDegrees {
     /// Enough to fix the monic ψ as a rational function.
     pub points: usize,
     /// Each multiplicity in ψ(Y, 0), with the total degree of the product of the factors that have
@@ -38,17 +39,16 @@ pub(in crate::methods::vqe) struct LineShape {
     pub is_whole: bool,
 }
 
-impl Shape {
+impl Degrees {
     pub(super) fn highest_degree(&self) -> usize {
         self.line.parts.iter().map(|&(_, degree)| degree).max().unwrap_or(0)
     }
 
-    /// Whether a decomposition of the boundary would take minutes. Each projection squares the degree.
+    /// Whether a decomposition of the boundary would take minutes.
     pub fn is_dear(&self) -> bool {
         const LEAST_BASE_DEGREE: f64 = 1e4;
-        let degree = self.highest_degree() as f64;
-        self.squared.len() >= 2
-            && self.squared[1..].iter().fold(degree, |base, _| base * base) >= LEAST_BASE_DEGREE
+        let d = self.squared.len();
+        d >= 2 && Arrangement::projected_degree(self.highest_degree(), d) >= LEAST_BASE_DEGREE
     }
 
     /// That of ψ(Y, 0) without repeated factors.
@@ -74,8 +74,8 @@ impl Shape {
     ) -> Option<Restriction> {
         (evaluator.oracle.nonzero_values == self.nonzero_values).then_some(())?;
         let values = evaluator.along(line, &self.squared, self.line.points, random)?;
-        let (shape, restriction) = reconstruct(evaluator.oracle.prime, &values, random)?;
-        (shape == self.line).then_some(restriction)
+        let (degrees, restriction) = reconstruct(evaluator.oracle.prime, &values, random)?;
+        (degrees == self.line).then_some(restriction)
     }
 }
 
@@ -87,7 +87,7 @@ fn reconstruct(
     prime: Prime,
     values: &[(u32, Vec<u32>)],
     random: &mut Random,
-) -> Option<(LineShape, Restriction)> {
+) -> Option<(LineDegrees, Restriction)> {
     let weights: Vec<u32> = values[0].1.iter().map(|_| prime.random_unit(random)).collect();
     let (positions, mixture): (Vec<u32>, Vec<u32>) =
         values.iter().map(|(t, psi)| (*t, prime.dot(psi, &weights))).unzip();
@@ -106,23 +106,23 @@ fn reconstruct(
     let longest = |parts: &[(ModPoly, i32)]| parts.iter().map(|(p, _)| p.degree()).max();
     let is_whole = longest(&below) < longest(&above);
     let parts = Vec::from_iter(above.iter().chain(below.iter().filter(|_| is_whole)));
-    let shape = LineShape {
+    let degrees = LineDegrees {
         points: lift::points_for_fraction(numerator.degree(), denominator.degree()),
         parts: parts.iter().map(|(part, times)| (*times, part.degree())).collect(),
         is_whole,
     };
-    Some((shape, parts.iter().map(|(part, _)| part.coefficients()).collect()))
+    Some((degrees, parts.iter().map(|(part, _)| part.coefficients()).collect()))
 }
 
-/// Finds the shape at one random prime.
+/// Finds the degrees at one random prime.
 #[derive(Serialize, Deserialize)]
 pub(super) struct Survey(pub Instance);
 
 impl Work for Survey {
     const KIND: &str = "vqe.survey";
-    type Output = Shape;
+    type Output = Degrees;
 
-    fn run(self, random: &mut Random) -> Result<Shape, Error> {
+    fn run(self, random: &mut Random) -> Result<Degrees, Error> {
         const MOST_POINTS: usize = 1 << 16;
         let (prime, parameters) = (Prime::random(random), self.0.parameters.len());
         let oracle = Oracle::new(&self.0, prime, random);
@@ -140,7 +140,7 @@ impl Work for Survey {
             let values = evaluator.along(&line, &squared, count, random);
             if let Some((line, _)) = values.and_then(|values| reconstruct(prime, &values, random)) {
                 let Oracle { critical_points, nonzero_values, .. } = oracle;
-                return Ok(Shape {
+                return Ok(Degrees {
                     critical_points,
                     nonzero_values,
                     squared,
