@@ -25,7 +25,8 @@ impl Store {
         self.optional(|| sqlx::query("SELECT * FROM claim_preview($1)").bind(crate::BUILD)).await
     }
 
-    /// Gives back what the step did not use. One without an outcome must wait for twice as much.
+    /// Charges the step for the time that it took. After one without an outcome, the next waits for
+    /// twice the allowance.
     pub async fn finish_preview(
         &self,
         step: &PreviewStep,
@@ -41,7 +42,7 @@ impl Store {
             let query = sqlx::query(sql).bind(step.job).bind(&step.lane).bind(step.turn);
             query
                 .bind(step.allowance)
-                .bind(if outcome.is_some() { seconds } else { step.allowance })
+                .bind(if outcome.is_some() { seconds } else { seconds.max(step.allowance) })
                 .bind(outcome.map(|progress| &progress.state))
                 .bind(outcome.map(|progress| Json(&progress.preview)))
                 .bind(outcome.is_some_and(|progress| progress.is_done))

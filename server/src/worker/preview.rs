@@ -21,6 +21,10 @@ const PAUSE: Duration = Duration::from_millis(500);
 /// A step begins no more work after this long.
 const STEP: Duration = Duration::from_secs(1);
 
+/// How long a step towards points may overstay, at the cost of later ones. The first has 0.4 s, which
+/// on a busy machine may not do for one point, and a job earns the next only after 10 s.
+const OVERDRAFT: Duration = Duration::from_millis(1500);
+
 /// A preview is not worth more memory than this.
 const MOST_MEBIBYTES: u32 = 1024;
 
@@ -66,8 +70,9 @@ async fn take_step(shared: &Shared) -> Result<bool, store::Error> {
         // The last piece of work that it starts needs time too.
         time: (allowance / 2).min(STEP),
     };
+    let limit = if order.is_formula { allowance } else { allowance + OVERDRAFT };
     let computed = tokio::select! {
-        progress = timeout(allowance, compute(shared, &step, order)) => Some(progress.ok().flatten()),
+        progress = timeout(limit, compute(shared, &step, order)) => Some(progress.ok().flatten()),
         () = end_of_job(shared, step.job) => None,
     };
     let seconds = start.elapsed().as_secs_f64();
