@@ -75,6 +75,14 @@ def test_a_file_is_read_and_its_answer_drawn(tmp_path: Path) -> None:
         result.plot(axes=["k"])
 
 
+def test_a_legacy_code_page_matters_only_outside_comments(tmp_path: Path) -> None:
+    (tmp_path / "comment.vqe").write_text("# Poincaré… and so on\n1 < 2", encoding="cp1252")
+    assert vqe.solve(tmp_path / "comment.vqe").truth is True
+    (tmp_path / "name.vqe").write_text("é < 2", encoding="cp1252")
+    with pytest.raises(vqe.Refused, match="line 1, column 1"):
+        vqe.solve(tmp_path / "name.vqe")
+
+
 def test_a_syntax_error_has_its_place_and_cause() -> None:
     with pytest.raises(vqe.Refused) as raised:
         vqe.solve("forall x:\n  x^2 + > 0")

@@ -193,7 +193,12 @@ def _statement(command: Command, writer: Writer) -> tuple[str, list[str]]:
 def _decode(path: Path) -> str:
     data = path.read_bytes()
     marks = {"utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)}
-    try:
-        return data.decode(next((name for name, mark in marks.items() if data.startswith(mark)), "utf-8-sig"))
-    except UnicodeDecodeError as error:
-        raise Refused(f"cannot read {path}: {error}; save it as UTF-8") from None
+    for encoding, mark in marks.items():
+        if data.startswith(mark):
+            try:
+                return data.decode(encoding)
+            except UnicodeDecodeError as error:
+                raise Refused(f"cannot read {path}: {error}; save it as UTF-8") from None
+    # Each byte of a legacy code page becomes a private character of its own. In a comment that does no harm, and
+    # elsewhere vqe points at it.
+    return data.decode("utf-8-sig", "surrogateescape").translate({0xDC00 + byte: 0xF700 + byte for byte in range(256)})
