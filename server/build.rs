@@ -12,28 +12,37 @@ const PACKAGED_SOLVER: [&str; 2] = ["Cargo.lock", "src/compute"];
 
 fn main() -> io::Result<()> {
     println!("cargo::rerun-if-changed=migrations");
-    let mut digest = Sha256::new();
-    let is_checkout = SOLVER.iter().all(|path| Path::new(path).exists());
-    for path in if is_checkout { &SOLVER[..] } else { &PACKAGED_SOLVER } {
-        println!("cargo::rerun-if-changed={path}");
-        absorb(&mut digest, Path::new(path))?;
-    }
-    let build: String = digest.finalize()[..8].iter().map(|byte| format!("{byte:02x}")).collect();
-    println!("cargo::rustc-env=VQE_BUILD={build}");
+    let package = Path::new(".");
+    sources(package).iter().for_each(|path| println!("cargo::rerun-if-changed={path}"));
+    println!("cargo::rustc-env=VQE_BUILD={}", build_of(package)?);
     list_examples()
 }
 
+fn sources(package: &Path) -> &'static [&'static str] {
+    let is_checkout = SOLVER.iter().all(|path| package.join(path).exists());
+    if is_checkout { &SOLVER } else { &PACKAGED_SOLVER }
+}
+
 /// Only names and contents count, so one commit gives one build on every machine.
-fn absorb(digest: &mut Sha256, path: &Path) -> io::Result<()> {
+pub fn build_of(package: &Path) -> io::Result<String> {
+    let mut digest = Sha256::new();
+    for name in sources(package) {
+        absorb(&mut digest, package, Path::new(name))?;
+    }
+    Ok(digest.finalize()[..8].iter().map(|byte| format!("{byte:02x}")).collect())
+}
+
+fn absorb(digest: &mut Sha256, package: &Path, name: &Path) -> io::Result<()> {
+    let path = package.join(name);
     if path.is_dir() {
-        let entries = fs::read_dir(path)?.map(|entry| Ok(entry?.path()));
-        let mut paths = entries.collect::<io::Result<Vec<_>>>()?;
-        paths.retain(|path| !path.file_name().is_some_and(is_stray));
-        paths.sort();
-        return paths.iter().try_for_each(|path| absorb(digest, path));
+        let entries = fs::read_dir(path)?.map(|entry| Ok(name.join(entry?.file_name())));
+        let mut names = entries.collect::<io::Result<Vec<_>>>()?;
+        names.retain(|name| !name.file_name().is_some_and(is_stray));
+        names.sort();
+        return names.iter().try_for_each(|name| absorb(digest, package, name));
     }
     let bytes = fs::read(path)?;
-    digest.update(format!("{} {}\n", path.display(), bytes.len()));
+    digest.update(format!("{} {}\n", name.display(), bytes.len()));
     digest.update(bytes);
     Ok(())
 }

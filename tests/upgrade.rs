@@ -7,6 +7,10 @@ use serde_json::{Value, json};
 
 use crate::support::*;
 
+#[allow(dead_code, reason = "cargo runs the rest")]
+#[path = "../server/build.rs"]
+mod build_script;
+
 const RELEASE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../tests/released/970807d");
 
 /// A server on the release's database, a client with its token, and the replies that it gave.
@@ -180,6 +184,25 @@ fn a_job_with_an_unknown_option_is_not_answered_without_it() {
     database.await_row("SELECT status FROM jobs WHERE finished_at IS NOT NULL");
     let error = database.client.get(&job).json()["error"].to_string();
     assert!(error.contains("only a later version"), "{error}");
+}
+
+#[test]
+fn a_build_follows_the_solver_in_a_checkout_and_in_a_packaged_crate() {
+    let build = |files: &[&str], changed: &str| {
+        let root = tempfile::tempdir().unwrap();
+        for name in files {
+            let path = root.path().join(name);
+            fs::create_dir_all(path.parent().unwrap()).unwrap();
+            fs::write(path, if *name == changed { "new" } else { "old" }).unwrap();
+        }
+        build_script::build_of(&root.path().join("server")).unwrap()
+    };
+    let child = "server/src/compute/child.rs";
+    let checkout = ["core/src/cad/mod.rs", "core/Cargo.toml", "Cargo.lock", child];
+    for files in [&checkout[..], &["server/Cargo.lock", child]] {
+        assert_eq!(build(files, ""), build(files, ""));
+        assert!(files.iter().all(|name| build(files, name) != build(files, "")));
+    }
 }
 
 #[test]
