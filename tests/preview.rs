@@ -19,7 +19,7 @@ fn a_stuck_job_gets_points_and_a_formula_which_outlast_its_cancellation() {
     let database = Database::start();
     let (client, worker) = (&database.client, database.worker());
     let frozen = worker.freeze_children();
-    let job = client.submit(json!({ "problem": DISC }));
+    let job = client.submit(format!("assume forall x: x^2 + a > 0; {DISC}"));
     let (preview, plot) = (format!("{job}/preview"), format!("{job}/plot.svg?preview=true"));
     database.await_row("SELECT id::text FROM jobs WHERE status = 'running'");
     assert_eq!(client.get(&preview).expect(200, "Preview")["points"], json!([]));
@@ -42,8 +42,12 @@ fn a_stuck_job_gets_points_and_a_formula_which_outlast_its_cancellation() {
     assert!(["Preview", "conjecture", "decided true"].iter().all(|text| picture.contains(text)));
     client.get(&format!("{job}/result")).problem(409, "wrong_status");
     let watched = run(&["watch", job.rsplit('/').next().unwrap(), "--server", &client.url], "");
-    assert!(watched.stderr.contains("tested and not proved: a^2 + b^2 < 1"), "{}", watched.stderr);
-    assert_eq!(watched.stdout, "");
+    let remark = "tested and not proved: a^2 + b^2 < 1, assuming a > 0";
+    assert!(watched.stderr.contains(remark) && watched.stdout.is_empty(), "{watched:?}");
+    let browser = Browser::start();
+    browser.open(&format!("{}/#{}", client.url, job.trim_start_matches("/v1")));
+    browser.shows("#preview", "Assuming a > 0");
+    browser.shows("#preview svg", "not assumed");
 
     client.post(&format!("{job}/resume"), "").expect(202, "Job");
     assert_ne!(client.result(&job)["certainty"], "tested");
