@@ -97,6 +97,20 @@ fn regions_agree_with_exact_root_counts() {
 }
 
 #[test]
+fn a_solution_that_appears_where_another_is_at_infinity_is_not_counted() {
+    for (system, count) in [
+        ("x*(x - 5) = 0 and a*x = 0 and x*y = 0 and (x - 5)*(a*y - 1) = 0 and x > 1", 0),
+        ("(x = 2 and a*y = 1 or x = 0 and y = 0 and a = 0) and x > 1", 1),
+        ("x^2 + 1 = 0 and a*y = 1 or a = 0 and y = 0 and x^2 = 1", 0),
+    ] {
+        let regions = answer(&format!("classify x, y: {system}")).unwrap().regions.unwrap();
+        let [region] = &regions[..] else { panic!("{system}: {regions:?}") };
+        assert_eq!(region.solutions, count, "{system}");
+        assert_ne!(region.sample["a"].rational.as_deref(), Some("0"), "{system}");
+    }
+}
+
+#[test]
 fn short_and_determinantal_formulas_agree_with_decisions_at_random_parameters() {
     let (mut outcomes, mut long) = ([0; 2], 0);
     for mut random in cases("hermite", 24) {
