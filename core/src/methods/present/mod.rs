@@ -46,7 +46,9 @@ pub(super) struct Present {
 pub(super) struct Presented {
     #[serde(with = "crate::task::as_json")]
     points: Vec<Point>,
-    definitions: BTreeMap<String, String>,
+    /// For each name, the number of a locus and of one of its [`parts`]. The texts can run to
+    /// hundreds of megabytes, so no checkpoint holds them.
+    definitions: BTreeMap<String, [usize; 2]>,
 }
 
 /// Fills in an answer's points and numbers.
@@ -82,7 +84,10 @@ impl Presenter<'_> {
             self.context.begin("points");
             self.context.run(role, work)?
         };
-        self.answer.definitions.extend(presented.definitions.clone());
+        let written = |(name, &[locus, part]): (&String, &[usize; 2])| {
+            (name.clone(), text(parts(&loci[locus]).nth(part).expect("the task has seen it")))
+        };
+        self.answer.definitions.par_extend(presented.definitions.par_iter().map(written));
         Ok(presented.points.clone())
     }
 
@@ -139,7 +144,7 @@ impl Work for Present {
                     return Number::from_rational(&low.into());
                 }
                 let texts = texts.entry(point.locus);
-                let texts = texts.or_insert_with(|| self.texts(&point.site, &mut definitions));
+                let texts = texts.or_insert_with(|| self.texts(point.locus, &mut definitions));
                 let form = AlgebraicForm {
                     polynomial: texts[0].clone(),
                     interval: point.isolated.each_ref().map(|x| Number::fraction(&x.into())),
@@ -227,21 +232,25 @@ impl Present {
     }
 
     /// The polynomial, the denominator and the numerators, or their names if they are long.
-    fn texts(&self, site: &Site, definitions: &mut BTreeMap<String, String>) -> Vec<String> {
-        let own = &site.representation;
-        let all = [&own.polynomial, &own.denominator].into_iter();
-        let all: Vec<&UPoly> = all.chain(&own.numerators[..self.names.len()]).collect();
-        let texts: Vec<String> = all.into_par_iter().map(text).collect();
-        let named = |text: String| {
-            if text.len() <= MOST_INLINE_BYTES {
-                return text;
-            }
-            let name = format!("{}{}", self.prefix, definitions.len() + 1);
-            definitions.insert(name.clone(), text);
-            name
+    fn texts(&self, locus: usize, definitions: &mut BTreeMap<String, [usize; 2]>) -> Vec<String> {
+        let named = |(part, polynomial): (usize, &UPoly)| {
+            // A decimal digit has fewer than 4 bits.
+            let bits: u64 = polynomial.coefficients().iter().map(Int::bits).sum();
+            let short = (bits <= 4 * MOST_INLINE_BYTES as u64).then(|| text(polynomial));
+            short.filter(|text| text.len() <= MOST_INLINE_BYTES).unwrap_or_else(|| {
+                let name = format!("{}{}", self.prefix, definitions.len() + 1);
+                definitions.insert(name.clone(), [locus, part]);
+                name
+            })
         };
-        texts.into_iter().map(named).collect()
+        parts(&self.loci[locus]).take(2 + self.names.len()).enumerate().map(named).collect()
     }
+}
+
+/// The polynomial, the denominator and the numerators.
+fn parts(locus: &Locus) -> impl Iterator<Item = &UPoly> {
+    let own = &*locus.representation;
+    [&own.polynomial, &own.denominator].into_iter().chain(&own.numerators)
 }
 
 fn withheld() -> Error {
@@ -257,7 +266,8 @@ fn thom_encoding(site: &mut Site) -> Vec<i8> {
 
 /// As the printer of problems writes it. That one converts long numbers several times as slowly.
 fn text(polynomial: &UPoly) -> String {
-    let mut text = String::new();
+    let room = |c: &Int| c.bits() as usize * 31 / 100 + 16;
+    let mut text = String::with_capacity(polynomial.coefficients().iter().map(room).sum());
     let terms = polynomial.coefficients().iter().enumerate().rev();
     for (degree, c) in terms.filter(|(_, c)| !c.is_zero()) {
         text += match (text.is_empty(), c.sign().is_lt()) {
