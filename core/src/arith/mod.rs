@@ -7,6 +7,7 @@
 
 mod ball;
 mod int;
+mod irreducible;
 pub(crate) mod lanes;
 mod mod_poly;
 mod mpoly;

@@ -40,6 +40,11 @@ impl UPoly {
         polynomial
     }
 
+    /// From the top down.
+    pub fn from_descending(coefficients: impl IntoIterator<Item = Int>) -> Self {
+        Self::new(Vec::from_iter(coefficients).into_iter().rev())
+    }
+
     /// The primitive linear polynomial with this root and a positive leading coefficient.
     pub fn with_root(root: &Rat) -> Self {
         Self::new([-root.numerator(), root.denominator().clone()])
@@ -62,7 +67,7 @@ impl UPoly {
 
     /// The length of the longest coefficient.
     pub fn bits(&self) -> u64 {
-        self.coefficients().iter().map(Int::bits).max().unwrap_or(0)
+        Int::most_bits(self.coefficients())
     }
 
     pub fn scaled(&self, factor: &Int) -> Self {
@@ -162,6 +167,11 @@ impl UPoly {
     /// Irreducible primitive factors of positive degree, with their multiplicities.
     pub fn factors(&self) -> Vec<(Self, usize)> {
         effort::pay(|| self.factoring_price());
+        // With shorter coefficients FLINT's lifting costs about as much as the test.
+        const LEAST_BITS_TO_TEST: u64 = 1000;
+        if self.degree() > 2 && self.bits() >= LEAST_BITS_TO_TEST && self.is_plainly_irreducible() {
+            return vec![(self.primitive(), 1)];
+        }
         self.factors_by(flint::fmpz_poly_factor)
     }
 

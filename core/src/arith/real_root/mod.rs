@@ -54,6 +54,8 @@ impl Place {
 pub(crate) struct RealRoot {
     polynomial: Arc<UPoly>,
     place: Place,
+    /// The bits that cancelled when the polynomial was last evaluated here. It saves only time.
+    lost: u64,
 }
 
 impl From<RealRoot> for (UPoly, Place) {
@@ -64,18 +66,18 @@ impl From<RealRoot> for (UPoly, Place) {
 
 impl From<(UPoly, Place)> for RealRoot {
     fn from((polynomial, place): (UPoly, Place)) -> Self {
-        Self { polynomial: Arc::new(polynomial), place }
+        Self::sharing(&Arc::new(polynomial), place)
     }
 }
 
 impl RealRoot {
     pub fn rational(value: Rat) -> Self {
-        Self { polynomial: Arc::new(UPoly::with_root(&value)), place: Place::Exact(value) }
+        Self::from((UPoly::with_root(&value), Place::Exact(value)))
     }
 
     /// The place must be one that this polynomial's roots were given.
     pub fn sharing(polynomial: &Arc<UPoly>, place: Place) -> Self {
-        Self { polynomial: Arc::clone(polynomial), place }
+        Self { polynomial: Arc::clone(polynomial), place, lost: refine::MARGIN }
     }
 
     /// The real roots of a square-free polynomial, ascending.
@@ -106,7 +108,7 @@ impl RealRoot {
         let rest = Arc::new(rest);
         let root = |place: Place| match place {
             Place::Exact(value) => Self::rational(value),
-            place => Self { polynomial: Arc::clone(&rest), place },
+            place => Self::sharing(&rest, place),
         };
         places.into_iter().map(root).collect()
     }

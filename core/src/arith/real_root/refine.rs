@@ -7,6 +7,9 @@ use crate::arith::{Ball, Int, Rat, UPoly};
 /// Bits of a value beyond those that the next secant needs.
 const SPARE: u64 = 8;
 
+/// The bits that an evaluation is given beyond those that the last one needed.
+pub(super) const MARGIN: u64 = 32;
+
 /// Few roots need more bits than this to be told from their neighbours.
 const ISOLATING_BITS: u64 = 96;
 
@@ -23,10 +26,18 @@ impl Evaluator<'_> {
         let (x, needed) = (Ball::dyadic(mantissa, exponent), mantissa.bits() + bits + SPARE);
         loop {
             let value = x.image(self.polynomial, needed + self.lost);
-            if value.accuracy() >= (bits + SPARE) as i64 {
+            let (accuracy, wanted) = (value.accuracy().max(0) as u64, bits + SPARE);
+            if accuracy > needed + self.lost {
+                // It is exact, which tells nothing about the next.
                 return value;
             }
-            self.lost = 2 * self.lost + needed / 4;
+            self.lost = match accuracy {
+                0 => 2 * self.lost + needed / 4,
+                _ => (self.lost + wanted).saturating_sub(accuracy) + MARGIN,
+            };
+            if accuracy >= wanted {
+                return value;
+            }
         }
     }
 }
@@ -35,7 +46,7 @@ impl RealRoot {
     /// A guess at the binary logarithm of another polynomial's size here, from the place's low end.
     pub fn size_of(&self, polynomial: &UPoly) -> Option<i64> {
         let Place::Between { start, exponent } = &self.place else { return None };
-        let value = Evaluator { polynomial, lost: 48 }.at(start, *exponent, 2);
+        let value = Evaluator { polynomial, lost: self.lost }.at(start, *exponent, 2);
         value.sign().map(|_| value.bits_below())
     }
 
@@ -47,7 +58,7 @@ impl RealRoot {
             return;
         }
         let one = Int::from(1);
-        let mut values = Evaluator { polynomial: &self.polynomial, lost: 48 };
+        let mut values = Evaluator { polynomial: &self.polynomial, lost: self.lost };
         let (mut start, mut exponent) = (start.clone(), *exponent);
         // A place this narrow has most likely been refined before, and the secant is then good.
         let mut step =
@@ -81,6 +92,6 @@ impl RealRoot {
                 (start, exponent, left, right, step) = (first + &part, finer, low, high, 2 * step);
             }
         }
-        self.place = Place::Between { start, exponent };
+        (self.lost, self.place) = (values.lost, Place::Between { start, exponent });
     }
 }
