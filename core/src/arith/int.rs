@@ -322,7 +322,8 @@ impl Crt {
         let (comb, scratch) = (&*self.comb, &mut *self.scratch);
         // SAFETY: live, with one residue for each prime.
         unsafe { flint::fmpz_multi_CRT_ui(&mut value.raw, residues.as_ptr(), comb, scratch, 1) };
-        value
+        // FLINT's result has the room of the products that made it, and a copy only its own.
+        value.clone()
     }
 }
 

@@ -99,6 +99,15 @@ impl MPoly {
         Self::new(variables, [((0..variables).map(|i| u32::from(i == index)).collect(), 1.into())])
     }
 
+    pub fn sum(variables: usize, terms: impl IntoIterator<Item = Self>) -> Self {
+        terms.into_iter().fold(Self::constant(variables, 0), |sum, term| sum + &term)
+    }
+
+    /// The length of the longest coefficient.
+    pub fn bits(&self) -> u64 {
+        Int::most_bits(self.coefficients())
+    }
+
     /// The number of variables of the ring, whether they occur or not.
     pub fn variable_count(&self) -> usize {
         self.ring.minfo[0].nvars as usize

@@ -38,7 +38,7 @@ impl Int {
         modulus: &Self,
         margin: u64,
     ) -> Option<(Self, Self)> {
-        effort::spend(Self::joint_denominator_price(modulus));
+        effort::spend(Self::joint_denominator_price(modulus.bits()));
         let size = residues.len() + 1;
         let mut entries = vec![Self::default(); size * size];
         entries[0] = Self::from(1);
@@ -52,9 +52,9 @@ impl Int {
         is_short.then(|| (&entries[1] * &sign, entries[0].abs()))
     }
 
-    /// As measured for four residues.
-    pub fn joint_denominator_price(modulus: &Self) -> u64 {
-        200_000 + 500 * modulus.bits() + modulus.bits().pow(2) / 20
+    /// For a modulus of this length, as measured with four residues.
+    pub fn joint_denominator_price(bits: u64) -> u64 {
+        200_000 + 500 * bits + bits.pow(2) / 20
     }
 }
 

@@ -10,7 +10,7 @@ use super::{
     monomial::{Monomial, Monomials, Order},
     trace::{Multiplier, Recorder, Row},
 };
-use crate::arith::Prime;
+use crate::{arith::Prime, effort};
 
 pub(crate) struct Quotient {
     pub(super) recorder: Recorder,
@@ -66,6 +66,9 @@ impl Quotient {
         let (mut standard, mut pending) = (FxHashSet::default(), vec![Monomial::ONE]);
         while let Some(monomial) = pending.pop() {
             if self.divisor(monomial).is_none() && standard.insert(monomial) {
+                // A few short leads can leave billions of them.
+                effort::spend((variables.len() * (40 + 2 * self.basis.len())) as u64);
+                effort::borrow((self.table.len() * (40 + 4 * variables.len())) as u64);
                 pending.extend(variables.iter().map(|&x| self.table.product(monomial, x)));
             }
         }
@@ -95,7 +98,8 @@ impl Quotient {
     }
 
     /// The computation of these slots from the inputs.
-    pub fn trace(&self, outputs: &[Slot]) -> Trace {
+    pub fn trace(self, outputs: &[Slot]) -> Trace {
+        drop((self.table, self.basis, self.normal_forms));
         self.recorder.trace(outputs)
     }
 

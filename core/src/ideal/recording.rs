@@ -60,8 +60,8 @@ impl Recording {
         self.quotient.minimal_polynomial(&mut element, self.prime)
     }
 
-    pub fn finish(&self, outputs: &[Slot]) -> Program {
-        Program { trace: self.quotient.trace(outputs), inputs: self.inputs.clone() }
+    pub fn finish(self, outputs: &[Slot]) -> Program {
+        Program { trace: self.quotient.trace(outputs), inputs: self.inputs }
     }
 }
 
@@ -89,23 +89,35 @@ impl Program {
         random: &mut Random,
         images: impl Fn(&Moduli, Outputs) -> Vec<Residues> + Sync,
     ) -> Result<Vec<Int>, Error> {
-        self.lift_within(usize::MAX, 2 * self.cost() as u64, random, images)
+        self.lift_within(self.first_batches()..=usize::MAX, 2 * self.cost() as u64, random, images)
             .map_err(|_| lift::unsettled())
     }
 
-    /// The same from at most this many batches of primes, each of this effort, or else their images.
+    /// The same from a number of batches of primes in this range, each of this effort, or else the
+    /// images of the most.
     pub fn lift_within(
         &self,
-        most: usize,
+        batches: RangeInclusive<usize>,
         batch_cost: u64,
         random: &mut Random,
         images: impl Fn(&Moduli, Outputs) -> Vec<Residues> + Sync,
     ) -> Result<Vec<Int>, Vec<Residues>> {
+        let mut tried_at = 0;
         let finish = |images: &[Residues]| {
-            // This much would be spent on the next round.
-            lift::confirmed_sparing(images, batch_cost * (images.len() / LANES / 8).max(2) as u64)
+            // With a gap of `g` batches between lattice reductions, `g / 2` batches are in vain at
+            // the end, on two threads. Until then the reductions take one thread for a third of
+            // their last price each. This gap makes the sum of both least.
+            let (count, gap) = ((images.len() / LANES) as f64, (images.len() - tried_at) / LANES);
+            let price = lift::joint_price(images.len()) as f64;
+            if 3.0 * batch_cost as f64 * (gap * gap) as f64 <= 4.0 * count * price {
+                return lift::confirmed(images);
+            }
+            tried_at = images.len();
+            lift::confirmed_jointly(images)
         };
-        self.replay(self.first_batches()..=most, random, images, finish)
+        // The rounds depend on the number of threads, and whether the most suffice must not.
+        let outcome = self.replay(batches, random, images, finish);
+        outcome.or_else(|images| lift::confirmed_jointly(&images).ok_or(images))
     }
 
     /// The images of this many batches of primes.
@@ -157,7 +169,7 @@ impl Program {
 
     /// One batch often settles a small result. A replay of this cost holds one thread for a third
     /// of a second, so the others had better start too.
-    fn first_batches(&self) -> usize {
+    pub fn first_batches(&self) -> usize {
         const LONG: usize = 100_000_000;
         if self.cost() > LONG { rayon::current_num_threads() } else { 1 }
     }

@@ -12,6 +12,6 @@ pub(crate) use fraction::{
     POINTS_FOR_A_POWER, fraction, points_for_fraction, power_times_polynomial,
 };
 pub(crate) use pencil::{Line, Pencil};
-pub(crate) use rational::{Image, confirmed, confirmed_sparing, polynomial};
+pub(crate) use rational::{Image, confirmed, confirmed_jointly, joint_price, polynomial};
 pub(crate) use settle::{MOST_PRIMES, Residues, in_batches, settled, unsettled};
 pub(crate) use simplex::on_simplex;

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::Residues;
 use crate::arith::{Crt, Int, MPoly, Prime, Rat};
 
 /// A number is accepted only if it is this many bits shorter than the modulus allows, so that few
@@ -24,10 +25,13 @@ pub(crate) struct Image {
 
 /// Numerators, and their positive common denominator, with these residues modulo each prime.
 /// `None` if there are too few primes. Put the shortest entries first: once they have shown the
-/// denominator, the others need only half as many primes. `stake` is the effort of going on.
-fn vector(images: &[(Prime, Vec<u32>)], mut stake: u64) -> Option<(Vec<Int>, Int)> {
+/// denominator, the others need only half as many primes. With `jointly`, one lattice reduction
+/// may be spent on finding it sooner.
+fn vector(images: &[Residues], mut jointly: bool) -> Option<(Vec<Int>, Int)> {
     /// Runs of entries grow to this length while no new denominator turns up.
     const LONGEST_RUN: usize = 4096;
+    /// Each thread first prepares its remaindering, which takes as long as several entries.
+    const LEAST_SHARED_RUN: usize = 32;
     let length = images.first()?.1.len();
     let primes: Vec<Prime> = images.iter().map(|&(prime, _)| prime).collect();
     let mut crt = Crt::new(&primes);
@@ -49,7 +53,7 @@ fn vector(images: &[(Prime, Vec<u32>)], mut stake: u64) -> Option<(Vec<Int>, Int
             0..=20_000 => indices.map(|index| scaled(&mut crt, index)).collect(),
             _ => indices
                 .into_par_iter()
-                .with_min_len(run / 4 + 1)
+                .with_min_len(LEAST_SHARED_RUN)
                 .map_init(|| Crt::new(&primes), scaled)
                 .collect(),
         };
@@ -60,7 +64,7 @@ fn vector(images: &[(Prime, Vec<u32>)], mut stake: u64) -> Option<(Vec<Int>, Int
         let alone = |bits: u64| Rat::from_residue(long, &modulus, room - bits, bits);
         let (numerator, factor) = match [room / 8, room / 2].into_iter().find_map(alone) {
             Some(fraction) => (fraction.numerator().clone(), fraction.denominator().clone()),
-            None if 5 * Int::joint_denominator_price(&modulus) <= std::mem::take(&mut stake) => {
+            None if std::mem::take(&mut jointly) => {
                 let entries = (numerators.len()..length).take(8 * JOINT);
                 let entries = entries.map(|index| scaled(&mut crt, index));
                 let long = Vec::from_iter(entries.filter(|value| value.bits() > room).take(JOINT));
@@ -77,16 +81,24 @@ fn vector(images: &[(Prime, Vec<u32>)], mut stake: u64) -> Option<(Vec<Int>, Int
 }
 
 /// The numerators of [`vector`], lifted without the last images and then checked against those.
-pub(crate) fn confirmed(images: &[(Prime, Vec<u32>)]) -> Option<Vec<Int>> {
-    confirmed_sparing(images, 0)
+pub(crate) fn confirmed(images: &[Residues]) -> Option<Vec<Int>> {
+    checked(images, false)
 }
 
-/// The same, where failing would cost this much effort for more primes.
-pub(crate) fn confirmed_sparing(images: &[(Prime, Vec<u32>)], stake: u64) -> Option<Vec<Int>> {
+/// The same from down to 5/8 of the primes, for [`joint_price`] more.
+pub(crate) fn confirmed_jointly(images: &[Residues]) -> Option<Vec<Int>> {
+    checked(images, true)
+}
+
+pub(crate) fn joint_price(primes: usize) -> u64 {
+    Int::joint_denominator_price(31 * primes as u64)
+}
+
+fn checked(images: &[Residues], jointly: bool) -> Option<Vec<Int>> {
     const WITNESSES: usize = 2;
     let (used, witnesses) = images.split_at(images.len().checked_sub(WITNESSES)?);
-    let (numerators, denominator) = vector(used, stake)?;
-    let confirms = |(prime, residues): &(Prime, Vec<u32>)| {
+    let (numerators, denominator) = vector(used, jointly)?;
+    let confirms = |(prime, residues): &Residues| {
         let scale = denominator.residue(*prime);
         let pairs = numerators.par_iter().zip(residues).with_min_len(1000);
         pairs.map(|(n, &r)| n.residue(*prime) == prime.mul(r, scale)).reduce(|| true, |a, b| a && b)
@@ -114,6 +126,6 @@ pub(crate) fn polynomial(images: &[&Image]) -> Option<MPoly> {
     let column = |(i, image): (usize, &&Image)| {
         (image.prime, table.values().rev().map(|row| row[i]).collect())
     };
-    let (numerators, _) = vector(&usable.iter().enumerate().map(column).collect::<Vec<_>>(), 0)?;
+    let (numerators, _) = vector(&usable.iter().enumerate().map(column).collect::<Vec<_>>(), false)?;
     Some(MPoly::new(lead.len(), table.keys().rev().map(|&e| e.clone()).zip(numerators)).primitive())
 }

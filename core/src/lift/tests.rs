@@ -76,8 +76,8 @@ fn entries_that_share_a_long_denominator_need_few_more_primes_than_their_length(
         // The entries have 1,200 bits, and these primes about 1,700.
         let images = Vec::from_iter((0..56).map(image));
         assert_eq!(confirmed(&images), None);
-        assert_eq!(confirmed_sparing(&images[..48], u64::MAX), None);
-        let found = confirmed_sparing(&images, u64::MAX).unwrap();
+        assert_eq!(confirmed_jointly(&images[..48]), None);
+        let found = confirmed_jointly(&images).unwrap();
         assert!(found.iter().zip(&list).all(|(x, y)| x * &scale == y * &found[0]));
     }
 }

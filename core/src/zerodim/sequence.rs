@@ -16,7 +16,7 @@ use crate::{
     },
     effort,
     groebner::{Outputs, Product, Slot},
-    ideal::{Program, Recording},
+    ideal::Recording,
     lift::Residues,
     random::Stream,
 };
@@ -49,6 +49,14 @@ pub(super) struct Layout {
 /// One for each place of a layout.
 type Sequences<T> = Vec<Vec<T>>;
 
+/// A matrix of the multiplication by a variable that tells the solutions apart.
+pub(super) struct Separated {
+    /// The recording that the outputs belong to, if that variable had to be added.
+    pub widened: Option<Recording>,
+    pub outputs: Vec<Slot>,
+    pub layout: Layout,
+}
+
 /// Finds a last variable that takes as many values as the quotient has dimensions, adding a linear
 /// form as a new one if need be. `None` if there are multiple solutions.
 pub(super) fn record(
@@ -56,19 +64,32 @@ pub(super) fn record(
     system: &[MPoly],
     wanted: &[MPoly],
     mut random: Stream,
-) -> Option<(Program, Layout)> {
-    let (prime, wide) = (first.prime, first.variables + 1);
-    let mut attempt = separating(first, wanted);
+) -> Option<Separated> {
+    let (prime, variables, wide) = (first.prime, first.variables, first.variables + 1);
+    let (mut attempt, mut widened) = (separating(first, wanted), None);
+    // Each bit of the coefficients adds about as many to the result as there are solutions.
     for size in [8, 1 << 7, 1 << 16] {
         if !matches!(attempt, Err(Failure::SharedValue)) {
             break;
         }
-        let form = random_linear_form(wide - 1, size, &mut random).resized(wide);
-        let widened = |list: &[MPoly]| Vec::from_iter(list.iter().map(|p| p.resized(wide)));
-        let system = [widened(system), vec![form - &MPoly::variable(wide, wide - 1)]].concat();
-        attempt = separating(&mut Recording::new(wide, &system, prime), &widened(wanted));
+        let asymmetric = asymmetric_form(variables).filter(|_| size == 8);
+        let form = asymmetric.unwrap_or_else(|| random_linear_form(variables, size, &mut random));
+        let resized = |list: &[MPoly]| Vec::from_iter(list.iter().map(|p| p.resized(wide)));
+        let definition = form.resized(wide) - &MPoly::variable(wide, variables);
+        let system = [resized(system), vec![definition]].concat();
+        drop(widened.take());
+        attempt = separating(widened.insert(Recording::new(wide, &system, prime)), &resized(wanted));
     }
-    attempt.ok()
+    attempt.ok().map(|(outputs, layout)| Separated { widened, outputs, layout })
+}
+
+/// A symmetric system has solutions that permute each other's coordinates, which small random
+/// coefficients seldom tell apart. No two sets of equally many of these have the same sum.
+fn asymmetric_form(variables: usize) -> Option<MPoly> {
+    const COEFFICIENTS: [i64; 9] = [-3, -2, -1, 1, 4, 10, 21, 41, 81];
+    let terms = COEFFICIENTS.get(..variables)?.iter().enumerate();
+    let term = |(i, &c): (usize, &i64)| MPoly::variable(variables, i).scaled(&c.into());
+    Some(MPoly::sum(variables, terms.map(term)))
 }
 
 enum Failure {
@@ -76,7 +97,7 @@ enum Failure {
     MultipleSolution,
 }
 
-fn separating(recording: &mut Recording, wanted: &[MPoly]) -> Result<(Program, Layout), Failure> {
+fn separating(recording: &mut Recording, wanted: &[MPoly]) -> Result<(Vec<Slot>, Layout), Failure> {
     let mut elements: Vec<_> = wanted.iter().map(|p| recording.element(p)).collect();
     let (products, slots) = recording.quotient.multiplication(&mut elements).expect("finite");
     let (prime, size, moduli) = (recording.prime, products.len(), Moduli::all(recording.prime));
@@ -107,7 +128,7 @@ fn separating(recording: &mut Recording, wanted: &[MPoly]) -> Result<(Program, L
         .into_iter()
         .find(is_enough);
     layout.powers = shorter.unwrap_or(layout.powers);
-    Ok((recording.finish(&slots), layout))
+    Ok((slots, layout))
 }
 
 impl Layout {

@@ -104,6 +104,6 @@ impl Images {
 
     /// Another round of shares is worth any effort here.
     fn lifted(self) -> Option<Vec<Int>> {
-        lift::confirmed_sparing(&self.0, u64::MAX)
+        lift::confirmed_jointly(&self.0)
     }
 }

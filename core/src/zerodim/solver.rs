@@ -2,7 +2,7 @@
 
 use super::{
     Parametrisation, System, parametrisation,
-    sequence::{self, Layout},
+    sequence::{self, Layout, Separated},
 };
 use crate::{
     Error,
@@ -52,14 +52,18 @@ impl Solver {
         }
         let mut recording = Recording::new(variables, equations, prime);
         let (solutions, random) = (recording.dimension()?, Stream::new(forms, ""));
-        let (program, layout) = if solutions > MOST_FOR_POWERS
-            && let Some((program, layout)) =
-                sequence::record(&mut recording, equations, wanted, random.clone())
-        {
-            (program, Some(layout))
-        } else {
-            let outputs = parametrisation::record(&mut recording, wanted, random)?;
-            (recording.finish(&outputs), None)
+        let by_sequences = match solutions > MOST_FOR_POWERS {
+            true => sequence::record(&mut recording, equations, wanted, random.clone()),
+            false => None,
+        };
+        let (program, layout) = match by_sequences {
+            Some(Separated { widened, outputs, layout }) => {
+                (widened.unwrap_or(recording).finish(&outputs), Some(layout))
+            }
+            None => {
+                let outputs = parametrisation::record(&mut recording, wanted, random)?;
+                (recording.finish(&outputs), None)
+            }
         };
         Some(Self { prime, forms, program, layout, solutions, wanted: wanted.len() })
     }
@@ -77,8 +81,13 @@ impl Solver {
 
     /// The solutions, or else the images of the `most` batches of primes that were too few.
     pub fn lift(&self, most: usize, random: &mut Random) -> Result<Parametrisation, Vec<Residues>> {
+        // Hardly any polynomial of a high degree is short enough for one batch.
+        let first = match self.layout {
+            Some(_) => rayon::current_num_threads(),
+            None => self.program.first_batches(),
+        };
         let lifted =
-            self.program.lift_within(most, self.batch_cost(), random, |m, o| self.read(m, o))?;
+            self.program.lift_within(first..=most, self.batch_cost(), random, |m, o| self.read(m, o))?;
         Ok(Parametrisation::new(lifted, self.wanted))
     }
 

@@ -1,41 +1,40 @@
 //! From a recording to a trace: only what the outputs need, in as few slots as will serve.
+//!
+//! Steps and columns are most of both, so they are moved up within the recording's own lists.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use rustc_hash::FxHashMap;
-
 use super::{
-    Bundle, CONSTANTS, Code, Columns, Instruction, Layout, Multiplier, Row, Slot, Step, Trace,
+    Bundle, CONSTANTS, Code, Instruction, Layout, Multiplier, Row, Slot, Step, Steps, Trace,
 };
 
 /// An inversion, in multiplications.
 const PIVOT: usize = 200;
 
-pub(super) fn packed(recorded: &Code, slots: usize, inputs: &[Slot], outputs: &[Slot]) -> Trace {
-    let Uses { needed, mut last_reads } = Uses::of(recorded, slots, outputs);
+pub(super) fn packed(mut recorded: Code, slots: usize, inputs: &[Slot], outputs: &[Slot]) -> Trace {
+    let Uses { needed, mut last_reads } = Uses::of(&recorded, slots, outputs);
+    let mut steps = std::mem::take(&mut recorded.steps);
     let mut packer = Packer {
-        recorded,
+        recorded: &recorded,
         code: Code::new(),
         slots: (0..slots as u32).map(Slot).collect(),
         rows: vec![Row::default(); recorded.rows.len()],
         bundles: vec![Bundle::default(); recorded.bundles.len()],
-        tails: FxHashMap::default(),
     };
     inputs.iter().zip(CONSTANTS as u32..).for_each(|(old, new)| packer.slots[old.index()].0 = new);
     let mut memory = Memory { end: CONSTANTS + inputs.len(), ..Memory::default() };
-    let mut cost = inputs.len();
-    let instructions = recorded.instructions.iter().enumerate().filter(|&(i, _)| needed[i]);
-    let words = instructions.clone().map(|(_, instruction)| instruction.steps.len()).sum();
-    packer.code.steps.0.reserve_exact(words);
-    for (index, instruction) in instructions {
-        let first_step = packer.code.steps.0.len();
-        for step in recorded.steps.read(&instruction.steps) {
+    let (mut cost, mut written, mut renumbered) = (inputs.len(), 0, Steps::default());
+    for (index, instruction) in recorded.instructions.iter().enumerate().filter(|&(i, _)| needed[i]) {
+        for step in steps.read(&instruction.steps) {
             if let Step::Add(_, row) = step {
                 cost += recorded.layout(row).slots().len() + 2;
             }
-            let step = packer.step(step);
-            packer.code.steps.push(step);
+            renumbered.push(packer.step(step));
         }
+        let own = written..written + renumbered.0.len();
+        steps.0[own.clone()].copy_from_slice(&renumbered.0);
+        renumbered.0.clear();
+        written = own.end;
         // The result is written when all has been read, so it can take the place of an operand.
         while let Some((_, operand)) = last_reads.pop_if(|(reader, _)| *reader == index) {
             let slots = recorded.layout(recorded.instructions[operand].result).slots();
@@ -45,15 +44,38 @@ pub(super) fn packed(recorded: &Code, slots: usize, inputs: &[Slot], outputs: &[
         cost += 3 * slots.len() + usize::from(instruction.monic) * PIVOT;
         let first = memory.take(slots.len()) as u32;
         packer.slots[slots].iter_mut().zip(first..).for_each(|(slot, new)| slot.0 = new);
-        let (steps, result) =
-            (first_step..packer.code.steps.0.len(), packer.row(instruction.result));
-        packer.code.instructions.push(Instruction { steps, result, monic: instruction.monic });
+        let result = packer.row(instruction.result);
+        packer.code.instructions.push(Instruction { steps: own, result, monic: instruction.monic });
     }
-    let Packer { code, slots, .. } = packer;
+    let Packer { mut code, slots, .. } = packer;
+    steps.0.truncate(written);
+    steps.0.shrink_to_fit();
+    (code.steps, code.columns) = (steps, recorded.columns);
+    drop_unused_columns(&mut code);
     let columns = code.columns.iter().chain(code.rows.iter().map(|row| &row.head));
     let width = columns.max().map_or(0, |&column| column as usize + 1);
     let outputs = outputs.iter().map(|slot| slots[slot.index()]).collect();
     Trace { inputs: inputs.len(), slots: memory.end, width, cost, code, outputs }
+}
+
+fn drop_unused_columns(code: &mut Code) {
+    // Stretches that overlap have the same end. For each end: the greatest length, then the new end.
+    let mut ends: BTreeMap<usize, u32> = BTreeMap::new();
+    for Layout { tail, .. } in &code.rows {
+        let longest = ends.entry(tail.range().end).or_default();
+        *longest = tail.len.max(*longest);
+    }
+    let mut written = 0;
+    for (&end, length) in &mut ends {
+        code.columns.copy_within(end - *length as usize..end, written as usize);
+        written += *length;
+        *length = written;
+    }
+    code.columns.truncate(written as usize);
+    code.columns.shrink_to_fit();
+    for stretch in code.rows.iter_mut().map(|row| &mut row.tail).chain(&mut code.bundles) {
+        stretch.start = ends[&stretch.range().end] - stretch.len;
+    }
 }
 
 struct Uses {
@@ -94,15 +116,13 @@ impl Uses {
     }
 }
 
-/// Copies each part of a recording when it is first used, and remembers its new number.
+/// Copies each row and bundle of a recording when it is first used, and remembers its new number.
 struct Packer<'a> {
     recorded: &'a Code,
     code: Code,
     slots: Vec<Slot>,
     rows: Vec<Row>,
     bundles: Vec<Bundle>,
-    /// Tails that overlap have the same end. This is the longest copy for each.
-    tails: FxHashMap<usize, Columns>,
 }
 
 impl Packer<'_> {
@@ -123,7 +143,7 @@ impl Packer<'_> {
     fn row(&mut self, row: Row) -> Row {
         if self.rows[row.0 as usize] == Row::default() {
             let Layout { first, head, tail, bundle } = self.recorded.layout(row);
-            let (first, tail) = (self.slots[first.index()], self.tail(tail));
+            let first = self.slots[first.index()];
             let (shared, new) =
                 (self.recorded.shared(bundle), &mut self.bundles[bundle.0 as usize]);
             if !shared.is_empty() && *new == Bundle::default() {
@@ -133,18 +153,6 @@ impl Packer<'_> {
                 self.code.push_row(Layout { first, head, tail, bundle: *new });
         }
         self.rows[row.0 as usize]
-    }
-
-    fn tail(&mut self, tail: Columns) -> Columns {
-        if tail.len == 0 {
-            return Columns::default();
-        }
-        let copy = self.tails.entry(tail.range().end).or_default();
-        if copy.len < tail.len {
-            *copy = Columns { start: self.code.columns.len() as u32, len: tail.len };
-            self.code.columns.extend_from_slice(&self.recorded.columns[tail.range()]);
-        }
-        copy.last(tail.len as usize)
     }
 }
 

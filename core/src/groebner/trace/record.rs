@@ -303,8 +303,10 @@ impl Recorder {
     }
 
     /// The instructions that the outputs depend on, packed together.
-    pub fn trace(&self, outputs: &[Slot]) -> Trace {
-        pack::packed(&self.code, self.values.len(), &self.inputs, outputs)
+    pub fn trace(self, outputs: &[Slot]) -> Trace {
+        let slots = self.values.len();
+        drop(self.values);
+        pack::packed(self.code, slots, &self.inputs, outputs)
     }
 }
 

@@ -68,7 +68,10 @@ impl Oracle {
         let mut quotient = Quotient::new(prime, form.unknowns, equations);
         let mut weight = quotient.element(weight);
         let slots: Vec<Vec<Slot>> = quotient.trace_form(&mut weight).ok_or_else(|| {
-            Error::refused("the equations have infinitely many complex solutions for generic parameters, so they cannot be counted")
+            Error::refused(
+                "the equations have infinitely many complex solutions for generic parameters, so \
+                 they cannot be counted",
+            )
         })?;
         let basis = regular_basis(slots.iter().map(|row| quotient.values(row)).collect(), prime);
         Ok(Self {
