@@ -46,6 +46,7 @@ export function answerSection(path, job, result) {
     result.verdict && h("p", { class: result.verdict === "pass" ? "success" : "error" }, verdict),
     result.witness &&
       Object.keys(result.witness).length > 0 &&
+      Object.keys(result.witness).length > 0 &&
       h(
         "div",
         {},
