@@ -7,7 +7,7 @@ use crate::{
         Int, MPoly, Prime,
         lanes::{DenseMatrix, Field, Kernel, LANES, Lanes, Moduli, Pattern, Simd},
     },
-    groebner::{Quotient, Replayer, Residues},
+    groebner::{ModularTerms, Quotient, Replayer},
     random::Stream,
     subsets::subsets,
 };
@@ -31,7 +31,7 @@ pub fn kernels(mut measure: impl FnMut(&str, &str, usize, &mut dyn FnMut())) {
     let mut quotient = Quotient::new(
         prime,
         VARIABLES,
-        &Vec::from_iter(system.iter().map(|g| Residues::new(g, prime))),
+        &Vec::from_iter(system.iter().map(|g| ModularTerms::new(g, prime))),
     );
     let (_, slots) =
         quotient.multiplication(&mut []).expect("generic quadrics have finitely many solutions");

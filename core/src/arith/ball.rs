@@ -60,12 +60,6 @@ impl Ball {
         image
     }
 
-    /// The quotient's midpoint, if its radius is at most `2^-bits`.
-    pub fn quotient_within(&self, divisor: &Self, precision: u64, bits: u64) -> Option<Rat> {
-        let quotient = self.over(divisor, precision);
-        quotient.is_within(bits as i64).then(|| quotient.midpoint())
-    }
-
     /// Whether the radius is at most `2^-bits`.
     pub fn is_within(&self, bits: i64) -> bool {
         // SAFETY: live.

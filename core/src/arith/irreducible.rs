@@ -48,10 +48,11 @@ impl UPoly {
                 flint::nmod_poly_make_monic(&raw mut image, &raw const image);
                 flint::nmod_poly_factor_distinct_deg(&mut products, &image, &degrees.as_mut_ptr());
             }
-            let each = degrees.iter().take(products.num as usize).enumerate().flat_map(|(i, &own)| {
-                let count = ((*products.p.add(i)).length - 1) / own;
-                std::iter::repeat_n(own as usize, count as usize)
-            });
+            let each =
+                degrees.iter().take(products.num as usize).enumerate().flat_map(|(i, &own)| {
+                    let count = ((*products.p.add(i)).length - 1) / own;
+                    std::iter::repeat_n(own as usize, count as usize)
+                });
             let found = is_lucky.then(|| each.collect());
             flint::nmod_poly_factor_clear(&mut products);
             flint::nmod_poly_clear(&mut image);

@@ -38,8 +38,8 @@ pub fn arithmetic_paths() -> String {
     format!("lanes {}\nFLINT {flint}", lanes::instruction_set())
 }
 
-/// Implements an operator on references and on values, for a wrapper with `zero_like` and `raw`. The last
-/// argument is its price.
+/// Implements an operator on references and on values, for a wrapper with `zero_like` and `raw`.
+/// The last argument is its price.
 macro_rules! operator {
     ($type:ty, $trait:ident, $method:ident, |$out:ident, $a:ident, $b:ident| $call:expr, $price:expr) => {
         impl std::ops::$trait<&$type> for &$type {

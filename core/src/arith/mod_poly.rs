@@ -2,8 +2,7 @@
 
 use flint3_sys as flint;
 
-use super::price;
-use super::{Prime, UPoly, operator};
+use super::{Prime, UPoly, operator, price};
 use crate::effort;
 
 pub(crate) struct ModPoly {
@@ -45,6 +44,11 @@ impl ModPoly {
         // SAFETY: live.
         unsafe { flint::fmpz_poly_get_nmod_poly(&mut image.raw, &polynomial.raw) };
         image
+    }
+
+    /// `None` if the prime divides the leading coefficient.
+    pub fn image_of_same_degree(polynomial: &UPoly, prime: Prime) -> Option<Self> {
+        Some(Self::image(polynomial, prime)).filter(|image| image.degree() == polynomial.degree())
     }
 
     /// The monic polynomial of the shortest linear recurrence, if that spans at most half the
@@ -107,6 +111,11 @@ impl ModPoly {
         coefficients.resize(length, 0);
         coefficients.reverse();
         coefficients
+    }
+
+    /// All coefficients, from the top down.
+    pub fn all_descending(&self) -> Vec<u32> {
+        self.descending(self.degree() + 1)
     }
 
     pub fn is_zero(&self) -> bool {

@@ -1,7 +1,7 @@
 //! Polynomials in several variables over the integers: FLINT's operations.
 
+mod division;
 mod minors;
-mod pseudo;
 mod subresultants;
 mod substitute;
 

@@ -151,7 +151,7 @@ impl MPoly {
         let own = self.size();
         let sparse = (1..=exponent).map(|i| (own.terms - 1.0 + i as f64) / i as f64).product();
         let dense = self.room(|v| exponent * self.degree(v), exponent * self.total_degree());
-        let bits = Int::most_bits(self.coefficients()) as f64 + own.terms.max(1.0).log2();
+        let bits = self.bits() as f64 + own.terms.max(1.0).log2();
         let power = Size { terms: dense.min(sparse), words: 1.0 + bits * exponent as f64 / 64.0 };
         power.times(own, || 16.0 * power.terms)
     }

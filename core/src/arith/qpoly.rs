@@ -47,9 +47,7 @@ impl QPoly {
         }
         (numerator, denominator)
     }
-}
 
-impl QPoly {
     /// Of a product of the numerators.
     fn price(&self, other: &Self) -> f64 {
         self.fraction().0.product_price(&other.fraction().0)

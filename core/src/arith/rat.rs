@@ -6,8 +6,7 @@ use flint3_sys as flint;
 use num_rational::BigRational;
 use serde::{Deserialize, Serialize};
 
-use super::Int;
-use super::price;
+use super::{Int, price};
 use crate::effort;
 
 /// In lowest terms, with a positive denominator. The layout is that of FLINT's `fmpq`.

@@ -65,7 +65,7 @@ fn from_line(plane: &MPoly, level: u32, random: &mut Random) -> Option<Vec<MPoly
 /// top down. `None` if there is none, or the prime is unlucky.
 fn extended(rows: &[UPoly], part: &UPoly, level: u32, prime: Prime) -> Option<Vec<u32>> {
     let width = part.degree() + 1;
-    let start = Some(ModPoly::image(part, prime)).filter(|p| p.degree() == part.degree())?;
+    let start = ModPoly::image_of_same_degree(part, prime)?;
     let mut whole: Rows = rows.iter().map(|row| ModPoly::image(row, prime)).collect();
     shift(&mut whole, level, prime);
     if Some(whole[0].degree()) < rows.iter().map(UPoly::degree).max() {

@@ -13,12 +13,11 @@ use crate::{
 pub(crate) fn gcd(a: &UPoly, b: &UPoly) -> UPoly {
     // A prime that keeps the leading coefficient can only raise the degree of the divisor.
     let image = |prime: Prime| {
-        let own = Some(ModPoly::image(a, prime)).filter(|own| own.degree() == a.degree())?;
-        let common = own.gcd(&ModPoly::image(b, prime));
-        Some(common.descending(common.degree() + 1))
+        let own = ModPoly::image_of_same_degree(a, prime)?;
+        Some(own.gcd(&ModPoly::image(b, prime)).all_descending())
     };
     let lifted = lift::settled(&mut Stream::new(0, "gcd").for_proved_result(), image).ok();
-    let common = lifted.map(|descending| UPoly::new(descending.into_iter().rev()).primitive());
+    let common = lifted.map(|descending| UPoly::from_descending(descending).primitive());
     let divides = |common: &UPoly| a.divided_by(common).is_some() && b.divided_by(common).is_some();
     common.filter(divides).unwrap_or_else(|| a.gcd(b).primitive())
 }

@@ -28,12 +28,11 @@ pub(super) fn lifted(polynomial: &UPoly, random: &mut Random) -> Option<Vec<(UPo
     }
     let image = |prime: Prime| {
         let parts = Some(modulo(prime)).filter(|parts| shape_of(parts) == shape)?;
-        Some(parts.iter().flat_map(|(part, _)| part.descending(part.degree() + 1)).collect())
+        Some(parts.iter().flat_map(|(part, _)| part.all_descending()).collect())
     };
     let mut descending = lift::settled(random, image).ok()?.into_iter();
     let part = |&(degree, multiplicity): &(usize, usize)| {
-        let own = Vec::from_iter(descending.by_ref().take(degree + 1));
-        (UPoly::new(own.into_iter().rev()).primitive(), multiplicity)
+        (UPoly::from_descending(descending.by_ref().take(degree + 1)).primitive(), multiplicity)
     };
     let parts = Vec::from_iter(shape.iter().map(part));
     let powers = parts.iter().rev().flat_map(|(part, count)| std::iter::repeat_n(part, *count));

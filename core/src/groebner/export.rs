@@ -71,7 +71,7 @@ impl Quotient {
     }
 
     /// The standard monomials, ascending, and the number of each.
-    fn numbered(&mut self) -> Option<(Vec<Monomial>, FxHashMap<Monomial, usize>)> {
+    pub(super) fn numbered(&mut self) -> Option<(Vec<Monomial>, FxHashMap<Monomial, usize>)> {
         let mut standard = self.standard_monomials()?;
         standard.sort_by(|&a, &b| self.table.cmp(a, b));
         let numbers = standard.iter().copied().zip(0..).collect();

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::Residues;
+use super::ModularTerms;
 use crate::arith::{
     Int, MPoly,
     lanes::{Field, Kernel, LANES, Lanes, Moduli, Simd, Wide},
@@ -59,11 +59,12 @@ pub(crate) struct Specialiser<'a> {
 
 impl Specialiser<'_> {
     /// The polynomials at one point, modulo the prime of the first lane, for a recording.
-    pub fn at(&self, point: &[u32]) -> Vec<Residues> {
+    pub fn at(&self, point: &[u32]) -> Vec<ModularTerms> {
         let point: Vec<Lanes> = point.iter().map(|&y| self.moduli.encode([y; LANES])).collect();
         let mut values = self.inputs(&point).into_iter().map(|lanes| self.moduli.decode(lanes)[0]);
-        let residues =
-            |support: &Vec<Vec<u32>>| Residues(support.iter().cloned().zip(&mut values).collect());
+        let residues = |support: &Vec<Vec<u32>>| {
+            ModularTerms(support.iter().cloned().zip(&mut values).collect())
+        };
         self.family.supports.iter().map(residues).collect()
     }
 

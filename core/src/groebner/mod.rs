@@ -27,9 +27,9 @@ use crate::arith::{MPoly, Prime};
 /// A polynomial modulo a prime: distinct monomials, in any order, with their coefficients.
 /// Those become inputs of the trace, in this order, even where they are zero.
 #[derive(Clone, Debug)]
-pub(crate) struct Residues(pub Vec<(Vec<u32>, u32)>);
+pub(crate) struct ModularTerms(pub Vec<(Vec<u32>, u32)>);
 
-impl Residues {
+impl ModularTerms {
     pub fn new(polynomial: &MPoly, prime: Prime) -> Self {
         Self(polynomial.terms().map(|(exponents, c)| (exponents, c.residue(prime))).collect())
     }

@@ -5,7 +5,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
-    Residues, Slot, Trace,
+    ModularTerms, Slot, Trace,
     f4::{self, Monic, Polynomial},
     monomial::{Monomial, Monomials, Order},
     trace::{Multiplier, Recorder, Row},
@@ -33,11 +33,16 @@ pub(crate) struct Vector(pub(super) Row);
 
 impl Quotient {
     /// The generators' coefficients are the first inputs of the trace.
-    pub fn new(prime: Prime, variables: usize, generators: &[Residues]) -> Self {
+    pub fn new(prime: Prime, variables: usize, generators: &[ModularTerms]) -> Self {
         Self::ordered(Order::GRADED, prime, variables, generators)
     }
 
-    pub fn ordered(order: Order, prime: Prime, variables: usize, generators: &[Residues]) -> Self {
+    pub fn ordered(
+        order: Order,
+        prime: Prime,
+        variables: usize,
+        generators: &[ModularTerms],
+    ) -> Self {
         let (mut recorder, mut table) = (Recorder::new(prime), Monomials::new(variables, order));
         let generators = generators.iter().map(|g| input(&mut table, &mut recorder, g)).collect();
         let basis = f4::basis(&mut table, &mut recorder, generators);
@@ -76,7 +81,7 @@ impl Quotient {
     }
 
     /// Its coefficients are the next inputs of the trace.
-    pub fn element(&mut self, polynomial: &Residues) -> Element {
+    pub fn element(&mut self, polynomial: &ModularTerms) -> Element {
         let polynomial = input(&mut self.table, &mut self.recorder, polynomial);
         Element { polynomial, multiples: FxHashMap::default() }
     }
@@ -197,7 +202,11 @@ impl Quotient {
     }
 }
 
-fn input(table: &mut Monomials, recorder: &mut Recorder, Residues(terms): &Residues) -> Polynomial {
+fn input(
+    table: &mut Monomials,
+    recorder: &mut Recorder,
+    ModularTerms(terms): &ModularTerms,
+) -> Polynomial {
     Polynomial {
         monomials: terms.iter().map(|(exponents, _)| table.intern(exponents)).collect(),
         first: recorder.input(terms.iter().map(|&(_, coefficient)| coefficient)),

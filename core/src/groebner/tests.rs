@@ -15,7 +15,7 @@ fn key(exponents: &[u32]) -> Vec<i64> {
     [degree].into_iter().chain(exponents.iter().rev().map(|&e| -i64::from(e))).collect()
 }
 
-fn plain(Residues(terms): &Residues) -> Plain {
+fn plain(ModularTerms(terms): &ModularTerms) -> Plain {
     terms.iter().filter(|(_, c)| *c != 0).map(|(e, c)| (key(e), *c)).collect()
 }
 
@@ -51,7 +51,7 @@ fn remainder(mut f: Plain, basis: &[Plain], p: Prime) -> Plain {
 }
 
 /// The reduced basis, from every pair and no criterion.
-fn buchberger(generators: &[Residues], p: Prime) -> Vec<Plain> {
+fn buchberger(generators: &[ModularTerms], p: Prime) -> Vec<Plain> {
     let mut basis: Vec<Plain> = generators.iter().map(plain).filter(|g| !g.is_empty()).collect();
     let lcm = |a: &Plain, b: &Plain| {
         let exponents: Vec<i64> =
@@ -111,9 +111,9 @@ fn f4_finds_the_same_reduced_basis_as_buchberger() {
                 random.within(2..=if variables < 4 { 3 } else { 2 }) as u32,
                 random.within(2..=5) as usize,
             );
-            Residues::new(&random_polynomial(&mut random, variables, degree, terms, 2), prime)
+            ModularTerms::new(&random_polynomial(&mut random, variables, degree, terms, 2), prime)
         };
-        let generators: Vec<Residues> = (0..count).map(draw).collect();
+        let generators: Vec<ModularTerms> = (0..count).map(draw).collect();
         let mut quotient = Quotient::new(prime, variables, &generators);
         assert_eq!(
             reduced_basis(&mut quotient, prime),
@@ -124,7 +124,7 @@ fn f4_finds_the_same_reduced_basis_as_buchberger() {
 }
 
 /// The minimal polynomial of the last polynomial modulo the others.
-fn record(polynomials: &[Residues], prime: Prime, unknowns: usize) -> (Vec<u32>, Trace) {
+fn record(polynomials: &[ModularTerms], prime: Prime, unknowns: usize) -> (Vec<u32>, Trace) {
     let (last, generators) = polynomials.split_last().unwrap();
     let mut quotient = Quotient::new(prime, unknowns, generators);
     let (mut element, one) = (quotient.element(last), quotient.one());

@@ -10,8 +10,7 @@ impl Quotient {
     /// The matrix of the form with this weight, on the ascending standard monomials, if they are
     /// finitely many. Over the reals, its signature sums the signs of `g` at the distinct solutions.
     pub fn trace_form(&mut self, weight: &mut Element) -> Option<Vec<Vec<Slot>>> {
-        let mut basis = self.standard_monomials()?;
-        basis.sort_by(|&a, &b| self.table.cmp(a, b));
+        let (basis, numbers) = self.numbered()?;
         let scratch = self.new_column(None);
         let scratch = self.recorder.head(scratch);
         let mut product = |a: Monomial, b: Monomial| {
@@ -29,10 +28,8 @@ impl Quotient {
         };
         let traces: Vec<Slot> = products.iter().map(trace).collect();
         let apply = |this: &mut Self, form: &[Slot], row: Row| {
-            let value = |m: Monomial| {
-                form[basis.iter().position(|&b| b == m).expect("a standard monomial")]
-            };
-            let pairs = this.terms(row).into_iter().map(|(m, slot)| (slot, value(m))).collect();
+            let terms = this.terms(row).into_iter();
+            let pairs = terms.map(|(m, slot)| (slot, form[numbers[&m]])).collect();
             this.dot(pairs, scratch)
         };
         let weigh = |&b: &Monomial| {

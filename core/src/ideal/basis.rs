@@ -27,10 +27,10 @@ impl Ideal {
         Ok(Self { is_reduced: true, ..Self::new(self.variables, basis.iter().map(narrowed)) })
     }
 
-    /// The reduced basis of the components on which some of the polynomials does not vanish throughout.
+    /// The same for the components on which not all of the polynomials vanish throughout.
     pub fn outside(&self, polynomials: &[MPoly], random: &mut Random) -> Result<Self, Error> {
         let terms = polynomials.iter().map(|g| g.scaled(&random.within(1..=1 << 40).into()));
-        let generic = terms.fold(MPoly::constant(self.variables, 0), |sum, term| sum + &term);
+        let generic = MPoly::sum(self.variables, terms);
         self.saturated(&generic, random)
     }
 

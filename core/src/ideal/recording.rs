@@ -14,7 +14,7 @@ use crate::{
         Int, MPoly, ModPoly, Prime, Primes,
         lanes::{LANES, Lanes, Moduli},
     },
-    groebner::{self, Element, Order, Outputs, Quotient, Replayer, Slot, Trace},
+    groebner::{Element, ModularTerms, Order, Outputs, Quotient, Replayer, Slot, Trace},
     lift::{self, Residues},
     random::Random,
 };
@@ -39,7 +39,7 @@ impl Recording {
     }
 
     pub fn ordered(order: Order, variables: usize, system: &[MPoly], prime: Prime) -> Self {
-        let generators = Vec::from_iter(system.iter().map(|g| groebner::Residues::new(g, prime)));
+        let generators = Vec::from_iter(system.iter().map(|g| ModularTerms::new(g, prime)));
         let inputs = system.iter().flat_map(MPoly::coefficients).cloned().collect();
         let quotient = Quotient::ordered(order, prime, variables, &generators);
         Self { quotient, prime, variables, inputs }
@@ -51,7 +51,7 @@ impl Recording {
 
     pub fn element(&mut self, polynomial: &MPoly) -> Element {
         self.inputs.extend_from_slice(polynomial.coefficients());
-        self.quotient.element(&groebner::Residues::new(polynomial, self.prime))
+        self.quotient.element(&ModularTerms::new(polynomial, self.prime))
     }
 
     /// Modulo this prime alone. `None` if there are infinitely many solutions.

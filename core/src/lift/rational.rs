@@ -126,6 +126,7 @@ pub(crate) fn polynomial(images: &[&Image]) -> Option<MPoly> {
     let column = |(i, image): (usize, &&Image)| {
         (image.prime, table.values().rev().map(|row| row[i]).collect())
     };
-    let (numerators, _) = vector(&usable.iter().enumerate().map(column).collect::<Vec<_>>(), false)?;
+    let (numerators, _) =
+        vector(&usable.iter().enumerate().map(column).collect::<Vec<_>>(), false)?;
     Some(MPoly::new(lead.len(), table.keys().rev().map(|&e| e.clone()).zip(numerators)).primitive())
 }

@@ -61,6 +61,7 @@ impl Extreme {
         let Some(candidates) = self.candidates(context, sampler)? else { return Ok(None) };
         let hits = context.scoped("longest", |c| self.longest.within(c, candidates))?;
         let Some(first) = hits.first() else { return Ok(Some(hits)) };
+        // The hits may lie on a boundary that the conjunction excludes.
         let nearby = rational_near(context, &self.whole, first)?;
         let mut found = context.scoped("whole", |c| self.whole.within(c, hits))?;
         found.extend(nearby);

@@ -202,6 +202,14 @@ impl Formula {
         }
     }
 
+    /// Those of the atoms other than root atoms, in order.
+    pub(crate) fn polynomials(&self) -> impl Iterator<Item = &Polynomial> {
+        self.atoms().into_iter().filter_map(|atom| match atom {
+            Self::Atom(polynomial, _) => Some(polynomial),
+            _ => None,
+        })
+    }
+
     pub(crate) fn has_root_atom(&self) -> bool {
         matches!(self, Self::Root { .. }) || self.parts().into_iter().any(Self::has_root_atom)
     }

@@ -37,8 +37,9 @@ pub(crate) fn critical_system(equations: &[MPoly], f: &MPoly, unknowns: usize) -
 
 /// With non-zero coefficients of at most this size.
 pub(crate) fn random_linear_form(variables: usize, size: i64, random: &mut Stream) -> MPoly {
-    (0..variables).fold(MPoly::constant(variables, 0), |sum, i| {
+    let term = |i: usize| {
         let coefficient = random.within(1..=size) * (2 * random.within(0..=1) - 1);
-        sum + &MPoly::variable(variables, i).scaled(&coefficient.into())
-    })
+        MPoly::variable(variables, i).scaled(&coefficient.into())
+    };
+    MPoly::sum(variables, (0..variables).map(term))
 }

@@ -48,7 +48,7 @@ pub(crate) fn values(system: &[MPoly], f: &MPoly, random: &mut Random) -> Result
         recording.finish(&outputs)
     };
     let descending = agreed(random, record)?.lift(random, Program::outputs)?;
-    Ok(UPoly::new(descending.into_iter().rev()).square_free_part())
+    Ok(UPoly::from_descending(descending).square_free_part())
 }
 
 /// Every complex solution once, with the values of `extra` after its coordinates. `None` if there

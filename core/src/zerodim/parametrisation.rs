@@ -11,7 +11,7 @@ use super::{
 };
 use crate::{
     arith::{
-        Int, MPoly, ModPoly, Place, Rat, RealRoot, UPoly,
+        Int, MPoly, ModPoly, Rat, RealRoot, UPoly,
         lanes::{Field, Kernel, Lanes, Moduli, Simd},
     },
     groebner::Slot,
@@ -33,9 +33,7 @@ impl Parametrisation {
     pub(super) fn new(descending: Vec<Int>, count: usize) -> Self {
         let degree = (descending.len() - 1) / (count + 1);
         let mut rest = descending.into_iter();
-        let mut take = |length: usize| {
-            UPoly::new(rest.by_ref().take(length).collect::<Vec<Int>>().into_iter().rev())
-        };
+        let mut take = |length: usize| UPoly::from_descending(rest.by_ref().take(length));
         Self {
             polynomial: take(degree + 1),
             numerators: (0..count).map(|_| take(degree)).collect(),
@@ -65,9 +63,8 @@ impl Parametrisation {
         let own = factors
             .find(|factor| root.is_root_of_factor(factor))
             .expect("some factor has the root");
-        if let Some(Place::Exact(t)) =
-            RealRoot::all(&own).first().filter(|_| own.degree() == 1).map(RealRoot::place)
-        {
+        if let [constant, slope] = own.coefficients() {
+            let t = &Rat::new(-constant, slope.clone());
             let scale = denominator.value_at(t);
             let value = |n: &UPoly| (&(n.value_at(t) / &scale)).into();
             return ExactPoint::Rational(self.numerators[..count].iter().map(value).collect());
@@ -129,8 +126,7 @@ pub(super) fn record(
 }
 
 fn distinct_roots(recording: &Recording, polynomial: &[Slot]) -> usize {
-    let polynomial = ModPoly::new(recording.prime, recording.quotient.values(polynomial));
-    polynomial.square_free_factors().iter().map(|(factor, _)| factor.degree()).sum()
+    ModPoly::new(recording.prime, recording.quotient.values(polynomial)).square_free_part().degree()
 }
 
 /// The number of values of a form whose coefficients are random modulo the prime.

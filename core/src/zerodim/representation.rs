@@ -62,12 +62,12 @@ impl Representation {
                 let scale = modulus.derivative();
                 let numerator = |x: ModPoly| (x * &scale).modulo(&modulus).descending(degree);
                 let numerators = coordinates.into_iter().flat_map(numerator);
-                Some(modulus.descending(degree + 1).into_iter().chain(numerators).collect())
+                Some(modulus.all_descending().into_iter().chain(numerators).collect())
             })?;
-            let ascending = |list: &[Int]| UPoly::new(list.iter().rev().cloned());
+            let polynomial = |list: &[Int]| UPoly::from_descending(list.to_vec());
             own = Self {
-                numerators: lifted[degree + 1..].chunks(degree).map(ascending).collect(),
-                denominator: ascending(&lifted[..=degree]).derivative(),
+                numerators: lifted[degree + 1..].chunks(degree).map(polynomial).collect(),
+                denominator: polynomial(&lifted[..=degree]).derivative(),
                 ..own
             };
         }
@@ -92,10 +92,12 @@ impl Representation {
     pub fn values(&self, f: &MPoly, random: &mut Random) -> Result<UPoly, Error> {
         let lifted = lift::settled(random, |prime| {
             let image = self.image(&self.polynomial, prime)?;
-            let minimal = ModPoly::recurrence(prime, &image.projected_powers(&image.value(f)));
-            Some(minimal.descending(minimal.degree() + 1))
+            Some(
+                ModPoly::recurrence(prime, &image.projected_powers(&image.value(f)))
+                    .all_descending(),
+            )
         })?;
-        Ok(UPoly::new(lifted.into_iter().rev()).primitive())
+        Ok(UPoly::from_descending(lifted).primitive())
     }
 
     /// The factor of the polynomial at whose points `f` vanishes.
@@ -103,10 +105,9 @@ impl Representation {
         let Some(all) = self.vanish(std::slice::from_ref(f), random)[0] else {
             let lifted = lift::settled(random, |prime| {
                 let image = self.image(&self.polynomial, prime)?;
-                let common = image.value(f).gcd(&image.modulus);
-                Some(common.descending(common.degree() + 1))
+                Some(image.value(f).gcd(&image.modulus).all_descending())
             })?;
-            return Ok(UPoly::new(lifted.into_iter().rev()));
+            return Ok(UPoly::from_descending(lifted));
         };
         Ok(if all { self.polynomial.clone() } else { UPoly::new([Int::from(1)]) })
     }
@@ -133,8 +134,7 @@ impl Representation {
 
     /// `None` for an unlucky prime.
     fn image(&self, factor: &UPoly, prime: Prime) -> Option<Image> {
-        let modulus =
-            Some(ModPoly::image(factor, prime)).filter(|m| m.degree() == factor.degree())?;
+        let modulus = ModPoly::image_of_same_degree(factor, prime)?;
         let inverse = ModPoly::image(&self.denominator, prime).inverse_modulo(&modulus)?;
         let coordinate = |n: &UPoly| (ModPoly::image(n, prime) * &inverse).modulo(&modulus);
         let coordinates = self.numerators.iter().map(coordinate).collect();

@@ -78,7 +78,8 @@ pub(super) fn record(
         let definition = form.resized(wide) - &MPoly::variable(wide, variables);
         let system = [resized(system), vec![definition]].concat();
         drop(widened.take());
-        attempt = separating(widened.insert(Recording::new(wide, &system, prime)), &resized(wanted));
+        attempt =
+            separating(widened.insert(Recording::new(wide, &system, prime)), &resized(wanted));
     }
     attempt.ok().map(|(outputs, layout)| Separated { widened, outputs, layout })
 }

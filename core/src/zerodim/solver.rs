@@ -87,7 +87,8 @@ impl Solver {
             None => self.program.first_batches(),
         };
         let lifted =
-            self.program.lift_within(first..=most, self.batch_cost(), random, |m, o| self.read(m, o))?;
+            self.program
+                .lift_within(first..=most, self.batch_cost(), random, |m, o| self.read(m, o))?;
         Ok(Parametrisation::new(lifted, self.wanted))
     }
 

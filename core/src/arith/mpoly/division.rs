@@ -19,6 +19,7 @@ impl MPoly {
 
     /// With a positive first term, unless both are zero.
     pub fn common_divisor(&self, other: &Self) -> Self {
+        effort::pay(|| self.factoring_price(false) + other.factoring_price(false));
         let mut common = self.zero_like(other);
         // SAFETY: live, and in one ring.
         let done =

@@ -9,7 +9,7 @@ use std::{cmp::Ordering, sync::Arc};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Int, Rat, UPoly, ball::Ball};
+use super::{Ball, Int, Rat, UPoly};
 use crate::share::Share;
 
 /// Where a root lies.
@@ -206,8 +206,9 @@ impl RealRoot {
             let working = 2 * precision + self.precision().unwrap_or(0).max(0) as u64;
             let ball = Ball::around(&self.low(), &self.high(), working);
             let (top, bottom) = (ball.image(numerator, working), ball.image(denominator, working));
-            if let Some(value) = top.quotient_within(&bottom, working, bits) {
-                return value;
+            let quotient = top.over(&bottom, working);
+            if quotient.is_within(bits as i64) {
+                return quotient.midpoint();
             }
             precision *= 2;
         }

@@ -24,7 +24,8 @@ pub(super) fn packed(mut recorded: Code, slots: usize, inputs: &[Slot], outputs:
     inputs.iter().zip(CONSTANTS as u32..).for_each(|(old, new)| packer.slots[old.index()].0 = new);
     let mut memory = Memory { end: CONSTANTS + inputs.len(), ..Memory::default() };
     let (mut cost, mut written, mut renumbered) = (inputs.len(), 0, Steps::default());
-    for (index, instruction) in recorded.instructions.iter().enumerate().filter(|&(i, _)| needed[i]) {
+    for (index, instruction) in recorded.instructions.iter().enumerate().filter(|&(i, _)| needed[i])
+    {
         for step in steps.read(&instruction.steps) {
             if let Step::Add(_, row) = step {
                 cost += recorded.layout(row).slots().len() + 2;

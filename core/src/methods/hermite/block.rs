@@ -18,7 +18,8 @@ pub(crate) enum Eliminated {
 pub(crate) fn solve(context: &mut Context, goal: &EliminationGoal) -> Flow<Eliminated> {
     let Some((system, negated)) = System::of_block(&goal.formula.nnf()) else {
         return Err(Error::refused(
-            "the method hermite takes `exists X: EQUATIONS`, with equations joined by `and`, or its negation",
+            "the method hermite takes `exists X: EQUATIONS`, with equations joined by `and`, or \
+             its negation",
         )
         .into());
     };

@@ -13,10 +13,10 @@ use super::{
 use crate::{
     Error,
     arith::{
-        Int, MPoly, Prime, Primes, Rat,
+        MPoly, Prime, Primes, Rat,
         lanes::{LANES, Moduli},
     },
-    lift::{self, Pencil},
+    lift::{self, Pencil, Residues},
     random::Random,
     task::{Context, Flow, Runner, Work, runner},
 };
@@ -68,7 +68,8 @@ impl Matrix {
         let line_cost = shape.points.div_ceil(LANES) * (shape.trace_cost + 30_000);
         let cost = lines * line_cost as f64 + 2000.0 * coefficients;
         let (mut stream, mut primes) = (Primes::new(context.random("primes")), Vec::new());
-        let mut found: Vec<Arc<<Images as Work>::Output>> = Vec::new();
+        let mut found: Vec<Arc<Vec<Residues>>> = Vec::new();
+        // Most primes fail only if the survey was unlucky twice, and more of them will not help.
         while primes.len() < MOST_PRIMES
             && primes.len() <= 2 * found.iter().map(|share| share.len()).sum::<usize>() + 8
         {
@@ -106,18 +107,17 @@ impl Matrix {
     }
 
     fn bits(&self) -> u64 {
-        self.numerators
-            .iter()
-            .flatten()
-            .flat_map(MPoly::coefficients)
-            .map(Int::bits)
-            .max()
-            .unwrap_or(0)
+        self.numerators.iter().flatten().map(MPoly::bits).max().unwrap_or(0)
     }
 
     pub fn report(&self) -> Value {
         let degree = self.numerators.iter().flatten().map(MPoly::total_degree).max();
-        json!({ "rank": self.rank(), "degree": degree, "denominator_degree": self.denominator.total_degree(), "bits": self.bits() })
+        json!({
+            "rank": self.rank(),
+            "degree": degree,
+            "denominator_degree": self.denominator.total_degree(),
+            "bits": self.bits(),
+        })
     }
 
     /// Whether the determinant is quick to expand and factor.
@@ -153,8 +153,7 @@ impl Matrix {
             rows[k..].par_iter_mut().enumerate().skip(1).for_each(|(i, row)| {
                 for (j, entry) in row[k..].iter_mut().enumerate().skip(1) {
                     *entry = (&*entry * &column[0] - &(&column[i] * &column[j]))
-                        .divided_by(&previous)
-                        .expect("Sylvester's identity");
+                        .exactly_divided(&previous);
                 }
             });
             previous = column[0].clone();
@@ -216,7 +215,7 @@ struct Images {
 impl Work for Images {
     const KIND: &str = "hermite.images";
     /// For each lucky prime, all coefficients, scaled so that the first non-zero one is 1.
-    type Output = Vec<(Prime, Vec<u32>)>;
+    type Output = Vec<Residues>;
 
     fn run(self, random: &mut Random) -> Result<Self::Output, Error> {
         let (Self { form, shape, primes }, oracle) = (&self, Oracle::new(&self.form, random)?);
@@ -264,7 +263,7 @@ impl Work for Images {
 struct Lift {
     shape: Shape,
     parameters: usize,
-    images: Vec<(Prime, Vec<u32>)>,
+    images: Vec<Residues>,
 }
 
 impl Work for Lift {

@@ -4,13 +4,13 @@
 //! Input: `exists X: F(X, Y) = 0`, or `classify X: F(X, Y) = 0 and G(X, Y) > 0`.
 //! Output: formulas in `Y` that are right outside a set of measure zero.
 
+mod block;
 pub(crate) mod classify;
 mod determinantal;
 mod matrix;
 mod oracle;
 mod polar;
 mod regions;
-mod route;
 mod system;
 #[cfg(test)]
 mod tests;
@@ -21,15 +21,15 @@ use serde_json::json;
 use crate::{
     arith::MPoly,
     cad::open::{Arrangement, Sample},
-    problem::{Formula, Var},
+    problem::Formula,
     syntax,
     task::{Context, Flow, Runner, runner},
 };
+pub(crate) use block::{Eliminated, solve};
 use determinantal::Write;
 use matrix::Matrix;
 use polar::{Reduce, Reduction};
 use regions::{Describe, Walls};
-pub(crate) use route::{Eliminated, solve};
 pub(crate) use system::System;
 
 const STAGES: [&str; 4] = ["check", "matrices", "sample_points", "formula"];
@@ -59,7 +59,7 @@ fn eliminate(
     };
     let matrices = matrices(context, finite.iter().map(|part| (part, part.one())))?;
     // Without parameters the matrices are numbers, and the answer must be a truth value.
-    let Some(cells) = cells(context, &matrices, system.parameters == [Var::MAX])? else {
+    let Some(cells) = cells(context, &matrices, !system.has_parameters())? else {
         context.begin("formula");
         let names: Vec<String> = names.to_vec();
         let text = context.run("write", || Write {

@@ -53,7 +53,8 @@ impl Work for Reduce {
         if !varieties::is_smooth(&system.equations, n, &leads, random)? {
             return Err(Error::refused(
                 "the equations are not smooth: for generic parameters their complex solutions are \
-                 singular, multiple or of mixed dimension, which breaks assumption A of the method hermite",
+                 singular, multiple or of mixed dimension, which breaks assumption A of the method \
+                 hermite",
             ));
         }
         let fibres = varieties::fibres(&system.equations, &[], n, codimension, random)?;

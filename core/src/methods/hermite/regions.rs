@@ -21,8 +21,7 @@ use crate::{
 /// Whether an open decomposition takes about a second at most.
 pub(super) fn are_few(walls: &Arrangement) -> bool {
     let degree: usize = walls.polynomials.iter().map(MPoly::total_degree).sum();
-    let bits =
-        walls.polynomials.iter().flat_map(MPoly::coefficients).map(|c| c.bits()).max().unwrap_or(0);
+    let bits = walls.polynomials.iter().map(MPoly::bits).max().unwrap_or(0);
     match walls.axes.len() {
         1 => true,
         2 => degree <= 40 && bits <= 100,

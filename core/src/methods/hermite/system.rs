@@ -6,9 +6,12 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     arith::MPoly,
+    ideal::Ideal,
     methods::witness::Outermost,
     problem::{Formula, Quantifier, Relation, Var},
 };
+
+const UNUSED_PARAMETER: Var = Var::MAX;
 
 /// The polynomials have the unknowns as their first variables, and then the parameters.
 #[derive(Clone, Serialize, Deserialize)]
@@ -20,39 +23,33 @@ pub(crate) struct System {
 }
 
 impl System {
-    /// A conjunction of equations.
-    pub(super) fn read(unknowns: &[Var], formula: &Formula) -> Option<Self> {
-        let mut parameters: Vec<Var> =
-            formula.free_variables().into_iter().filter(|v| !unknowns.contains(v)).collect();
-        if parameters.is_empty() {
-            parameters.push(Var::MAX);
-        }
-        let all = [unknowns, &parameters].concat();
-        let mut equations = BTreeSet::new();
-        let parts = match formula.nnf() {
-            Formula::And(parts) => parts,
-            one => vec![one],
-        };
-        for part in parts {
-            match part {
-                Formula::Const(value) => {
-                    _ = equations.insert(MPoly::constant(all.len(), i64::from(!value)))
-                }
-                Formula::Atom(p, Relation::Eq) => {
-                    _ = equations.insert(MPoly::from_problem(&p, &all).primitive())
-                }
-                _ => return None,
-            }
-        }
-        let equations = equations.into_iter().filter(|g| !g.is_zero()).collect();
-        Some(Self { unknowns: unknowns.len(), parameters, equations })
-    }
-
     /// `exists X: equations`, and whether the formula is its negation.
     pub fn of_block(formula: &Formula) -> Option<(Self, bool)> {
         let Outermost { quantifier, variables, goal } = Outermost::of(formula)?;
-        let system = Self::read(&variables, &goal)?;
+        let mut system = Self::without_equations(&variables, goal.free_variables());
+        let ring = [&variables[..], &system.parameters].concat();
+        let equation = |part: &Formula| match part {
+            Formula::Const(value) => Some(MPoly::constant(ring.len(), i64::from(!value))),
+            Formula::Atom(p, Relation::Eq) => Some(MPoly::from_problem(p, &ring)),
+            _ => None,
+        };
+        let equations: Option<Vec<MPoly>> = goal.nnf().conjuncts().iter().map(equation).collect();
+        system.equations = Ideal::new(ring.len(), equations?).generators().to_vec();
         Some((system, quantifier == Quantifier::Forall))
+    }
+
+    /// Its parameters are the variables other than the unknowns.
+    pub(super) fn without_equations(unknowns: &[Var], variables: BTreeSet<Var>) -> Self {
+        let mut parameters =
+            Vec::from_iter(variables.into_iter().filter(|v| !unknowns.contains(v)));
+        if parameters.is_empty() {
+            parameters.push(UNUSED_PARAMETER);
+        }
+        Self { unknowns: unknowns.len(), parameters, equations: Vec::new() }
+    }
+
+    pub(super) fn has_parameters(&self) -> bool {
+        self.parameters != [UNUSED_PARAMETER]
     }
 
     /// Whether `auto` should consider the method: a linear equation is better substituted.

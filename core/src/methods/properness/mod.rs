@@ -31,7 +31,8 @@ pub(crate) fn points(
     let Decomposition { components, mut finite } = decompose(context, &variety.ideal, true)?;
     context.report(|| {
         let size = |c: &Component| json!({ "dimension": c.free.len(), "degree": c.degree });
-        json!({ "components": Vec::from_iter(components.iter().map(size)), "finite_systems": finite.len() })
+        let sizes = Vec::from_iter(components.iter().map(size));
+        json!({ "components": sizes, "finite_systems": finite.len() })
     });
     finite.extend(context.each("regions", &components, |c, own| fibres(c, own, sampler))?.concat());
     let systems: Vec<Variety> = finite.into_iter().map(|ideal| variety.with_ideal(ideal)).collect();

@@ -63,7 +63,7 @@ pub(super) fn component(
         let terms = bound
             .iter()
             .map(|&x| MPoly::variable(n, x).scaled(&random.within(-size..=size).into()));
-        let wide = ideal.extended(&terms.fold(MPoly::constant(n, 0), |sum, term| sum + &term));
+        let wide = ideal.extended(&MPoly::sum(n, terms));
         let shifted: Vec<usize> = [0].into_iter().chain(bound.iter().map(|x| x + 1)).collect();
         let minimal = minimal_polynomial(&wide, &shifted, 0, random)?;
         let mut reduced = |p: MPoly| Ok::<_, Error>(narrowed(&wide.remainders(&[p], random)?[0]));

@@ -37,8 +37,7 @@ pub(super) fn is_bounded(
     let Some(weights) = &*found else { return Ok(false) };
     let (values, [level, bound]) = (Vec::from_iter(0..k), [k, k + 1].map(Polynomial::variable));
     let terms = weights.iter().enumerate().map(|(j, w)| MPoly::variable(k, j).scaled(w));
-    let combination =
-        terms.fold(MPoly::constant(k, 0), |sum, term| sum + &term).to_problem(&values);
+    let combination = MPoly::sum(k, terms).to_problem(&values);
     let equations =
         clause.equations.iter().map(|g| Formula::Atom(g.to_problem(&values), Relation::Eq));
     let below = f.map(|f| Formula::Atom(&f.to_problem(&values) - &level, Relation::Le));

@@ -80,8 +80,10 @@ impl Stratum {
     /// Whether the singular points are finitely many, and nothing finite happens at infinity.
     fn is_regular(&self, context: &mut Context) -> Flow<bool> {
         let k = self.map.quadrics.len();
-        let mut is_regular = self.map.has_room();
-        let bases = if is_regular { Base::all(context, &self.ideal)? } else { Vec::new() };
+        if !self.map.has_room() {
+            return Ok(false);
+        }
+        let bases = Base::all(context, &self.ideal)?;
         let finite = |context: &mut Context, base: &Base| {
             let pieces = match base.codimension {
                 0 => Vec::new(),
@@ -89,7 +91,7 @@ impl Stratum {
             };
             Ok(dimension(context, pieces.into_iter().chain(base.singular()).collect())? <= Some(0))
         };
-        is_regular &= !context.each("finite", &bases, finite)?.contains(&false);
+        let is_regular = !context.each("finite", &bases, finite)?.contains(&false);
         if !is_regular || self.is_coercive {
             return Ok(is_regular);
         }

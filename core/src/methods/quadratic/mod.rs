@@ -188,12 +188,12 @@ fn generic_critical(context: &mut Context, map: &Map, base: &Base) -> Flow<Optio
     let [piece] = &pieces[..] else { return Ok(None) };
     let solutions = piece.solutions(context, "generic")?;
     let (k, m) = (map.quadrics.len(), map.unknowns);
-    let bound = (1..k).fold(1_u128 << k, |product, i| product * (m - i) as u128 / i as u128);
-    let complete = Option::as_ref(&solutions).filter(|solutions| solutions.count as u128 == bound);
-    context.report(
-        || json!({ "variables": m, "bezout_bound": bound as f64, "reached": complete.is_some() }),
-    );
-    Ok(complete.map(|solutions| solutions.real.clone()))
+    // It is exact up to far more solutions than can be counted, and cannot overflow.
+    let bound = (1..k).fold(2_f64.powi(k as i32), |product, i| product * (m - i) as f64 / i as f64);
+    let complete = solutions.filter(|solutions| solutions.count as f64 == bound);
+    context
+        .report(|| json!({ "variables": m, "bezout_bound": bound, "reached": complete.is_some() }));
+    Ok(complete.map(|solutions| solutions.real))
 }
 
 /// A point in each component of each piece of a critical set.

@@ -129,9 +129,8 @@ impl Pieces {
         let placed = |p: &MPoly| p.placed(n, &Vec::from_iter(multipliers..multipliers + k));
         let left: Vec<MPoly> =
             (1..values).chain(multipliers + k..n).map(variable).chain([one.clone()]).collect();
-        let dot = |row: &[MPoly], by: &[MPoly]| {
-            row.iter().zip(by).fold(MPoly::constant(n, 0), |sum, (a, b)| sum + &(a * b))
-        };
+        let dot =
+            |row: &[MPoly], by: &[MPoly]| MPoly::sum(n, row.iter().zip(by).map(|(a, b)| a * b));
         let applied = |row: &Vec<MPoly>| dot(&Vec::from_iter(row.iter().map(placed)), &left);
         let halves: Vec<MPoly> = found.form.iter().map(applied).collect();
         let (h, minor) = (dot(&halves, &left), placed(&found.minor));
@@ -162,7 +161,7 @@ impl Pieces {
             let terms = p.terms().map(|(e, c)| {
                 (0..m + k).find(|&i| e[i] > 0).map_or(&minor, |i| &images[i]).scaled(c)
             });
-            terms.fold(MPoly::constant(n, 0), |sum, term| sum + &term) * &variable(0)
+            MPoly::sum(n, terms) * &variable(0)
         };
         let fixed: Vec<Rat> = (0..=chart).map(|j| Rat::from(i64::from(j == chart))).collect();
         let pins = (0..=chart).map(|j| &thetas[j] - &MPoly::constant(n, i64::from(j == chart)));
@@ -204,7 +203,7 @@ impl Elimination {
                 .iter()
                 .enumerate()
                 .map(|(j, own)| MPoly::variable(k, j).scaled(&own[a][b]));
-            terms.fold(MPoly::constant(k, 0), |sum, term| sum + &term)
+            MPoly::sum(k, terms)
         };
         let mut this = Self {
             inner: m - outer,

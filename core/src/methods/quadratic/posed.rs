@@ -47,7 +47,7 @@ impl Posed {
         let expanded = parts(&problem.command);
         let is_quadratic = |(formula, objective): &(Formula, Option<(Sense, Polynomial)>)| {
             objective.iter().all(|(_, p)| p.degree() <= 2)
-                && polynomials(formula).all(|p| p.degree() <= 2)
+                && formula.polynomials().all(|p| p.degree() <= 2)
         };
         let composition =
             problem.composition.as_ref().filter(|_| !expanded.as_ref().is_some_and(is_quadratic));
@@ -80,7 +80,7 @@ impl Posed {
         let is_low = |p: &Polynomial| {
             p.degree() <= 2 || p.variables().iter().any(|v| !set.variables.contains(v))
         };
-        let all_low = polynomials(&formula).chain(objective.iter().map(|(_, p)| p)).all(is_low);
+        let all_low = formula.polynomials().chain(objective.iter().map(|(_, p)| p)).all(is_low);
         if !formula.is_quantifier_free() || !formula.atoms().iter().all(is_closed) || !all_low {
             return None;
         }
@@ -167,13 +167,6 @@ impl Posed {
             ..self.clone()
         }
     }
-}
-
-fn polynomials(formula: &Formula) -> impl Iterator<Item = &Polynomial> {
-    formula.atoms().into_iter().filter_map(|atom| match atom {
-        Formula::Atom(polynomial, _) => Some(polynomial),
-        _ => None,
-    })
 }
 
 /// Collects a basis of the quadrics that a problem uses, up to constants.

@@ -41,7 +41,12 @@ impl Counter {
 
     /// The count at a point of the sample's cell that has the generic number of complex solutions,
     /// and at least this many random bits in each coordinate.
-    fn near(&self, sample: &Sample, bits: i64, random: &mut Random) -> Result<(usize, Sample), Error> {
+    fn near(
+        &self,
+        sample: &Sample,
+        bits: i64,
+        random: &mut Random,
+    ) -> Result<(usize, Sample), Error> {
         const MOST_ATTEMPTS: i64 = 24;
         for attempt in 0..MOST_ATTEMPTS {
             let (reach, exponent) = (((attempt + 1) << bits) - 1, -(bits + attempt * attempt + 2));
@@ -62,13 +67,17 @@ impl Counter {
     /// `None` unless the number of complex solutions is the generic one.
     fn exactly_at(&self, point: &[Rat], random: &mut Random) -> Result<Option<usize>, Error> {
         let n = self.posed.system.unknowns;
-        let at_point =
-            |list: &[MPoly]| Vec::from_iter(list.iter().map(|p| p.specialised(n, point).resized(n)));
-        let (equations, tests) = (at_point(&self.posed.system.equations), at_point(&self.posed.tests()));
+        let at_point = |list: &[MPoly]| {
+            Vec::from_iter(list.iter().map(|p| p.specialised(n, point).resized(n)))
+        };
+        let (equations, tests) =
+            (at_point(&self.posed.system.equations), at_point(&self.posed.tests()));
         let found = zerodim::parametrise(n, &equations, &tests, random)?;
         Ok(found.filter(|found| found.polynomial.degree() == self.complex).map(|solutions| {
             let mut roots = solutions.real_roots();
-            roots.retain_mut(|root| self.posed.admits((0..tests.len()).map(|i| solutions.sign(i, root))));
+            roots.retain_mut(|root| {
+                self.posed.admits((0..tests.len()).map(|i| solutions.sign(i, root)))
+            });
             roots.len()
         }))
     }

@@ -26,15 +26,9 @@ impl Work for Explore {
         let (Self(counter), mut found): (_, Self::Output) = (self, Vec::new());
         for round in 0..LINES {
             let scale = random.within(-8..=0);
-            let mut draw = || {
-                Vec::from_iter(
-                    counter
-                        .posed
-                        .parameters
-                        .iter()
-                        .map(|_| Rat::dyadic(&Int::from(random.within(-31..=31)), scale)),
-                )
-            };
+            let mut coordinate = |_| Rat::dyadic(&Int::from(random.within(-31..=31)), scale);
+            let mut draw =
+                || Vec::from_iter(counter.posed.parameters().iter().map(&mut coordinate));
             let best = found.iter().max_by_key(|own| own.0).filter(|_| round % 2 == 1);
             let (from, to) = (best.map_or_else(&mut draw, |own| own.1.clone()), draw());
             let fibres =

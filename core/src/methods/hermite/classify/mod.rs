@@ -69,7 +69,7 @@ pub(crate) fn classify(
         .report(|| json!({ "complex_solutions": counter.complex, "walls": counter.walls.len() }));
 
     let walls = Arrangement {
-        axes: vec![Axis::Plain; counter.posed.parameters.len()],
+        axes: vec![Axis::Plain; counter.posed.parameters().len()],
         polynomials: counter.walls.clone(),
     };
     if is_hopeless(&walls)
@@ -81,14 +81,12 @@ pub(crate) fn classify(
     let order = walls.best_order();
     let (walls, parameters) = (
         walls.reordered(&order),
-        Vec::from_iter(order.iter().map(|&i| counter.posed.parameters[i])),
+        Vec::from_iter(order.iter().map(|&i| counter.posed.parameters()[i])),
     );
     let restored = |sample: &Sample| {
-        Vec::from_iter(
-            (0..order.len())
-                .flat_map(|i| order.iter().position(|&j| j == i))
-                .map(|at| sample[at].clone()),
-        )
+        let mut own = sample.clone();
+        order.iter().zip(sample).for_each(|(&place, x)| own[place] = x.clone());
+        own
     };
     let mut samples = walls.samples(context)?;
     samples.retain(|sample| counter.posed.is_assumed(&restored(sample)));
@@ -113,7 +111,7 @@ pub(crate) fn classify(
         Class { solutions, formula: Description::Short(Formula::clone(formula)), sample }
     };
     let classes = simplest.into_iter().zip(&formulas).map(class).collect();
-    Ok(Classes { parameters: counter.posed.parameters, classes, open: Vec::new() })
+    Ok(Classes { parameters: counter.posed.system.parameters, classes, open: Vec::new() })
 }
 
 /// Finds the walls. Those of the assumption come apart too.
@@ -124,7 +122,7 @@ fn counter(context: &mut Context, posed: Posed) -> Flow<(Counter, Vec<MPoly>)> {
     let weights = [vec![posed.system.one()], moving].concat();
     let found =
         context.each("", &weights, |c, weight| Matrix::walls(c, &posed.system, weight.clone()))?;
-    let parameters = Vec::from_iter(n..n + posed.parameters.len());
+    let parameters = Vec::from_iter(n..n + posed.parameters().len());
     let fences = Vec::from_iter(posed.fences());
     let products =
         found.iter().map(|own| own.0.clone()).chain(fixed.iter().map(|g| g.reordered(&parameters)));
@@ -168,7 +166,7 @@ fn explored(
     let texts = context.run("write", || Counts {
         matrices: matrices.clone(),
         names: problem.names.clone(),
-        parameters: counter.posed.parameters.clone(),
+        parameters: counter.posed.parameters().to_vec(),
         counts: simplest.iter().map(|own| own.0).collect(),
     })?;
     // Without inequalities, the solutions that are not real come in pairs.
@@ -183,7 +181,7 @@ fn explored(
         sample,
     };
     Ok(Classes {
-        parameters: counter.posed.parameters.clone(),
+        parameters: counter.posed.parameters().to_vec(),
         classes: simplest.into_iter().zip(texts.iter()).map(class).collect(),
         open,
     })

@@ -7,15 +7,14 @@ use serde::{Deserialize, Serialize};
 use crate::{
     Error, Problem,
     arith::{MPoly, Rat},
+    ideal::Ideal,
     methods::hermite::System,
     problem::{Formula, Polynomial, Quantifier, Relation, Var},
 };
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Posed {
-    /// With no inequalities of its own.
     pub system: System,
-    pub parameters: Vec<Var>,
     /// The unknowns, and then the parameters.
     ring: Vec<Var>,
     /// In negation normal form, as is the assumption.
@@ -38,18 +37,11 @@ impl Posed {
                 "classify takes equations and inequalities, without quantifiers and `root`",
             ));
         }
-        let mut parameters = Vec::from_iter(
-            &(&formula.free_variables() | &assumption.free_variables())
-                - &BTreeSet::from_iter(unknowns.iter().copied()),
-        );
-        if parameters.is_empty() {
-            parameters.push(Var::MAX);
-        }
-        let ring = [&unknowns[..], &parameters].concat();
-        let equations =
-            implied(&formula).into_iter().map(|p| MPoly::from_problem(&p, &ring).primitive());
-        let equations =
-            BTreeSet::from_iter(equations.filter(|g| !g.is_zero())).into_iter().collect();
+        let variables = &formula.free_variables() | &assumption.free_variables();
+        let mut system = System::without_equations(&unknowns, variables);
+        let ring = [&unknowns[..], &system.parameters].concat();
+        let equations = implied(&formula).into_iter().map(|p| MPoly::from_problem(&p, &ring));
+        system.equations = Ideal::new(ring.len(), equations).generators().to_vec();
         let condition = Formula::all(
             formula
                 .conjuncts()
@@ -57,13 +49,16 @@ impl Posed {
                 .filter(|part| !matches!(part, Formula::Atom(_, Relation::Eq)))
                 .cloned(),
         );
-        let system = System { unknowns: unknowns.len(), parameters: parameters.clone(), equations };
-        Ok(Self { system, parameters, ring, condition, assumption: assumption.nnf() })
+        Ok(Self { system, ring, condition, assumption: assumption.nnf() })
+    }
+
+    pub fn parameters(&self) -> &[Var] {
+        &self.system.parameters
     }
 
     /// The polynomial of each atom of the condition, in order.
     pub fn tests(&self) -> Vec<MPoly> {
-        polynomials(&self.condition).map(|p| MPoly::from_problem(p, &self.ring)).collect()
+        self.condition.polynomials().map(|p| MPoly::from_problem(p, &self.ring)).collect()
     }
 
     /// The truth of the condition, from the sign of each of [`Self::tests`].
@@ -77,14 +72,15 @@ impl Posed {
 
     /// The factors of the assumption, in the parameters alone.
     pub fn fences(&self) -> BTreeSet<MPoly> {
-        polynomials(&self.assumption)
-            .flat_map(|p| MPoly::from_problem(p, &self.parameters).factors())
+        self.assumption
+            .polynomials()
+            .flat_map(|p| MPoly::from_problem(p, self.parameters()).factors())
             .map(|factor| factor.0)
             .collect()
     }
 
     pub fn is_assumed(&self, point: &[Rat]) -> bool {
-        self.assumption.holds_given(&|p| MPoly::from_problem(p, &self.parameters).sign_at(point))
+        self.assumption.holds_given(&|p| MPoly::from_problem(p, self.parameters()).sign_at(point))
     }
 
     /// For a few strict inequalities joined by `and`, the terms of the product of `g + g^2`. The
@@ -139,11 +135,4 @@ fn implied(formula: &Formula) -> Vec<Polynomial> {
         }),
         _ => Vec::new(),
     }
-}
-
-fn polynomials(formula: &Formula) -> impl Iterator<Item = &Polynomial> {
-    formula
-        .atoms()
-        .into_iter()
-        .filter_map(|atom| if let Formula::Atom(p, _) = atom { Some(p) } else { None })
 }
