@@ -51,7 +51,11 @@ impl System<'_> {
         let (recording, batch) = (solver.recording_cost(), solver.batch_cost());
         let (longest, twice) = (FIRST_SHARES as u64 * share, 2 * recording);
         // A share grows beyond its size, but not beyond the beginning's, to outweigh its recording.
-        let own = share.max(2 * twice).min(longest.saturating_sub(recording));
+        // Where the beginning's two recordings alone are longer, short tasks are not to be had.
+        let own = match twice < longest {
+            true => share.max(2 * twice).min(longest - recording),
+            false => 3 * twice,
+        };
         let batches = (own / batch).max(1) as usize;
         let first = (longest.saturating_sub(twice) / batch).max(1) as usize;
         Ok(match solver.lift(first, random) {
