@@ -44,7 +44,7 @@ pub(crate) fn level_points(
     context.begin("polar_varieties");
     let wanted = levels.iter().filter(|level| side.is_none_or(|side| level.sign() == side));
     let systems = hypersurface::systems(context, &f, &Vec::from_iter(wanted.cloned()))?;
-    context.report(|| json!({ "finite_systems": systems.len() }));
+    context.report(|| json!({ "finite_systems": systems.len(), "smooth": true }));
     let loci = Variety::solve_each(context, &systems)?;
     if loci.is_empty() {
         // Zeros would have a level beside them, so a component that meets none is the whole space.
