@@ -21,6 +21,12 @@ pub(crate) struct Int {
     pub(super) raw: flint::fmpz,
 }
 
+/// FLINT's `fmpz` is a pointer beyond this range, and never for a value within it.
+#[inline]
+fn fits_word(value: i64) -> bool {
+    value.unsigned_abs() < 1 << 62
+}
+
 impl Int {
     fn zero_like(&self, _: &Self) -> Self {
         Self::default()
@@ -38,9 +44,22 @@ impl Int {
         unsafe { std::slice::from_raw_parts(start.cast(), len as usize) }
     }
 
+    /// Its value, if FLINT keeps that in the word itself. Most integers of a decomposition are so
+    /// short that a call to FLINT would cost more than their arithmetic.
+    #[inline]
+    fn word(&self) -> Option<i64> {
+        Some(self.raw).filter(|&raw| fits_word(raw))
+    }
+
+    /// The result of an operation on two such, if it is one too.
+    #[inline]
+    fn in_words(&self, other: &Self, operation: fn(i64, i64) -> Option<i64>) -> Option<i64> {
+        operation(self.word()?, other.word()?).filter(|&result| fits_word(result))
+    }
+
     pub fn sign(&self) -> Ordering {
         // SAFETY: live.
-        unsafe { flint::fmpz_sgn(&self.raw) }.cmp(&0)
+        self.word().unwrap_or_else(|| unsafe { flint::fmpz_sgn(&self.raw) }.into()).cmp(&0)
     }
 
     pub fn is_zero(&self) -> bool {
@@ -49,8 +68,17 @@ impl Int {
 
     /// The length of the absolute value in binary; 0 for 0.
     pub fn bits(&self) -> u64 {
+        match self.word() {
+            Some(word) => (u64::BITS - word.unsigned_abs().leading_zeros()).into(),
+            // SAFETY: live.
+            None => unsafe { flint::fmpz_bits(&self.raw) },
+        }
+    }
+
+    /// How often 2 divides it; 0 for 0.
+    pub(super) fn twos(&self) -> u64 {
         // SAFETY: live.
-        unsafe { flint::fmpz_bits(&self.raw) }
+        unsafe { flint::fmpz_val2(&self.raw) }
     }
 
     /// The most [`Self::bits`] that any of them has.
@@ -148,21 +176,30 @@ operator!(
     Int,
     Add,
     add,
-    |out, a, b| flint::fmpz_add(out, &a.raw, &b.raw),
+    |out, a, b| match a.in_words(b, i64::checked_add) {
+        Some(word) => *out = word,
+        None => flint::fmpz_add(out, &a.raw, &b.raw),
+    },
     8.0 + price::words(a).max(price::words(b))
 );
 operator!(
     Int,
     Sub,
     sub,
-    |out, a, b| flint::fmpz_sub(out, &a.raw, &b.raw),
+    |out, a, b| match a.in_words(b, i64::checked_sub) {
+        Some(word) => *out = word,
+        None => flint::fmpz_sub(out, &a.raw, &b.raw),
+    },
     8.0 + price::words(a).max(price::words(b))
 );
 operator!(
     Int,
     Mul,
     mul,
-    |out, a, b| flint::fmpz_mul(out, &a.raw, &b.raw),
+    |out, a, b| match a.in_words(b, i64::checked_mul) {
+        Some(word) => *out = word,
+        None => flint::fmpz_mul(out, &a.raw, &b.raw),
+    },
     6.0 + price::product(price::words(a), price::words(b))
 );
 
@@ -199,7 +236,11 @@ impl Shr<u64> for &Int {
 }
 
 impl From<i64> for Int {
+    #[inline]
     fn from(value: i64) -> Self {
+        if fits_word(value) {
+            return Self { raw: value };
+        }
         let mut int = Self::default();
         // SAFETY: live.
         unsafe { flint::fmpz_set_si(&mut int.raw, value) };
@@ -231,7 +272,11 @@ impl From<&Int> for BigInt {
 }
 
 impl Clone for Int {
+    #[inline]
     fn clone(&self) -> Self {
+        if let Some(raw) = self.word() {
+            return Self { raw };
+        }
         let mut copy = Self::default();
         // SAFETY: live.
         unsafe { flint::fmpz_set(&mut copy.raw, &self.raw) };
@@ -240,9 +285,12 @@ impl Clone for Int {
 }
 
 impl Drop for Int {
+    #[inline]
     fn drop(&mut self) {
-        // SAFETY: live, and never used again. FLINT lets any thread free an integer.
-        unsafe { flint::fmpz_clear(&mut self.raw) };
+        if self.word().is_none() {
+            // SAFETY: live, and never used again. FLINT lets any thread free an integer.
+            unsafe { flint::fmpz_clear(&mut self.raw) };
+        }
     }
 }
 

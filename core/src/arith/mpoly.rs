@@ -120,17 +120,23 @@ impl MPoly {
     }
 
     pub fn terms(&self) -> impl ExactSizeIterator<Item = (Vec<u32>, &Int)> {
-        let count = self.variable_count();
-        let mut wide = vec![0; count + 1];
+        let mut wide = vec![0; self.variable_count() + 1];
         self.coefficients().iter().enumerate().map(move |(i, coefficient)| {
-            effort::spend(50 + 6 * count as u64);
-            // SAFETY: live, term `i` exists, and there is room for every exponent.
-            unsafe {
-                flint::fmpz_mpoly_get_term_exp_ui(wide.as_mut_ptr(), &self.raw, i as i64, self.ring)
-            };
             let narrow = |&exponent: &u64| u32::try_from(exponent).expect("degrees fit 32 bits");
-            (wide[..count].iter().map(narrow).collect(), coefficient)
+            (self.exponents(i, &mut wide).iter().map(narrow).collect(), coefficient)
         })
+    }
+
+    /// Those of one term, written into `room`, which must be longer.
+    fn exponents<'a>(&self, term: usize, room: &'a mut [u64]) -> &'a [u64] {
+        let count = self.variable_count();
+        effort::spend(50 + 6 * count as u64);
+        assert!(term < self.coefficients().len() && count < room.len());
+        // SAFETY: live, the term exists, and there is room for every exponent.
+        unsafe {
+            flint::fmpz_mpoly_get_term_exp_ui(room.as_mut_ptr(), &self.raw, term as i64, self.ring)
+        };
+        &room[..count]
     }
 
     pub fn is_zero(&self) -> bool {

@@ -45,8 +45,12 @@ impl Rat {
 
     /// `mantissa * 2^exponent`.
     pub fn dyadic(mantissa: &Int, exponent: i64) -> Self {
-        let (up, down) = (exponent.max(0).unsigned_abs(), exponent.min(0).unsigned_abs());
-        Self::new(mantissa << up, &Int::from(1) << down)
+        if exponent >= 0 || mantissa.is_zero() {
+            return Self::from(mantissa << exponent.max(0).unsigned_abs());
+        }
+        let common = mantissa.twos().min(exponent.unsigned_abs());
+        let denominator = &Int::from(1) << (exponent.unsigned_abs() - common);
+        Self { numerator: mantissa >> common, denominator }
     }
 
     /// The exact value of a finite float.

@@ -19,6 +19,25 @@ fn integers_survive_conversion_and_storage() {
 }
 
 #[test]
+fn arithmetic_is_right_on_both_sides_of_the_largest_integer_in_a_word() {
+    let near = |bits: u32| [-1, 0, 1].map(|step| (BigInt::from(1) << bits) + step);
+    let sizes = [0, 1, 31, 61, 62, 63, 64].into_iter().flat_map(near);
+    let all = Vec::from_iter(sizes.flat_map(|x| [-&x, x]));
+    for a in &all {
+        let x = i64::try_from(a).map_or_else(|_| Int::from(a), Int::from);
+        assert_eq!((x.bits(), x.sign(), x.clone()), (a.bits(), a.cmp(&0.into()), Int::from(a)));
+        for exponent in [-70, -62, -1, 0, 3] {
+            let scale = num_rational::BigRational::from(BigInt::from(2)).pow(exponent);
+            assert_eq!(Rat::dyadic(&x, exponent.into()), Rat::from(&(scale * a)));
+        }
+        for b in &all {
+            let y = Int::from(b);
+            assert_eq!([&x + &y, &x - &y, &x * &y], [a + b, a - b, a * b].map(|z| Int::from(&z)));
+        }
+    }
+}
+
+#[test]
 fn merged_roots_are_the_planted_ones_in_order() {
     for mut random in cases("roots", 200) {
         // The roots are the square roots of these, of both signs; some are rational or dyadic.

@@ -32,9 +32,13 @@ impl UPoly {
 
     /// From the constant up.
     pub fn new(coefficients: impl IntoIterator<Item = Int>) -> Self {
-        let mut polynomial = Self::default();
-        for (degree, c) in coefficients.into_iter().enumerate() {
-            // SAFETY: live; FLINT grows the polynomial.
+        let (mut polynomial, coefficients) = (Self::default(), coefficients.into_iter());
+        // SAFETY: live.
+        unsafe {
+            flint::fmpz_poly_fit_length(&mut polynomial.raw, coefficients.size_hint().0 as i64)
+        };
+        for (degree, c) in coefficients.enumerate() {
+            // SAFETY: live; FLINT grows the polynomial if it must.
             unsafe { flint::fmpz_poly_set_coeff_fmpz(&mut polynomial.raw, degree as i64, &c.raw) };
         }
         polynomial
@@ -129,9 +133,8 @@ impl UPoly {
 
     /// Among the coefficients. The number of positive roots is this, less an even number.
     pub fn sign_changes(&self) -> usize {
-        let signs: Vec<Ordering> =
-            self.coefficients().iter().map(Int::sign).filter(|sign| sign.is_ne()).collect();
-        signs.windows(2).filter(|pair| pair[0] != pair[1]).count()
+        let signs = self.coefficients().iter().map(Int::sign).filter(|sign| sign.is_ne());
+        signs.clone().zip(signs.skip(1)).filter(|(sign, next)| sign != next).count()
     }
 
     pub fn gcd(&self, other: &Self) -> Self {

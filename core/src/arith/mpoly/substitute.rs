@@ -180,9 +180,11 @@ impl MPoly {
         let degree = if last < self.variable_count() { self.degree(last) } else { 0 };
         let mut coefficients = vec![Int::default(); degree + 1];
         let one = Int::from(1);
-        for (exponents, c) in self.terms() {
+        let mut exponents = vec![0; self.variable_count() + 1];
+        for (term, c) in self.coefficients().iter().enumerate() {
+            let exponents = self.exponents(term, &mut exponents);
             assert!(exponents.iter().skip(last + 1).all(|&e| e == 0), "a later variable occurs");
-            let mut factors = powers.iter().zip(&exponents).map(|(row, &e)| &row[e as usize]);
+            let mut factors = powers.iter().zip(exponents).map(|(row, &e)| &row[e as usize]);
             let sum = &mut coefficients[exponents.get(last).map_or(0, |&e| e as usize)];
             let first = factors.next().unwrap_or(&one);
             match factors.next() {
@@ -232,9 +234,13 @@ fn along_lines(
 
 /// `n^i * d^(degree - i)` for `x = n/d` and each `i` up to `degree`.
 fn homogeneous_powers(x: &Rat, degree: usize) -> Vec<Int> {
-    let powers = |base: &Int| -> Vec<Int> {
-        successors(Some(Int::from(1)), |p| Some(p * base)).take(degree + 1).collect()
-    };
-    let (tops, bottoms) = (powers(x.numerator()), powers(x.denominator()));
-    tops.iter().zip(bottoms.iter().rev()).map(|(top, bottom)| top * bottom).collect()
+    let mut powers = Vec::with_capacity(degree + 1);
+    powers.push(Int::from(1));
+    (0..degree).for_each(|i| powers.push(&powers[i] * x.numerator()));
+    let mut scale = Int::from(1);
+    for power in powers.iter_mut().rev().skip(1) {
+        scale = scale * x.denominator();
+        *power = &*power * &scale;
+    }
+    powers
 }

@@ -3,6 +3,7 @@
 mod bisect;
 mod descartes;
 mod isolate;
+mod quadratic;
 mod refine;
 
 use std::{cmp::Ordering, sync::Arc};

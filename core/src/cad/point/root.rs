@@ -38,6 +38,9 @@ impl Root {
     /// The distinct real roots, in no order. `factor` pays where they become coordinates: it finds
     /// the rational ones, and gives the others their least degree.
     pub fn all(polynomial: &UPoly, factor: bool) -> Vec<Self> {
+        if let Some(roots) = RealRoot::of_irreducible_quadratic(polynomial) {
+            return roots.into_iter().map(Self::Plain).collect();
+        }
         let parts = match polynomial.degree() {
             0 => Vec::new(),
             1 => vec![(polynomial.clone(), 1)],
