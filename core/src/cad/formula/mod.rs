@@ -231,6 +231,7 @@ impl Cylinders<'_> {
     /// Drops features, dearest first, for as long as the rest separate the cells. Cells are
     /// compared by a hash, whose collisions can only keep a feature too many.
     fn separating<'f>(self, features: &[&'f Feature]) -> Vec<&'f Feature> {
+        const MOST_AT_ONCE: usize = 8;
         let mut random = Stream::new(0, "features");
         let keys: Vec<[u64; 4]> =
             features.iter().map(|_| [(); 4].map(|()| random.word())).collect();
@@ -246,14 +247,22 @@ impl Cylinders<'_> {
         };
         let mut hashes = vec![vec![0; self.truth.len()]; depths.len()];
         (0..features.len()).for_each(|i| toggle(&mut hashes, i));
-        let mut kept = Vec::new();
-        for i in (0..features.len()).rev() {
-            toggle(&mut hashes, i);
+        // Most can go, so after each success a longer run is tried at once.
+        let (mut kept, mut left, mut run) = (Vec::new(), features.len(), 1);
+        while left > 0 {
+            let tried = left.saturating_sub(run)..left;
+            tried.clone().for_each(|i| toggle(&mut hashes, i));
             let mut rows = hashes.iter().zip(&depths);
-            if rows.any(|(row, &depth)| self.clashes(depth, |cell| row[cell]).next().is_some()) {
-                toggle(&mut hashes, i);
-                kept.push(features[i]);
+            if !rows.any(|(row, &depth)| self.clashes(depth, |cell| row[cell]).next().is_some()) {
+                (left, run) = (tried.start, MOST_AT_ONCE.min(2 * run));
+                continue;
             }
+            tried.clone().for_each(|i| toggle(&mut hashes, i));
+            if tried.len() == 1 {
+                left -= 1;
+                kept.push(features[left]);
+            }
+            run = 1;
         }
         kept.reverse();
         kept

@@ -2,6 +2,7 @@
 
 use std::{cmp::Ordering, collections::BTreeSet, iter::successors};
 
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::lifting::{Above, Branch};
@@ -61,7 +62,8 @@ impl<'a> Leaves<'a> {
         let mut leaves = Self { map, paths, truth, depths, features };
         leaves.collect(&map.branches, &mut Vec::new());
         if leaves.constant().is_none() {
-            leaves.features = map.ids().map(|id| leaves.sign_feature(id)).collect();
+            let ids = Vec::from_iter(map.ids());
+            leaves.features = ids.into_par_iter().map(|id| leaves.sign_feature(id)).collect();
         }
         leaves
     }
