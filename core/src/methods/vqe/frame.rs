@@ -131,21 +131,24 @@ impl Frame {
         )
     }
 
-    /// With `form` as the coordinate in place of `variable`.
+    /// With a multiple of `form` as the coordinate in place of `variable`. It gets no content in the
+    /// first coordinates, since that would lengthen every coefficient by its powers.
     fn changed(&self, variable: usize, form: &MPoly) -> Self {
         let (d, slope) = (form.variable_count(), form.coefficient(variable, 1));
+        let whole =
+            form.substituted(&Vec::from_iter(0..d), &self.coordinates, &MPoly::constant(d, 1));
+        let mut coordinates = self.coordinates.clone();
+        coordinates[variable] = without_content(&whole);
+        let new = MPoly::variable(d, variable) * &whole.exactly_divided(&coordinates[variable]);
         // A positive denominator keeps the sign of f.
         let sign = Int::from(slope.coefficients()[0].sign() as i64);
-        let old = (MPoly::variable(d, variable) - &form.coefficient(variable, 0)).scaled(&sign);
+        let old = (new - &form.coefficient(variable, 0)).scaled(&sign);
         let changed = |p: &MPoly| {
             let places = Vec::from_iter(p.variable_count() - d..p.variable_count());
             let [old, slope] =
                 [&old, &slope.scaled(&sign)].map(|own| own.placed(p.variable_count(), &places));
             p.substituted(&[places[variable]], &[old], &slope)
         };
-        let mut coordinates = self.coordinates.clone();
-        coordinates[variable] =
-            form.substituted(&Vec::from_iter(0..d), &self.coordinates, &MPoly::constant(d, 1));
         let polynomials =
             self.boundary.polynomials.iter().map(|p| changed(p).primitive()).collect();
         let f = without_content(&changed(&self.instance.f));

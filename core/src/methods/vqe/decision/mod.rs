@@ -177,9 +177,10 @@ pub(super) fn decide(
     Ok(leaders.iter().enumerate().map(verdict).collect())
 }
 
-/// One share for each task, of at least `least` items.
-fn in_shares<T>(items: &[T], least: usize) -> Vec<&[T]> {
-    items.chunks(items.len().div_ceil(MOST_TASKS).max(least)).collect()
+/// Even shares for tasks, of at most `size` items unless that makes too many.
+fn in_shares<T>(items: &[T], size: usize) -> Vec<&[T]> {
+    let tasks = items.len().div_ceil(size).clamp(1, MOST_TASKS);
+    items.chunks(items.len().div_ceil(tasks).max(1)).collect()
 }
 
 #[derive(Serialize, Deserialize)]
