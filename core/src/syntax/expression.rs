@@ -230,6 +230,20 @@ impl Parser<'_> {
         self.dialect == Dialect::Native && self.text[next..].starts_with(bracket)
     }
 
+    /// Whether what comes next makes the last name a function, as in `sin t`, `sin^2(t)` and
+    /// `exp^x`. A plain power does not, since answers hold those of a variable named `exp`.
+    fn awaits_argument(&self) -> bool {
+        let mut ahead = self.ahead();
+        match self.token.kind {
+            Kind::Name => true,
+            Kind::Caret if ahead.next() != Some(Kind::Number) => true,
+            Kind::Caret | Kind::Superscript => {
+                matches!(ahead.next(), Some(Kind::Name | Kind::Open(_)))
+            }
+            _ => false,
+        }
+    }
+
     #[inline(never)]
     fn leaf(&mut self) -> Read<Id> {
         let token = self.token;
@@ -246,10 +260,9 @@ impl Parser<'_> {
             Kind::Truth(truth) => self.advance().map(|_| Node::Truth(truth))?,
             Kind::Name => {
                 let symbol = self.name()?;
-                let is_function = lexer::is_function_word(spelling);
-                if is_function
-                    && matches!(self.token.kind, Kind::Caret | Kind::Superscript | Kind::Name)
-                    && self.dialect == Dialect::Native
+                if self.dialect == Dialect::Native
+                    && lexer::is_function_word(spelling)
+                    && self.awaits_argument()
                 {
                     return fault(
                         token.start,

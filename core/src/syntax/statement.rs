@@ -40,7 +40,7 @@ pub(super) fn read(text: &str) -> Read<Source> {
 
 impl Parser<'_> {
     /// The kinds of the tokens after the next.
-    fn ahead(&self) -> impl Iterator<Item = Kind> {
+    pub fn ahead(&self) -> impl Iterator<Item = Kind> {
         let next = |token: &Token| {
             lexer::token(self.text, token.end).ok().filter(|_| token.kind != Kind::End)
         };

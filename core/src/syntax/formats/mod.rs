@@ -5,10 +5,10 @@ mod json;
 mod mathematica;
 mod msolve;
 mod qepcad;
+mod renamer;
 pub(crate) mod smtlib;
 
 use std::borrow::Cow;
-use std::collections::{HashMap, HashSet};
 
 use super::fault::{Read, fault, is_line_break, quoted};
 use super::lexer::{self, Kind};
@@ -17,6 +17,7 @@ use super::query::Source;
 use super::statement;
 use super::tree::{Id, Node, Symbol, Tree};
 use crate::problem::{Quantifier, Relation};
+use renamer::Renamer;
 
 /// Each format has an opening that no valid text in the problem language has.
 pub(super) fn read(text: &str) -> Read<Source> {
@@ -91,58 +92,6 @@ fn words(list: &str, is_name: fn(&str) -> bool) -> Option<Vec<&str>> {
     let list = list.trim_matches(lexer::is_blank).trim_end_matches(',');
     let word = |word| Some(str::trim_matches(word, lexer::is_blank)).filter(|word| is_name(word));
     list.split(',').map(word).collect()
-}
-
-/// Gives the names of another format names of the problem language, so that answers can be
-/// submitted again. A name that is valid already keeps its spelling, and no other takes it.
-struct Renamer {
-    /// The names that are written, and those that were given.
-    taken: HashSet<String>,
-    renamed: HashMap<String, String>,
-    /// The last number that followed each stem.
-    counts: HashMap<String, usize>,
-}
-
-impl Renamer {
-    fn new<'a>(written: impl IntoIterator<Item = &'a str>) -> Self {
-        let taken = written.into_iter().map(str::to_owned).collect();
-        Self { taken, renamed: HashMap::new(), counts: HashMap::new() }
-    }
-
-    fn name(&mut self, foreign: &str) -> String {
-        self.name_like(foreign, foreign)
-    }
-
-    /// A name for `foreign` that is made from `model`.
-    fn name_like(&mut self, foreign: &str, model: &str) -> String {
-        if let Some(name) = self.renamed.get(foreign) {
-            return name.clone();
-        }
-        let mut name = lexer::canonical_name(model).replace(|c| !lexer::continues_name(c), "_");
-        if !is_word(&name) {
-            name.insert(0, 'v');
-        }
-        if lexer::keyword(&name).is_some() || name == "I" || lexer::is_function_word(&name) {
-            name.push('_');
-        }
-        if name != foreign && !self.taken.insert(name.clone()) {
-            name = self.fresh(&name);
-        }
-        self.renamed.insert(foreign.to_owned(), name.clone());
-        name
-    }
-
-    /// A name that nothing else has.
-    fn fresh(&mut self, stem: &str) -> String {
-        let count = self.counts.entry(stem.to_owned()).or_default();
-        loop {
-            *count += 1;
-            let name = format!("{stem}_{count}");
-            if self.taken.insert(name.clone()) {
-                return name;
-            }
-        }
-    }
 }
 
 /// Declares a list of variables, which are slices of `text`.

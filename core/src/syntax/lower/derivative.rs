@@ -4,10 +4,11 @@ use std::collections::BTreeSet;
 
 use num_bigint::BigInt;
 
-use super::expander::{Binding, Expander, Role};
+use super::expander::{Expander, Role};
 use super::expansion::{Expansion, IMAGINARY, Limit, turn_exponent};
 use super::matrix::Value;
 use super::quotient::Quotient;
+use super::scope::Binding;
 use crate::problem::Var;
 use crate::syntax::fault::{Read, quoted};
 use crate::syntax::tree::{Id, Node};
@@ -20,6 +21,9 @@ impl Expander<'_> {
         let (Node::Derivative(inner, names) | Node::Jacobian(inner, names)) = node else {
             unreachable!("the caller matched it")
         };
+        if names.iter().any(|&name| self.is_parameter(name)) {
+            self.check_reached(names, *inner)?;
+        }
         // A parameter is a variable while the derivative is taken, and gets its argument afterwards.
         let (mut bindings, mut arguments) = (Vec::new(), Vec::new());
         for &name in BTreeSet::from_iter(names) {
@@ -70,6 +74,11 @@ impl Expander<'_> {
         if self.quadrics.is_some() {
             return self.refuse(id, "a derivative needs the definitions written out");
         }
+        if self.is_index(variable) {
+            let advice = "write a difference, as in `u[n, j+1] - u[n, j]`";
+            return self
+                .refuse(id, format!("there is no derivative by the index {name}: {advice}"));
+        }
         if self.complex(variable).is_some_and(|value| used.contains(&(value + 1))) {
             return self.refuse(
                 id,
@@ -97,14 +106,15 @@ impl Expander<'_> {
 
     fn polynomial_slope(&mut self, value: &Expansion, variable: Var) -> Result<Quotient, Limit> {
         self.ring.budget.spend(value.copy_work())?;
-        let mut terms = vec![partial(value, self.complex(variable).unwrap_or(variable)).into()];
+        let mut terms =
+            vec![partial_derivative(value, self.complex(variable).unwrap_or(variable)).into()];
         if let Some(turn) =
             self.variables[variable].plane.filter(|plane| self.ring.turns.contains(plane))
         {
             let scaled = value.terms.iter().map(|(m, c)| (m.clone(), c * turn_exponent(m, turn)));
             let turning = scaled.filter(|term| term.1 != BigInt::ZERO).collect();
             let turning =
-                Expansion { terms: turning, denominator: &value.denominator * self.parts };
+                Expansion { terms: turning, denominator: &value.denominator * self.angle_parts };
             terms.push(self.ring.product(&turning, &Expansion::variable(IMAGINARY))?.into());
         }
         // If r^q = d then r' = r*d' / (q*d).
@@ -115,8 +125,9 @@ impl Expander<'_> {
                 continue;
             };
             let inner = self.slope(&radicand, variable)?;
-            let mut outer =
-                self.ring.product(&partial(value, radical), &Expansion::variable(radical))?;
+            let mut outer = self
+                .ring
+                .product(&partial_derivative(value, radical), &Expansion::variable(radical))?;
             outer.denominator *= index;
             let (outer, ratio) = (self.whole(outer)?, self.over(&inner, &radicand)?);
             terms.push(self.times(&outer, &ratio)?);
@@ -154,7 +165,7 @@ impl Expander<'_> {
 }
 
 /// The derivative with all other variables held still.
-pub(super) fn partial(value: &Expansion, variable: Var) -> Expansion {
+pub(super) fn partial_derivative(value: &Expansion, variable: Var) -> Expansion {
     let terms = value.terms.iter().filter_map(|(monomial, c)| {
         let exponent = monomial.iter().find(|factor| factor.0 == variable)?.1;
         let lowered = monomial.iter().map(|&(v, e)| (v, e - u32::from(v == variable)));

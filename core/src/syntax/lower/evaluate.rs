@@ -6,9 +6,10 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{One, Signed};
 
-use super::expander::{Expander, Role, Unbound};
+use super::expander::{Expander, Role};
 use super::expansion::Expansion;
-use super::radical::Radicals;
+use super::radical::Removal;
+use super::scope::Unbound;
 use crate::problem::{Budget, Formula, Quantifier, Relation, Var, compare_with_root};
 use crate::syntax::fault::{Read, fault, quoted};
 use crate::syntax::lexer::canonical_name;
@@ -170,8 +171,8 @@ impl Expander<'_> {
         if let Formula::Const(truth) = formula {
             return Ok(*truth);
         }
-        let compiled = self.compiled(formula, id)?;
-        let plain = self.without_radicals(&compiled, Radicals::ByRules, Quantifier::Exists);
+        let compiled = self.without_root_conditions(formula, id)?;
+        let plain = self.without_radicals(&compiled, Removal::ByRules, Quantifier::Exists);
         let plain = self.within(id, plain)?;
         plain.holds_at_rationals(&[], &[]).or_else(|_| fault(self.tree.offset(id), QUANTIFIED))
     }

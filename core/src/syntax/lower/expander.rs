@@ -1,18 +1,19 @@
-//! The state of an expansion: variables, what names stand for, and definitions.
+//! The state of an expansion, and its variables.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use num_rational::BigRational;
-
-use super::expansion::{Expansion, IMAGINARY, Limit};
-use super::matrix::Value;
+use super::expansion::{Expansion, Limit};
 use super::radical::Radical;
+use super::region::RootKind;
 use super::ring::Ring;
-use crate::problem::{Polynomial, Var, total_degree};
-use crate::syntax::fault::{Read, fault, quoted};
+use super::scheme::Grid;
+use super::scope::{Binding, Partial, Unbound};
+use super::slips::{self, Suspicion};
+use crate::problem::{Polynomial, Var};
+use crate::syntax::fault::{Read, fault};
 use crate::syntax::limits;
 use crate::syntax::print::print_polynomial;
-use crate::syntax::tree::{Id, Node, Symbol, Tree, check_depth};
+use crate::syntax::tree::{Id, Symbol, Tree, check_depth};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Role {
@@ -40,81 +41,39 @@ pub(super) struct Variable {
     pub place: Id,
 }
 
-/// What the names that nothing binds stand for.
-pub(super) enum Unbound {
-    /// A new free variable each.
-    Free,
-    /// Nothing, within this keyword: the command has fixed the free variables.
-    Closed(&'static str),
-    Values(HashMap<Symbol, Expansion>),
-}
-
-/// A value, and the radicals that must be defined for it to be.
-#[derive(Clone)]
-pub(super) struct Partial {
-    pub value: Value,
-    pub radicals: BTreeSet<Var>,
-}
-
-#[derive(Clone)]
-pub(super) enum Binding {
-    Variable(Var),
-    /// Of a parameter, with the variable if the argument was a bare name.
-    Argument(Box<Partial>, Option<Var>),
-}
-
-/// Signs that a real variable was meant to be complex, each with its place.
-#[derive(Default)]
-pub(super) struct Suspicion {
-    pub under_modulus: Option<Id>,
-    pub in_complex_equation: bool,
-    pub in_curved_equation: bool,
-}
-
 pub(super) struct Expander<'a> {
     pub tree: &'a Tree,
     pub ring: Ring,
     pub variables: Vec<Variable>,
     pub unbound: Unbound,
     pub scope: HashMap<Symbol, Binding>,
+    /// For each definition that is being applied, the free names within its compound arguments.
+    pub passed: Vec<BTreeSet<Symbol>>,
     /// The value of each definition, under the innermost bindings.
     pub known: HashMap<usize, Partial>,
     /// If present, definitions of degree 2 become variables, and are collected here.
     pub quadrics: Option<BTreeMap<Var, Polynomial>>,
     pub has_quotients: bool,
-    pub has_calls: bool,
+    /// Whether the text uses a function that is meant for complex values.
+    pub has_complex_calls: bool,
     pub radicals: BTreeMap<Var, Radical>,
     /// The radicals that the present comparison has met.
     pub met: BTreeSet<Var>,
     /// Polynomials that are never negative.
     pub non_negative: Vec<Expansion>,
     /// A turn is by this part of its angle.
-    pub parts: u32,
-    /// What `parts` must be for the expansion to succeed, once it has failed for that.
-    pub parts_needed: Option<u32>,
-    /// Within `stable`, the variable for each grid function and offsets, and the names of the axes.
+    pub angle_parts: u32,
+    /// What `angle_parts` must be for the expansion to succeed, once it has failed for that.
+    pub angle_parts_needed: Option<u32>,
+    /// Present within `stable`.
     pub grid: Option<Grid>,
     pub suspicions: BTreeMap<Var, Suspicion>,
-    /// What is known or asked of the polynomial whose roots a hidden complex variable runs over.
+    /// For each hidden complex variable.
     pub root_kinds: BTreeMap<Var, RootKind>,
     pub notes: Vec<String>,
     pub warnings: Vec<String>,
     pub derivation: Vec<String>,
     depth: usize,
-}
-
-#[derive(Default)]
-pub(super) struct Grid {
-    pub values: BTreeMap<(Symbol, Vec<BigRational>), Var>,
-    pub axes: Vec<Var>,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum RootKind {
-    /// A conjunct beside the quantifier keeps the leading coefficient from vanishing.
-    OfFullDegree,
-    /// The formula is `root_condition`.
-    SimpleOnCircle,
 }
 
 impl<'a> Expander<'a> {
@@ -125,16 +84,16 @@ impl<'a> Expander<'a> {
             variables: Vec::new(),
             unbound,
             scope: HashMap::new(),
+            passed: Vec::new(),
             known: HashMap::new(),
             quadrics: None,
             has_quotients: false,
-            has_calls: tree.imaginary.is_some()
-                && (0..tree.len()).any(|id| matches!(tree.node(id), Node::Call(..))),
+            has_complex_calls: slips::has_complex_calls(tree),
             radicals: BTreeMap::new(),
             met: BTreeSet::new(),
             non_negative: Vec::new(),
-            parts: 1,
-            parts_needed: None,
+            angle_parts: 1,
+            angle_parts_needed: None,
             grid: None,
             suspicions: BTreeMap::new(),
             root_kinds: BTreeMap::new(),
@@ -204,7 +163,11 @@ impl<'a> Expander<'a> {
     /// Makes a variable complex, or else an angle, and returns its [`Variable::plane`].
     pub fn open_plane(&mut self, variable: Var, is_angle: bool, id: Id) -> Var {
         let Variable { ref name, is_hidden, .. } = self.variables[variable];
-        let angle = if self.parts == 1 { name.clone() } else { format!("{name}/{}", self.parts) };
+        let angle = if self.angle_parts == 1 {
+            name.clone()
+        } else {
+            format!("{name}/{}", self.angle_parts)
+        };
         let names = match is_angle {
             true => [
                 format!("exp(I*{angle})"),
@@ -236,162 +199,6 @@ impl<'a> Expander<'a> {
     /// The value of a complex variable.
     pub fn complex(&self, variable: Var) -> Option<Var> {
         self.variables[variable].plane.filter(|plane| !self.ring.turns.contains(plane))
-    }
-
-    /// The variable that a node names and nothing more.
-    pub fn bare(&self, id: Id) -> Option<Var> {
-        let Node::Name(symbol) = self.tree.resolved(id) else { return None };
-        match self.scope.get(symbol)? {
-            Binding::Variable(variable) => Some(*variable),
-            Binding::Argument(_, bare) => *bare,
-        }
-    }
-
-    pub fn name(&mut self, symbol: Symbol, id: Id) -> Read<Value> {
-        let variable = match (self.scope.get(&symbol), &self.unbound) {
-            (Some(&Binding::Variable(variable)), _) => self.complex(variable).unwrap_or(variable),
-            (Some(Binding::Argument(argument, _)), _) => {
-                return self.recall(Partial::clone(argument), id);
-            }
-            _ if self.tree.imaginary == Some(symbol) => IMAGINARY,
-            (_, Unbound::Free) => {
-                let variable = self.new_variable(symbol, Role::Free, id)?;
-                self.scope.insert(symbol, Binding::Variable(variable));
-                variable
-            }
-            (_, Unbound::Values(values)) if values.contains_key(&symbol) => {
-                let copy = self.ring.copy(&values[&symbol]);
-                return self.within(id, copy).map(Value::from);
-            }
-            (_, unbound) => {
-                let name = quoted(&self.tree.names[symbol]);
-                return self.refuse(
-                    id,
-                    match unbound {
-                        Unbound::Closed(word) => format!(
-                            "{name} is in `{word}`, but is not a free variable of the problem"
-                        ),
-                        _ => format!("{name} has no value"),
-                    },
-                );
-            }
-        };
-        Ok(Expansion::variable(variable).into())
-    }
-
-    fn recall(&mut self, Partial { value, radicals }: Partial, id: Id) -> Read<Value> {
-        self.spend(id, value.copy_work() + 20 * radicals.len() as u64)?;
-        self.met.extend(radicals);
-        Ok(value)
-    }
-
-    /// The value of a node with its own radicals, which the present comparison has not met yet.
-    pub fn partial(&mut self, id: Id) -> Read<Partial> {
-        let outer = std::mem::take(&mut self.met);
-        let value = self.expand(id)?;
-        Ok(Partial { value, radicals: std::mem::replace(&mut self.met, outer) })
-    }
-
-    #[inline(never)]
-    pub fn defined(&mut self, definition: usize, id: Id) -> Read<Value> {
-        for needed in self.prerequisites(definition, |e, d| e.known.contains_key(&d))? {
-            self.define(needed)?;
-        }
-        self.recall(self.known[&definition].clone(), id)
-    }
-
-    /// The definitions of the same sort that must be worked out for this one, itself last. Taking
-    /// them in this order keeps the stack shallow however long a chain of definitions is.
-    pub fn prerequisites(
-        &mut self,
-        definition: usize,
-        is_known: impl Fn(&Self, usize) -> bool,
-    ) -> Read<BTreeSet<usize>> {
-        let tree = self.tree;
-        let mut needed = BTreeSet::new();
-        if is_known(self, definition) {
-            return Ok(needed);
-        }
-        needed.insert(definition);
-        let body = tree.definitions[definition].1;
-        let mut pending = vec![body];
-        while let Some(id) = pending.pop() {
-            self.spend(id, 20)?;
-            match *tree.node(id) {
-                _ if tree.is_formula(id) != tree.is_formula(body) => {}
-                Node::Root { .. }
-                | Node::Derivative(..)
-                | Node::Jacobian(..)
-                | Node::Quantified(..) => {}
-                Node::Defined(used) if !is_known(self, used) && needed.insert(used) => {
-                    pending.push(tree.definitions[used].1);
-                }
-                ref node => pending.extend(node.children()),
-            }
-        }
-        Ok(needed)
-    }
-
-    fn define(&mut self, definition: usize) -> Read<()> {
-        let (symbol, body) = self.tree.definitions[definition];
-        let mut partial = self.partial(body)?;
-        if let (Some(quadrics), Some(value)) = (&self.quadrics, partial.value.as_polynomial())
-            && value.terms.iter().map(|term| total_degree(&term.0)).max() == Some(2)
-            && value
-                .variables()
-                .all(|v| self.variables[v].role != Role::Interim && !quadrics.contains_key(&v))
-        {
-            let quadric = self.at(body, |e| e.ring.polynomial(value.clone()))?;
-            let variable = self.new_variable(symbol, Role::Other, body)?;
-            self.quadrics.get_or_insert_default().insert(variable, quadric);
-            partial.value = Expansion::variable(variable).into();
-        }
-        self.known.insert(definition, partial);
-        Ok(())
-    }
-
-    /// Runs `body` with names bound to variables.
-    pub fn binding<T>(
-        &mut self,
-        bindings: &[(Symbol, Var)],
-        body: impl FnOnce(&mut Self) -> Read<T>,
-    ) -> Read<T> {
-        self.scoped(bindings.iter().map(|&(s, v)| (s, Binding::Variable(v))).collect(), body)
-    }
-
-    /// Runs `body` on that of a definition, with its parameters bound to the arguments.
-    #[inline(never)]
-    pub fn applied<T>(
-        &mut self,
-        definition: usize,
-        arguments: &[Id],
-        body: impl FnOnce(&mut Self, Id) -> Read<T>,
-    ) -> Read<T> {
-        let (tree, mut bindings) = (self.tree, Vec::new());
-        for (&name, &argument) in tree.parameters[&definition].iter().zip(arguments) {
-            self.spend(argument, 500)?;
-            let value = Box::new(self.partial(argument)?);
-            bindings.push((name, Binding::Argument(value, self.bare(argument))));
-        }
-        self.scoped(bindings, |inner| body(inner, tree.definitions[definition].1))
-    }
-
-    fn scoped<T>(
-        &mut self,
-        bindings: Vec<(Symbol, Binding)>,
-        body: impl FnOnce(&mut Self) -> Read<T>,
-    ) -> Read<T> {
-        let known = std::mem::take(&mut self.known);
-        let outer = Vec::from_iter(bindings.into_iter().map(|(s, b)| (s, self.scope.insert(s, b))));
-        let result = body(self);
-        for (symbol, binding) in outer.into_iter().rev() {
-            match binding {
-                Some(binding) => self.scope.insert(symbol, binding),
-                None => self.scope.remove(&symbol),
-            };
-        }
-        self.known = known;
-        result
     }
 
     /// An expansion as text, for people.

@@ -2,13 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use super::derivative::partial;
-use super::expander::{Binding, Expander, Role, RootKind, remark};
-use super::expansion::{Expansion, Limit};
+use super::expander::{Expander, Role};
 use super::matrix::Value;
-use super::quotient::{Quotient, distinct};
-use crate::problem::{Formula, Polynomial, Quantifier, Relation, Var};
-use crate::syntax::fault::{Read, quoted};
+use super::quotient::distinct;
+use super::scope::Binding;
+use crate::problem::{Formula, Polynomial, Relation, Var};
+use crate::syntax::fault::Read;
 use crate::syntax::limits;
 use crate::syntax::tree::{Field, Function, Id, Node, RootAtom, Symbol, links};
 
@@ -59,6 +58,7 @@ impl Expander<'_> {
     pub fn bound(&mut self, symbols: &[Symbol], body: Id) -> Read<(Vec<Var>, Formula)> {
         let mut bindings = Vec::new();
         for &symbol in symbols {
+            self.watch_binder(symbol);
             let field = self.tree.fields.get(&(body, symbol));
             let role =
                 if field.is_none() && self.tree.is_native { Role::Unmarked } else { Role::Other };
@@ -73,27 +73,6 @@ impl Expander<'_> {
         let variables = Vec::from_iter(bindings.into_iter().map(|binding| binding.1));
         variables.iter().try_for_each(|&variable| self.clear_suspicion(variable))?;
         Ok((variables, formula))
-    }
-
-    #[inline(never)]
-    fn clear_suspicion(&mut self, variable: Var) -> Read<()> {
-        let suspicion = self.suspicions.remove(&variable).unwrap_or_default();
-        let Some(place) = suspicion.under_modulus else { return Ok(()) };
-        if suspicion.in_complex_equation {
-            return self.refuse_as_real(variable, place);
-        }
-        if suspicion.in_curved_equation {
-            let name = &self.variables[variable].name;
-            let [shown, complex, real] =
-                ["", "complex ", "real "].map(|word| quoted(&format!("{word}{name}")));
-            remark(
-                &mut self.warnings,
-                format!(
-                    "{shown} is real, so the complex roots of its equation do not count: write {complex} in the quantifier if they should, or {real} to silence this"
-                ),
-            );
-        }
-        Ok(())
     }
 
     #[inline(never)]
@@ -155,7 +134,7 @@ impl Expander<'_> {
     }
 
     /// Where the radicals of the present comparison are defined.
-    fn domains(&mut self, id: Id) -> Read<Vec<Formula>> {
+    pub fn domains(&mut self, id: Id) -> Read<Vec<Formula>> {
         let domains =
             Vec::from_iter(self.met.iter().map(|radical| self.radicals[radical].domain.clone()));
         self.spend(id, 100 * domains.iter().map(size).sum::<u64>()).map(|()| domains)
@@ -169,6 +148,7 @@ impl Expander<'_> {
         if !(a.is_scalar() || b.is_scalar() || (a.columns, a.rows()) == (b.columns, b.rows())) {
             return self.mismatch(right, "compare", &a, &b);
         }
+        self.check_matrices([&a, &b], relation, left)?;
         let (is_equation, mut atoms) =
             (matches!(relation, Relation::Eq | Relation::Ne), Vec::new());
         for i in 0..a.entries.len().max(b.entries.len()) {
@@ -187,124 +167,14 @@ impl Expander<'_> {
         Ok(Formula::all(atoms))
     }
 
-    /// Notes what an equation suggests about its variables.
-    fn watch_equation(&mut self, difference: &Quotient) -> Result<(), Limit> {
-        let (is_real, value) = (self.is_real(difference)?, &difference.numerator);
-        for &(variable, exponent) in value.terms.iter().flat_map(|term| &term.0) {
-            if self.variables[variable].role == Role::Unmarked && (exponent > 1 || !is_real) {
-                let suspicion = self.suspicions.entry(variable).or_default();
-                suspicion.in_complex_equation |= !is_real;
-                suspicion.in_curved_equation |= is_real;
-            }
-        }
-        // Whoever writes a function or an index is unlikely to mean a current.
-        if !is_real && self.ring.conjugates.is_empty() && self.grid.is_none() && !self.has_calls {
-            let warning = "`I` is the imaginary unit, so an equation with it counts as two real ones: give a variable `I` another name";
-            remark(&mut self.warnings, warning.to_owned());
-        }
-        Ok(())
-    }
-
-    /// A complex variable that the user did not write, and its value.
-    pub fn root_variable(&mut self, name: &str, kind: RootKind, id: Id) -> (Var, Var) {
-        let variable = self.helper(name.to_owned(), Role::Interim);
-        self.root_kinds.insert(variable, kind);
-        (variable, self.open_plane(variable, false, id))
-    }
-
-    /// `|value|^2 REL bound^2`.
-    pub fn within_circle(
-        &mut self,
-        value: Var,
-        relation: Relation,
-        bound: &Quotient,
-    ) -> Result<Formula, Limit> {
-        let (norm, square) =
-            (self.ring.norm(&Expansion::variable(value))?, self.times(bound, bound)?);
-        let excess = self.minus(&norm.into(), &square)?;
-        self.signed(&excess, relation)
-    }
-
-    /// `forall variable: polynomial = 0 implies claim`.
-    pub fn for_roots(
-        &mut self,
-        variable: Var,
-        polynomial: Expansion,
-        claim: Formula,
-    ) -> Result<Formula, Limit> {
-        let body = Formula::any([self.sign_atom(polynomial, Relation::Ne)?, claim]);
-        Ok(Formula::Quantified(Quantifier::Forall, vec![variable], Box::new(body)))
-    }
-
-    fn spectral(
-        &mut self,
-        matrix: &Value,
-        relation: Relation,
-        bound: Value,
-        [id, at]: [Id; 2],
-    ) -> Read<Formula> {
-        let (side, bound) = (self.side(matrix, id)?, self.scalar(bound, at)?);
-        self.require_real(&bound, at)?;
-        let mut below = |relation: Relation| {
-            let (variable, value) = self.root_variable("eigenvalue", RootKind::OfFullDegree, id);
-            self.at(id, |e| {
-                let mut shifted = matrix.clone();
-                for entry in shifted.entries.iter_mut().step_by(side + 1) {
-                    *entry = e.minus(entry, &Expansion::variable(value).into())?;
-                }
-                let polynomial = e.quietly(|e| e.determinant(&shifted))?.numerator;
-                let inside = e.within_circle(value, relation, &bound)?;
-                Ok(Formula::all([
-                    e.signed(&bound, Relation::Ge)?,
-                    e.for_roots(variable, polynomial, inside)?,
-                ]))
-            })
-        };
-        Ok(match relation {
-            Relation::Le | Relation::Lt => below(relation)?,
-            Relation::Ge | Relation::Gt => below(relation.negated())?.negated(),
-            Relation::Eq => Formula::all([below(Relation::Le)?, below(Relation::Lt)?.negated()]),
-            Relation::Ne => Formula::any([below(Relation::Lt)?, below(Relation::Le)?.negated()]),
-        })
-    }
-
-    #[inline(never)]
-    fn root_condition(&mut self, polynomial: Id, symbol: Symbol, id: Id) -> Read<Formula> {
-        let (variable, root) =
-            self.root_variable(&self.tree.names[symbol], RootKind::SimpleOnCircle, id);
-        self.met.clear();
-        let value = self.binding(&[(symbol, variable)], |inner| inner.expand(polynomial))?;
-        let value = self.scalar(value, polynomial)?;
-        let elsewhere = self.reach(self.met.iter().copied().chain(value.below().variables()));
-        if elsewhere.contains(&root)
-            || self.reach(value.numerator.variables()).contains(&(root + 1))
-        {
-            return self.refuse(
-                polynomial,
-                format!(
-                    "`root_condition` takes a polynomial in {}",
-                    quoted(&self.tree.names[symbol])
-                ),
-            );
-        }
-        if value.numerator.is_zero() {
-            return Ok(Formula::Const(false));
-        }
-        let mut parts = self.domains(id)?;
-        self.at(id, |e| {
-            let [closed, open] = [Relation::Le, Relation::Lt]
-                .map(|r| e.within_circle(root, r, &Quotient::integer(1)));
-            let simple = e.sign_atom(partial(&value.numerator, root), Relation::Ne)?;
-            let claim = Formula::all([closed?, Formula::any([open?, simple])]);
-            parts.extend([e.finite(&value)?, e.for_roots(variable, value.numerator, claim)?]);
-            Ok(Formula::all(parts))
-        })
-    }
-
     fn root_atom(&mut self, atom: &RootAtom) -> Read<Formula> {
         let value = self.real_polynomial(atom.value)?;
+        self.check_reached(&[atom.variable], atom.polynomial)?;
+        // An argument may hold the outer variable of that name, which the root must not capture.
         let variable = match self.scope.get(&atom.variable) {
-            Some(&Binding::Variable(variable)) if self.variables[variable].plane.is_none() => {
+            Some(&Binding::Variable(variable))
+                if self.variables[variable].plane.is_none() && self.passed.is_empty() =>
+            {
                 variable
             }
             _ => self.new_variable(atom.variable, Role::Other, atom.value)?,

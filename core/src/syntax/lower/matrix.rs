@@ -99,7 +99,7 @@ impl Expander<'_> {
     }
 
     /// The side of a matrix, which must be square.
-    pub fn side(&self, matrix: &Value, id: Id) -> Read<usize> {
+    pub fn square_side(&self, matrix: &Value, id: Id) -> Read<usize> {
         match matrix.rows() == matrix.columns {
             true => Ok(matrix.columns),
             false => {
@@ -188,7 +188,7 @@ impl Expander<'_> {
     }
 
     pub fn matrix_power(&mut self, base: Value, exponent: i32, id: Id) -> Read<Value> {
-        let side = self.side(&base, id)?;
+        let side = self.square_side(&base, id)?;
         let base = if exponent < 0 { self.inverse(&base, id)? } else { base };
         let one = self.diagonal(&vec![Quotient::integer(1); side], id)?;
         (0..exponent.unsigned_abs()).try_fold(one, |power, _| self.product(&power, &base, id))
@@ -235,7 +235,7 @@ impl Expander<'_> {
 
     /// By Cramer's rule.
     pub fn inverse(&mut self, matrix: &Value, id: Id) -> Read<Value> {
-        let side = self.side(matrix, id)?;
+        let side = self.square_side(matrix, id)?;
         let (entries, factors) = self.at(id, |e| e.cleared(matrix))?;
         let determinant =
             self.at(id, |e| e.ring.determinant(&entries).and_then(|value| e.whole(value)))?;

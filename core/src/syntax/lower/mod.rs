@@ -6,6 +6,7 @@
 //! 4. Radicals go, by cases, by sign rules or by new variables (`radical`).
 //! 5. Angles and complex variables become real ones (`real`).
 
+mod angle;
 mod command;
 mod complex;
 mod derivative;
@@ -24,6 +25,10 @@ mod region;
 mod ring;
 mod roots;
 mod scheme;
+mod scope;
+mod shadows;
+mod slips;
+mod spectrum;
 mod value;
 
 use std::collections::BTreeMap;
@@ -37,9 +42,10 @@ use super::query::{Query, Source, Statement};
 use super::tree::{Id, Node, Tree};
 use crate::Problem;
 use crate::problem::{Budget, Command, Composition, Formula, Polynomial, Quantifier, Var};
-use expander::{Binding, Expander, Role, Unbound};
-use radical::Radicals;
+use expander::{Expander, Role};
+use radical::Removal;
 use real::Strides;
+use scope::{Binding, Unbound};
 
 /// Expands a text that was read to `source`. Its questions share one budget.
 pub(super) fn lower(source: &Source, text: &str) -> Read<Problem> {
@@ -83,11 +89,11 @@ fn problem(tree: &Tree, query: &Query, budget: &mut Budget, composed: bool) -> R
     let mut parts = 1;
     loop {
         let mut expander = Expander::new(tree, 0, Unbound::Free);
-        (expander.ring.budget, expander.parts) = (budget.clone(), parts);
+        (expander.ring.budget, expander.angle_parts) = (budget.clone(), parts);
         expander.quadrics = composed.then(BTreeMap::new);
         let result = expander.problem(query);
         *budget = expander.ring.budget;
-        match expander.parts_needed {
+        match expander.angle_parts_needed {
             Some(needed) => parts = needed,
             None => return result,
         }
@@ -144,6 +150,7 @@ impl Expander<'_> {
         }
         let strides = self.simplified(&mut parts, free.is_empty(), place)?;
         let circles = self.made_real(&mut parts, &mut free, &strides, place)?;
+        self.rename_shadows(parts.formulas().map(|own| &*own));
 
         // Free variables come first, in the order of the text, and real parts stand where their variable did.
         let (variables, mut order) = (&self.variables, free.clone());
@@ -229,16 +236,16 @@ impl Expander<'_> {
         for formula in parts.formulas() {
             self.check_size(formula, place)?;
             if has_rules {
-                let compiled = self.compiled(formula, place)?;
+                let compiled = self.without_root_conditions(formula, place)?;
                 *formula = self.at(place, |e| {
-                    e.without_radicals(&compiled, Radicals::Sparingly, Quantifier::Exists)
+                    e.without_radicals(&compiled, Removal::Sparingly, Quantifier::Exists)
                 })?;
                 self.check_size(formula, place)?;
             }
         }
         if let Some(written) = written {
             parts.literal = Some(self.at(place, |e| {
-                e.without_radicals(&written, Radicals::ByQuantifiers, Quantifier::Exists)
+                e.without_radicals(&written, Removal::ByQuantifiers, Quantifier::Exists)
             })?);
         }
         let (objective, literal) = (parts.objective().cloned(), parts.literal.clone());

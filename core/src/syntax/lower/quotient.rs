@@ -81,6 +81,14 @@ impl Expander<'_> {
         Ok(self.without_powers(&value)?.unwrap_or(value.into()))
     }
 
+    /// Names the poles of an operand that the result does not have, as in `1/(1 + 1/x)`.
+    pub fn note_lost_poles(&mut self, operand: &Quotient, result: &Quotient) -> Result<(), Limit> {
+        match &operand.denominator {
+            Some(below) => self.note_cancelled(below.clone(), &result.below()),
+            None => Ok(()),
+        }
+    }
+
     /// Names the part of a cancelled factor that leaves no pole.
     fn note_cancelled(&mut self, mut factor: Expansion, rest: &Expansion) -> Result<(), Limit> {
         const MOST_TERMS: usize = 12;

@@ -35,7 +35,7 @@ impl Radical {
 
 /// How roots are removed.
 #[derive(Clone, Copy)]
-pub(super) enum Radicals<'a> {
+pub(super) enum Removal<'a> {
     /// One square root by its sign rules, and others by quantifiers. Rules double the degree.
     Sparingly,
     ByRules,
@@ -61,6 +61,7 @@ impl Expander<'_> {
                 return Ok(Expansion::fraction(root, below.clone()).into());
             }
         }
+        self.watch_radicand(&radicand);
         let domain = vec![self.finite(&radicand)?, self.signed(&radicand, Relation::Ge)?];
         self.radical(Vec::new(), Some((index, radicand)), domain)
     }
@@ -189,7 +190,7 @@ impl Expander<'_> {
     pub fn without_radicals(
         &mut self,
         formula: &Formula,
-        way: Radicals,
+        way: Removal,
         enclosing: Quantifier,
     ) -> Result<Formula, Limit> {
         if self.radicals.is_empty() {
@@ -210,14 +211,14 @@ impl Expander<'_> {
         &mut self,
         polynomial: &Polynomial,
         relation: Relation,
-        way: Radicals,
+        way: Removal,
         enclosing: Quantifier,
     ) -> Result<Formula, Limit> {
         let is_due = |v: &Var| {
             self.radicals.contains_key(v)
                 && match way {
-                    Radicals::Involving(variables) => !self.reach([*v]).is_disjoint(variables),
-                    Radicals::Except(kept) => !kept.contains(v),
+                    Removal::Involving(variables) => !self.reach([*v]).is_disjoint(variables),
+                    Removal::Except(kept) => !kept.contains(v),
                     _ => true,
                 }
         };
@@ -230,8 +231,8 @@ impl Expander<'_> {
         let (value, radical) = (Expansion::from(polynomial), self.radicals[&latest].clone());
         self.ring.budget.spend(2000 + value.copy_work())?;
         let by_rules = match way {
-            Radicals::Sparingly => are_square && roots.len() <= 1,
-            Radicals::ByQuantifiers => roots.is_empty(),
+            Removal::Sparingly => are_square && roots.len() <= 1,
+            Removal::ByQuantifiers => roots.is_empty(),
             _ => are_square,
         };
         let step = match radical.power {
@@ -359,7 +360,7 @@ impl Expander<'_> {
         let given =
             if exists { Formula::all(definitions) } else { Formula::all(definitions).negated() };
         let body = Formula::joined(exists, [given, Formula::Atom(polynomial.clone(), relation)]);
-        let body = self.without_radicals(&body, Radicals::Except(roots), quantifier)?;
+        let body = self.without_radicals(&body, Removal::Except(roots), quantifier)?;
         let own =
             |v: Var| roots.iter().position(|&root| root == v).map_or(v, |place| first + place);
         Ok(Formula::Quantified(

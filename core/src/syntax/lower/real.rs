@@ -19,7 +19,7 @@ impl Expander<'_> {
         polynomials: impl Iterator<Item = &'p Polynomial>,
     ) -> Read<Strides> {
         let mut strides =
-            Strides::from_iter(self.ring.turns.iter().map(|&turn| (turn, self.parts)));
+            Strides::from_iter(self.ring.turns.iter().map(|&turn| (turn, self.angle_parts)));
         let polynomials = polynomials.take_while(|_| !self.ring.turns.is_empty());
         for &(variable, exponent) in polynomials.flat_map(Polynomial::terms).flat_map(|term| term.0)
         {
@@ -41,10 +41,10 @@ impl Expander<'_> {
             else {
                 continue;
             };
-            let angle = if *stride == self.parts {
+            let angle = if *stride == self.angle_parts {
                 own.name.clone()
             } else {
-                format!("{}/{}", own.name, self.parts / stride)
+                format!("{}/{}", own.name, self.angle_parts / stride)
             };
             self.variables[turn + 2].name = format!("cos({angle})");
             self.variables[turn + 3].name = format!("sin({angle})");

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use num_traits::Signed;
 
-use super::expander::{Expander, RootKind};
+use super::expander::Expander;
 use super::expansion::{Expansion, Limit};
 use super::recursion::{Boundary, Coefficients, Stage};
 use crate::problem::{Formula, Relation, Var};
@@ -17,6 +17,15 @@ pub(super) struct Roots {
     pub kind: Option<RootKind>,
     /// In these variables, a closed condition that holds on a dense set holds throughout.
     pub dense: BTreeSet<Var>,
+}
+
+/// What is known or asked of the polynomial of a root condition that the user did not write out.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum RootKind {
+    /// A conjunct beside the quantifier keeps the leading coefficient from vanishing.
+    OfFullDegree,
+    /// The formula is `root_condition`.
+    SimpleOnCircle,
 }
 
 enum Region {

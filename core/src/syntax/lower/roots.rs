@@ -9,7 +9,7 @@ use num_traits::Signed;
 
 use super::expander::Expander;
 use super::expansion::{Expansion, Limit};
-use super::radical::Radicals;
+use super::radical::Removal;
 use super::region::Roots;
 use crate::problem::{Formula, Polynomial, Quantifier, Relation, Var};
 use crate::syntax::fault::Read;
@@ -26,7 +26,7 @@ struct Place {
 
 impl Expander<'_> {
     /// The formula with its root conditions replaced by conditions on coefficients.
-    pub fn compiled(&mut self, formula: &Formula, id: Id) -> Read<Formula> {
+    pub fn without_root_conditions(&mut self, formula: &Formula, id: Id) -> Read<Formula> {
         if self.ring.conjugates.len() == 2 * self.ring.turns.len() {
             return Ok(formula.clone());
         }
@@ -90,8 +90,7 @@ impl Expander<'_> {
             return Ok(None);
         }
         let own = self.stand_ins(variable);
-        let body =
-            self.without_radicals(body, Radicals::Involving(&own), Quantifier::Forall)?.nnf();
+        let body = self.without_radicals(body, Removal::Involving(&own), Quantifier::Forall)?.nnf();
         let place = Place { block: &place.block - &own, ..place.clone() };
         self.for_all(variable, &body, &place)
     }

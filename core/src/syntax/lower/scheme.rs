@@ -10,14 +10,23 @@ use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{One, ToPrimitive};
 
-use super::expander::{Expander, Grid, Role, RootKind, remark};
+use super::expander::{Expander, Role, remark};
 use super::expansion::{Expansion, Limit};
 use super::matrix::Value;
 use super::quotient::Quotient;
+use super::region::RootKind;
 use crate::problem::{Formula, Quantifier, Relation, Var};
 use crate::syntax::fault::{Read, quoted};
 use crate::syntax::limits;
 use crate::syntax::tree::{Id, Symbol};
+
+#[derive(Default)]
+pub(super) struct Grid {
+    /// The variable for each grid function and offsets.
+    values: BTreeMap<(Symbol, Vec<BigRational>), Var>,
+    /// The names of the indices, time first.
+    axes: Vec<Var>,
+}
 
 impl Expander<'_> {
     /// The variable for one value of a grid function.
@@ -82,6 +91,24 @@ impl Expander<'_> {
         Ok(())
     }
 
+    /// Within `stable`, refuses `re`, `im` or `conj` of a grid function, which would couple a mode
+    /// to its mirror image.
+    pub fn check_holomorphic(&self, value: &Value, id: Id) -> Read<()> {
+        let Some(grid) = &self.grid else { return Ok(()) };
+        let parts = value.entries.iter().flat_map(Quotient::both);
+        let used = self.reach(parts.flat_map(Expansion::variables));
+        if grid.values.values().any(|value| used.contains(value)) {
+            let message = "a scheme takes no `re`, `im` or `conj` of a grid function: \
+                           make its real and imaginary parts two grid functions";
+            return self.refuse(id, message);
+        }
+        Ok(())
+    }
+
+    pub fn is_index(&self, variable: Var) -> bool {
+        self.grid.as_ref().is_some_and(|grid| grid.axes.contains(&variable))
+    }
+
     pub fn stability(&mut self, id: Id) -> Read<Formula> {
         self.grid = Some(Grid::default());
         let scheme = self.formula(id)?;
@@ -112,6 +139,7 @@ impl Expander<'_> {
             return self.refuse(id, format!("a scheme has one equation for each grid function such as `u[n, j]`: the functions number {functions}, and the equations {equations}"));
         }
         self.check_side(functions.len(), id)?;
+        self.watch_indices(&grid.axes);
         for &axis in &grid.axes {
             self.variables[axis].role = Role::Interim;
             self.scope.remove(&self.variables[axis].symbol);
@@ -218,7 +246,7 @@ impl Expander<'_> {
         let coefficients = coefficients.into_iter().step_by(stride.max(1)).collect();
         let polynomial = self.ring.horner(coefficients, &Expansion::variable(growth))?;
         let lead = polynomial.coefficients_in(growth).pop().expect("it is never empty");
-        let (spans, parts) = (self.ring.spans(&lead), i64::from(self.parts));
+        let (spans, parts) = (self.ring.spans(&lead), i64::from(self.angle_parts));
         self.ring.turned(
             &polynomial,
             spans

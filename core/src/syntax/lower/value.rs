@@ -5,12 +5,11 @@ use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{Signed, ToPrimitive, Zero};
 
-use super::expander::{Expander, Role};
-use super::expansion::{Expansion, IMAGINARY, Limit};
+use super::expander::Expander;
+use super::expansion::{Expansion, Limit};
 use super::matrix::Value;
 use super::quotient::Quotient;
-use crate::problem::Var;
-use crate::syntax::fault::{Read, quoted};
+use crate::syntax::fault::Read;
 use crate::syntax::limits;
 use crate::syntax::tree::{Function, Gather, Id, Node};
 
@@ -140,7 +139,11 @@ impl Expander<'_> {
                 ),
             );
         }
-        self.entrywise(value, id, |e, entry| e.over(entry, &divisor.entries[0]))
+        let divisor = &divisor.entries[0];
+        self.entrywise(value, id, |e, entry| {
+            let quotient = e.over(entry, divisor)?;
+            e.note_lost_poles(divisor, &quotient).map(|()| quotient)
+        })
     }
 
     #[inline(never)]
@@ -158,11 +161,17 @@ impl Expander<'_> {
             self.require_real(&base, id)?;
             base = self.at(id, |e| e.root(base, index))?;
         }
-        self.at(id, |e| e.raised(&base, count)).map(Value::from)
+        self.at(id, |e| {
+            let power = e.raised(&base, count)?;
+            if count <= 0 {
+                e.note_lost_poles(&base, &power)?;
+            }
+            Ok(power.into())
+        })
     }
 
     /// In lowest terms, with a denominator of at most `most`.
-    fn small_fraction(
+    pub fn small_fraction(
         &mut self,
         above: &BigInt,
         below: &BigInt,
@@ -224,6 +233,9 @@ impl Expander<'_> {
     #[inline(never)]
     fn call(&mut self, function: Function, value: Value, argument: Id, id: Id) -> Read<Value> {
         self.check_meant_real(function, argument)?;
+        if matches!(function, Function::Re | Function::Im | Function::Conj) {
+            self.check_holomorphic(&value, id)?;
+        }
         let scalar = match function {
             Function::Re | Function::Im => {
                 return self.entrywise(&value, id, |e, x| e.part(x, function == Function::Re));
@@ -232,11 +244,11 @@ impl Expander<'_> {
             Function::Inv => return self.inverse(&value, id),
             Function::Transpose => return Ok(value.transposed()),
             Function::Det => {
-                self.side(&value, id).and_then(|_| self.at(id, |e| e.determinant(&value)))?
+                self.square_side(&value, id).and_then(|_| self.at(id, |e| e.determinant(&value)))?
             }
             Function::Trace => {
                 let diagonal =
-                    (0..self.side(&value, id)?).map(|i| value.entry(i, i).clone()).collect();
+                    (0..self.square_side(&value, id)?).map(|i| value.entry(i, i).clone()).collect();
                 self.at(id, |e| e.total(diagonal))?
             }
             Function::Eye => {
@@ -283,69 +295,5 @@ impl Expander<'_> {
                 })
             }
         }
-    }
-
-    /// Keeps a forgotten `complex` from changing the question.
-    fn check_meant_real(&mut self, function: Function, argument: Id) -> Read<()> {
-        let Some(variable) =
-            self.bare(argument).filter(|&v| self.variables[v].role == Role::Unmarked)
-        else {
-            return Ok(());
-        };
-        match function {
-            Function::Re | Function::Im | Function::Conj => self.refuse_as_real(variable, argument),
-            Function::Abs | Function::Abs2 => {
-                self.suspicions.entry(variable).or_default().under_modulus.get_or_insert(argument);
-                Ok(())
-            }
-            _ => Ok(()),
-        }
-    }
-
-    pub fn refuse_as_real<T>(&self, variable: Var, id: Id) -> Read<T> {
-        let name = &self.variables[variable].name;
-        let [shown, complex, real] =
-            ["", "complex ", "real "].map(|word| quoted(&format!("{word}{name}")));
-        self.refuse(id, format!("{shown} is used like a complex number, but a quantified name is real: write {complex} in the quantifier, or {real} if that is meant"))
-    }
-
-    /// `exp(I*angle)`.
-    fn rotation(&mut self, angle: &Quotient, id: Id) -> Read<Quotient> {
-        const COMBINATION: &str =
-            "an angle is a rational combination of variables, such as `2*t1 - t2/2`";
-        let Some(angle) = angle.as_polynomial() else { return self.refuse(id, COMBINATION) };
-        let mut exponents = Vec::new();
-        for (monomial, coefficient) in &angle.terms {
-            match monomial[..] {
-                [(variable, 1)]
-                    if variable != IMAGINARY && self.variables[variable].role != Role::Interim =>
-                {
-                    exponents.push(self.turns(variable, coefficient, &angle.denominator, id)?);
-                }
-                _ => return self.refuse(id, COMBINATION),
-            }
-        }
-        self.at(id, |e| e.ring.turned(&Expansion::integer(1), exponents)).map(Quotient::from)
-    }
-
-    /// The turn of an angle, and how many make up this multiple of it.
-    pub fn turns(
-        &mut self,
-        angle: Var,
-        above: &BigInt,
-        below: &BigInt,
-        id: Id,
-    ) -> Read<(Var, i64)> {
-        let (count, parts) = self.small_fraction(above, below, limits::ANGLE_PARTS, id)?;
-        if !self.parts.is_multiple_of(parts) {
-            let limit = limits::ANGLE_PARTS;
-            self.parts_needed = Some(self.parts.lcm(&parts)).filter(|&needed| needed <= limit);
-            return self.refuse(
-                id,
-                format!("the common denominator of the angles is above the limit of {limit}"),
-            );
-        }
-        let turn = self.variables[angle].plane.unwrap_or_else(|| self.open_plane(angle, true, id));
-        Ok((turn, i64::from(count) * i64::from(self.parts / parts)))
     }
 }

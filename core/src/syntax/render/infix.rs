@@ -332,11 +332,9 @@ impl Writer<'_> {
             (1..=atom.index).map(text).collect::<Vec<_>>().join(between)
         };
         let (other, last) = (root(0), root(atom.index));
-        let (before, beyond) = if atom.from_the_right { (" > ", "<") } else { (" < ", ">") };
-        let order = if atom.index > 1 { all(&root, before) + " && " } else { String::new() };
+        let order = if atom.index > 1 { all(&root, " < ") + " && " } else { String::new() };
         let places = all(&|k| format!("{other} == {}", root(k)), " || ");
-        let first =
-            format!("ForAll[{other}, {}, {places} || {other} {beyond} {last}]", vanishes(0));
+        let first = format!("ForAll[{other}, {}, {places} || {other} > {last}]", vanishes(0));
         let compared = self.comparison(value, atom.relation, &last).0;
         let text = format!(
             "Exists[{{{}}}, {order}{} && {first} && {compared}]",

@@ -63,15 +63,23 @@ impl Format {
         if self == Self::Text {
             return Ok(text.to_owned());
         }
-        let render = || {
-            let (tree, formula) = read_formula(text)?;
+        self.written(text, |tree, formula| match self {
+            Self::Smtlib => smtlib::script(tree, formula, variables, booleans),
+            _ => infix::write(tree, formula, self),
+        })
+    }
+
+    /// Reads a formula that this format can say, and hands it to a writer.
+    fn written(
+        self,
+        text: &str,
+        write: impl FnOnce(&Tree, Id) -> Read<String>,
+    ) -> Result<String, Error> {
+        let written = read_formula(text).and_then(|(tree, formula)| {
             check_polynomial(&tree, self)?;
-            match self {
-                Self::Smtlib => smtlib::script(&tree, formula, variables, booleans),
-                _ => infix::write(&tree, formula, self),
-            }
-        };
-        render().map_err(|fault| fault.located(text))
+            write(&tree, formula)
+        });
+        written.map_err(|fault| fault.located(text))
     }
 }
 
@@ -83,13 +91,9 @@ impl Answer {
 
     /// The formula as one SMT-LIB term, in which `symbols` gives each variable's spelling.
     pub(crate) fn smtlib_term(&self, symbols: &HashMap<String, String>) -> Result<String, Error> {
-        let text = formula_of(self)?;
-        let render = || {
-            let (tree, formula) = read_formula(text)?;
-            check_polynomial(&tree, Format::Smtlib)?;
-            smtlib::term(&tree, formula, symbols, &self.booleans)
-        };
-        render().map_err(|fault| fault.located(text))
+        Format::Smtlib.written(formula_of(self)?, |tree, formula| {
+            smtlib::term(tree, formula, symbols, &self.booleans)
+        })
     }
 }
 

@@ -66,9 +66,7 @@ pub(super) fn term(
     symbols: &HashMap<String, String>,
     booleans: &[String],
 ) -> Read<String> {
-    let name = |name: &String| {
-        symbols.get(name).cloned().unwrap_or_else(|| format!("{}!", spell(name, Format::Text)))
-    };
+    let name = |name: &String| symbols.get(name).cloned().unwrap_or_else(|| format!("{name}!"));
     Writer::new(tree, tree.names.iter().map(name).collect(), booleans).term(formula)
 }
 
@@ -212,9 +210,7 @@ impl<'a> Writer<'a> {
             Node::Or(_) => "or",
             Node::Implies(..) => "=>",
             Node::Iff(..) => "=",
-            _ => {
-                unreachable!("the tree was checked")
-            }
+            _ => unreachable!("the tree was checked"),
         };
         let mut text = format!("({head}");
         for child in node.children() {
@@ -291,10 +287,9 @@ impl<'a> Writer<'a> {
         let roots: Vec<String> = (1..=atom.index).map(|k| format!("r!{k}")).collect();
         let (other, last) = ("r!0".to_owned(), &roots[atom.index - 1]);
         let mut places: Vec<_> = roots.iter().map(|root| format!("(= {other} {root})")).collect();
-        let (before, beyond) = if atom.from_the_right { ('>', '<') } else { ('<', '>') };
-        places.push(format!("({beyond} {other} {last})"));
+        places.push(format!("(> {other} {last})"));
         let mut parts: Vec<_> =
-            roots.windows(2).map(|pair| format!("({before} {} {})", pair[0], pair[1])).collect();
+            roots.windows(2).map(|pair| format!("(< {} {})", pair[0], pair[1])).collect();
         parts.extend(roots.iter().map(vanishes));
         parts.push(format!(
             "(forall (({other} Real)) (=> {} {}))",

@@ -4,6 +4,7 @@ mod fuzz;
 mod language;
 mod other_formats;
 mod scripts;
+mod slips;
 mod stability;
 
 use std::collections::BTreeMap;

@@ -1,5 +1,7 @@
 //! Assignments, and the names that they give to values, lists and functions.
 
+use std::collections::HashMap;
+
 use super::form::Form;
 use super::translate::Translator;
 use crate::syntax::fault::{Read, fault, quoted};
@@ -8,27 +10,33 @@ use crate::syntax::tree::{Id, Node};
 #[derive(Clone, Copy)]
 pub(super) enum Meaning<'a> {
     Value(Id),
+    /// A function after `=`, whose body is evaluated before any argument is put in.
     Function(usize),
+    /// A function after `:=`: its patterns, and the body in which arguments replace them as text.
+    Delayed(&'a [Form], &'a Form),
     /// A list, or a question.
     Form(&'a Form),
 }
 
+const QUESTIONS: &str = "Resolve Reduce FindInstance CylindricalDecomposition \
+    SemialgebraicComponentInstances Minimize Maximize MinValue MaxValue ArgMin ArgMax";
+
 pub(super) fn is_question(head: &str) -> bool {
-    [
-        "Resolve",
-        "Reduce",
-        "FindInstance",
-        "CylindricalDecomposition",
-        "SemialgebraicComponentInstances",
-    ]
-    .contains(&head)
-        || ["Minimize", "Maximize", "MinValue", "MaxValue", "ArgMin", "ArgMax"].contains(&head)
+    QUESTIONS.split(' ').any(|question| question == head)
+}
+
+/// The name in `name_`.
+fn parameter(pattern: &Form) -> Option<&str> {
+    match pattern.call() {
+        Some(("Pattern", [name])) => name.name(),
+        _ => None,
+    }
 }
 
 impl<'a> Translator<'a> {
     pub fn resolved(&self, form: &'a Form) -> &'a Form {
         match form.name().and_then(|name| self.meanings.get(name)) {
-            Some(Meaning::Form(meant)) => meant,
+            Some(Meaning::Form(meant)) if !self.arguments.contains_key(&form.at) => meant,
             _ => form,
         }
     }
@@ -88,9 +96,9 @@ impl<'a> Translator<'a> {
 
     /// `name = value`, or `name[x_, y_] := value`.
     pub fn define(&mut self, form: &'a Form) -> Read<()> {
-        let (target, value, is_delayed) = match form.call() {
+        let (target, written, is_delayed) = match form.call() {
             Some((head @ ("Set" | "SetDelayed"), [target, value])) => {
-                (target, self.resolved(value), head == "SetDelayed")
+                (target, value, head == "SetDelayed")
             }
             Some(("Clear" | "ClearAll", _)) if self.meanings.is_empty() => return Ok(()),
             _ => {
@@ -101,10 +109,6 @@ impl<'a> Translator<'a> {
             }
         };
         let (name, patterns) = target.call().unwrap_or((target.name().unwrap_or(""), &[]));
-        let parameter = |pattern: &'a Form| match pattern.call() {
-            Some(("Pattern", [name])) => name.name(),
-            _ => None,
-        };
         let Some(parameters) =
             patterns.iter().map(parameter).collect::<Option<Vec<_>>>().filter(|_| !name.is_empty())
         else {
@@ -113,16 +117,21 @@ impl<'a> Translator<'a> {
                 "expected `name = …` or `name[x_] := …`; an equation is written with `==`",
             );
         };
+        let value = self.resolved(written);
         let meaning = match value.call() {
             Some((head, _)) if parameters.is_empty() && (head == "List" || is_question(head)) => {
                 Meaning::Form(value)
             }
             _ if parameters.is_empty() => {
-                let (symbol, body) = (self.tree.unique_symbol(name), self.node(value)?);
-                let definition = self.tree.define(symbol, body);
-                Meaning::Value(self.tree.add(Node::Defined(definition), form.at)?)
+                let body = self.node(value)?;
+                Meaning::Value(self.shared(name, body)?)
             }
-            _ => Meaning::Function(self.function(name, &parameters, value, is_delayed)?),
+            _ if is_delayed => Meaning::Delayed(patterns, written),
+            _ => {
+                let symbols = parameters.iter().map(|parameter| self.symbol(parameter)).collect();
+                let (name, body) = (self.tree.unique_symbol(name), self.node(value)?);
+                Meaning::Function(self.tree.define_function(name, symbols, body))
+            }
         };
         // Mathematica would put the value into the earlier uses too.
         let is_used = self
@@ -138,32 +147,49 @@ impl<'a> Translator<'a> {
         Ok(())
     }
 
-    /// After `:=` an argument replaces its parameter where that is written. After `=` the body is
-    /// evaluated first, so the parameter also stands within the definitions that the body uses.
-    fn function(
-        &mut self,
-        name: &str,
-        parameters: &[&'a str],
-        body: &'a Form,
-        is_delayed: bool,
-    ) -> Read<usize> {
-        let (mut symbols, mut shadowed) = (Vec::new(), Vec::new());
-        for &parameter in parameters {
-            if !is_delayed {
-                symbols.push(self.symbol(parameter));
-                continue;
+    /// A node that may stand for `body` in many places.
+    fn shared(&mut self, name: &str, body: Id) -> Read<Id> {
+        let symbol = self.tree.unique_symbol(name);
+        let definition = self.tree.define(symbol, body);
+        self.tree.add(Node::Defined(definition), self.tree.offset(body))
+    }
+
+    /// A call of a function that the text defines, if `head` is one.
+    #[inline(never)]
+    pub fn applied(&mut self, head: &str, arguments: &[Id], at: usize) -> Read<Option<Id>> {
+        match self.meanings.get(head) {
+            Some(&Meaning::Function(own))
+                if self.tree.parameters[&own].len() == arguments.len() =>
+            {
+                self.tree.add(Node::Apply(own, arguments.to_vec()), at).map(Some)
             }
-            let symbol = self.tree.unique_symbol(parameter);
-            let value = Meaning::Value(self.tree.add(Node::Name(symbol), body.at)?);
-            shadowed.push((parameter, self.meanings.insert(parameter, value)));
-            symbols.push(symbol);
+            Some(&Meaning::Delayed(patterns, body)) if patterns.len() == arguments.len() => {
+                self.put_in(patterns, arguments, body)?;
+                self.node(body).map(Some)
+            }
+            Some(Meaning::Function(_) | Meaning::Delayed(..)) => {
+                fault(at, format!("{} has the wrong number of arguments", quoted(head)))
+            }
+            _ => Ok(None),
         }
-        let body = self.node(body)?;
-        for (parameter, meaning) in shadowed.into_iter().rev() {
-            self.meanings.remove(parameter);
-            self.meanings.extend(meaning.map(|meaning| (parameter, meaning)));
+    }
+
+    /// Puts each argument wherever the body spells its parameter. So `D`, `/.` and `ForAll` reach
+    /// the variables within an argument, and no other definition sees a parameter.
+    #[inline(never)]
+    fn put_in(&mut self, patterns: &[Form], arguments: &[Id], body: &Form) -> Read<()> {
+        let mut values = HashMap::new();
+        for (name, &argument) in patterns.iter().filter_map(parameter).zip(arguments) {
+            let is_name = matches!(self.tree.node(argument), Node::Name(_));
+            values.insert(name, if is_name { argument } else { self.shared(name, argument)? });
         }
-        let name = self.tree.unique_symbol(name);
-        Ok(self.tree.define_function(name, symbols, body))
+        let mut pending = vec![body];
+        while let Some(form) = pending.pop() {
+            self.spend(1, form.at)?;
+            let value = form.name().and_then(|name| values.get(name));
+            self.arguments.extend(value.map(|&value| (form.at, value)));
+            pending.extend(form.call().map_or(&[][..], |call| call.1));
+        }
+        Ok(())
     }
 }

@@ -4,7 +4,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::translate::Translator;
-use crate::problem::{Budget, Exhausted};
+use crate::problem::{Budget, Exhausted, Quantifier};
 use crate::syntax::fault::{Read, fault, quoted};
 use crate::syntax::limits;
 use crate::syntax::tree::{Function, Id, Node, Symbol, links};
@@ -18,14 +18,16 @@ impl Translator<'_> {
         let free = if free_too { tree.free_symbols(formula)?.0 } else { Default::default() };
         let free = Vec::from_iter(free);
         let binders = (0..tree.len()).filter_map(|id| match tree.node(id) {
-            Node::Quantified(_, bound, body) => Some((&bound[..], *body)),
+            Node::Quantified(quantifier, bound, body) => Some((*quantifier, &bound[..], *body)),
             _ => None,
         });
         let mut budget = Budget::new(10 * (tree.len() as u64 + limits::FORMULA_SIZE));
         // Inner quantifiers come first in the tree.
         let mut inner = HashMap::new();
-        for (variables, scope) in binders.chain([(&free[..], formula)]) {
-            let Ok(real) = self.real_within(scope, &inner, &mut budget) else {
+        for (quantifier, variables, scope) in
+            binders.chain([(Quantifier::Exists, &free[..], formula)])
+        {
+            let Ok(real) = self.real_within(scope, quantifier, &inner, &mut budget) else {
                 let message = format!(
                     "the quantifiers are too many to tell which variables are real: {ADVICE}"
                 );
@@ -34,7 +36,7 @@ impl Translator<'_> {
             if let Some(&symbol) = variables.iter().find(|symbol| !real.contains(symbol)) {
                 let name = quoted(&tree.names[symbol]);
                 let message = format!(
-                    "Mathematica takes {name} as complex, since it is in no inequality: {ADVICE}"
+                    "Mathematica takes {name} as complex, since it is in no inequality and no condition makes it real: {ADVICE}"
                 );
                 return fault(tree.offset(scope), message);
             }
@@ -48,24 +50,40 @@ impl Translator<'_> {
     fn real_within(
         &self,
         scope: Id,
+        quantifier: Quantifier,
         inner: &HashMap<Id, HashSet<Symbol>>,
         budget: &mut Budget,
     ) -> Result<HashSet<Symbol>, Exhausted> {
         let (mut real, mut seen) = (HashSet::new(), HashSet::new());
-        let mut pending = vec![(scope, false)];
-        while let Some((id, is_ordered)) = pending.pop() {
+        // `needed` is the truth that a part has wherever the quantifier looks, if it has just one.
+        let mut pending = vec![(scope, false, Some(quantifier == Quantifier::Exists))];
+        while let Some((id, is_ordered, needed)) = pending.pop() {
             budget.spend(1)?;
-            if !seen.insert((id, is_ordered)) {
+            if !seen.insert((id, is_ordered, needed)) {
                 continue;
             }
             let node = self.tree.node(id);
-            real.extend(self.declared_real.get(&id).into_iter().flatten());
+            if needed == Some(true) {
+                real.extend(self.declared_real.get(&id).into_iter().flatten());
+            }
+            let only = |truth: bool| needed.filter(|&own| own == truth);
             match node {
+                Node::Not(inner) => pending.push((*inner, false, needed.map(|own| !own))),
+                Node::And(parts) | Node::Or(parts) => {
+                    let needed = only(matches!(node, Node::And(_)));
+                    pending.extend(parts.iter().map(|&part| (part, false, needed)));
+                }
+                Node::Implies(premise, claim) => pending.extend([
+                    (*premise, false, only(false).map(|_| true)),
+                    (*claim, false, only(false)),
+                ]),
                 Node::Name(symbol) => real.extend(is_ordered.then_some(*symbol)),
                 Node::Call(Function::Abs, _) => {}
                 Node::Compare(first, rest) => {
                     let sides = links(*first, rest).filter(|link| link.1.mirrored() != link.1);
-                    pending.extend(sides.flat_map(|link| [(link.0, true), (link.2, true)]));
+                    pending.extend(
+                        sides.flat_map(|link| [(link.0, true, None), (link.2, true, None)]),
+                    );
                 }
                 Node::Quantified(_, bound, body) => {
                     let inner = inner.get(body).into_iter().flatten();
@@ -74,9 +92,9 @@ impl Translator<'_> {
                 }
                 _ => {
                     if let Node::Defined(definition) | Node::Apply(definition, _) = node {
-                        pending.push((self.tree.definitions[*definition].1, is_ordered));
+                        pending.push((self.tree.definitions[*definition].1, is_ordered, needed));
                     }
-                    pending.extend(node.children().map(|child| (child, is_ordered)));
+                    pending.extend(node.children().map(|child| (child, is_ordered, None)));
                 }
             }
         }

@@ -34,6 +34,8 @@ pub(super) struct Translator<'a> {
     pub declared_real: HashMap<Id, Vec<Symbol>>,
     pub renamer: Renamer,
     pub meanings: HashMap<&'a str, Meaning<'a>>,
+    /// The latest argument for each use of a parameter, by the place of that name.
+    pub arguments: HashMap<usize, Id>,
     depth: usize,
     /// How many more forms may be read, since a list is read again at each use.
     allowance: u64,
@@ -65,8 +67,16 @@ impl<'a> Translator<'a> {
             names.extend(form.name());
             pending.extend(form.call().map_or(&[][..], |call| call.1));
         }
-        let (tree, declared_real, meanings) = Default::default();
-        Self { tree, declared_real, renamer: Renamer::new(names), meanings, depth: 0, allowance }
+        let (tree, declared_real, meanings, arguments) = Default::default();
+        Self {
+            tree,
+            declared_real,
+            renamer: Renamer::new(names),
+            meanings,
+            arguments,
+            depth: 0,
+            allowance,
+        }
     }
 
     pub fn symbol(&mut self, name: &str) -> Symbol {
@@ -99,6 +109,7 @@ impl<'a> Translator<'a> {
         check_depth(self.depth, form.at)?;
         self.spend(1, form.at)?;
         let id = match &self.resolved(form).shape {
+            Shape::Name(_) if self.arguments.contains_key(&form.at) => self.arguments[&form.at],
             Shape::Number(text) => self.tree.add(number(text, form.at)?, form.at)?,
             Shape::Name(name) => self.name(name, form.at)?,
             Shape::Call(head, arguments) => self.call(head, arguments, form.at)?,
@@ -107,7 +118,7 @@ impl<'a> Translator<'a> {
         Ok(id)
     }
 
-    fn spend(&mut self, units: usize, at: usize) -> Read<()> {
+    pub fn spend(&mut self, units: usize, at: usize) -> Read<()> {
         self.allowance = self.allowance.saturating_sub(units as u64);
         if self.allowance == 0 {
             fault(at, "written out, the text is above the limit on size")
@@ -210,6 +221,9 @@ impl<'a> Translator<'a> {
             }
             _ => {
                 let parts = self.nodes(arguments)?;
+                if let Some(id) = self.applied(head, &parts, at)? {
+                    return Ok(id);
+                }
                 return match self.operation(head, parts, at)? {
                     Some(id) => Ok(id),
                     None => self.indexed(head, head, arguments, at),
@@ -296,12 +310,6 @@ impl<'a> Translator<'a> {
     #[inline(never)]
     fn operation(&mut self, head: &str, parts: Vec<Id>, at: usize) -> Read<Option<Id>> {
         let tree = &mut self.tree;
-        if let Some(&Meaning::Function(definition)) = self.meanings.get(head) {
-            if tree.parameters[&definition].len() != parts.len() {
-                return fault(at, format!("{} has the wrong number of arguments", quoted(head)));
-            }
-            return tree.add(Node::Apply(definition, parts), at).map(Some);
-        }
         let node = match (head, &parts[..]) {
             ("Plus", [_, ..]) => Node::Sum(parts),
             ("Times", [_, ..]) => Node::Product(parts),
