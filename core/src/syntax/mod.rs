@@ -3,10 +3,8 @@
 //! A reader turns text into a tree, with nothing expanded. A tree is then lowered to a
 //! [`Problem`], evaluated at a point, or written in another format.
 
-mod call;
 mod circuit;
 mod decode;
-mod expression;
 mod fault;
 mod formats;
 mod lexer;
@@ -16,7 +14,6 @@ mod parser;
 mod print;
 mod query;
 mod render;
-mod statement;
 #[cfg(test)]
 mod tests;
 mod tree;
@@ -58,7 +55,7 @@ impl fmt::Display for Problem {
 /// Reads the formula of an answer, without expanding it.
 fn read_formula(text: &str) -> Read<(Tree, Id)> {
     check_length(text, limits::FORMULA_BYTES)?;
-    let Source { tree, query, .. } = statement::read(text)?;
+    let Source { tree, query, .. } = parser::read(text)?;
     match query {
         Query { statement: Statement::Formula(id), expect: None, assumptions, .. }
             if assumptions.is_empty() =>

@@ -12,9 +12,8 @@ use std::borrow::Cow;
 
 use super::fault::{Read, fault, is_line_break, quoted};
 use super::lexer::{self, Kind};
-use super::parser::Declared;
+use super::parser::{self, Declared};
 use super::query::Source;
-use super::statement;
 use super::tree::{Id, Node, Symbol, Tree};
 use crate::problem::{Quantifier, Relation};
 use renamer::Renamer;
@@ -31,7 +30,7 @@ pub(super) fn read(text: &str) -> Read<Source> {
     } else if let Some(header) = msolve::header(text) {
         msolve::read(text, &header)
     } else {
-        let native = statement::read(text);
+        let native = parser::read(text);
         if mathematica::detect(text, native.as_ref().ok()) {
             return mathematica::read(text);
         }

@@ -1,6 +1,7 @@
 //! Names as each format spells them. Distinct names stay distinct.
 
 use super::Format;
+use crate::syntax::lexer::is_function_word;
 
 const GREEK: &[(&str, char)] = &[
     ("alpha", 'α'),
@@ -81,7 +82,8 @@ pub(super) fn spell(name: &str, format: Format) -> String {
         Format::Mathematica => {
             let capitalised =
                 name.starts_with(|c: char| c.is_ascii_uppercase() || c == '_' || c == 'π');
-            let built_in = capitalised && (!is_letter || "CDEIKNO".contains(name));
+            let built_in =
+                capitalised && (!is_letter || "CDEIKNO".contains(name)) || is_function_word(name);
             format!("{}{}", if built_in { "vqe`" } else { "" }, name.replace('_', "$"))
         }
         Format::Latex => latex(name),

@@ -41,6 +41,7 @@ pub(super) const SAMPLES: &[(&str, &str)] = &[
         "Reduce[Exists[\\[Alpha], \\[Alpha] > 1/2 y[1] && !\\[Alpha] == -y[1]^2]]",
         "exists α: α > y_1/2 and not α = -y_1^2",
     ),
+    ("f[x_] := x^2; f[a] > 1", "a^2 > 1"),
     ("Resolve[a != b != c, Reals]", "a != b and a != c and b != c"),
     ("# title\n```text\nforall x: x^2 > a\n```\n", "forall x: x^2 > a"),
     ("~~~ smt2\r\n(assert true)\r\n~~~", "true"),
@@ -88,6 +89,10 @@ fn what_is_not_supported_is_refused_by_name() {
         ("With[{x = 2, y = x}, Resolve[y > a, Reals]]", "cannot use each other"),
         ("Abs[x] < 1 and y > 0", "`and` is a word of the problem language"),
         ("Reduce[x^2 == 2, x, Integers]", "only domain"),
+        ("Resolve[Exists[x, 2 x == 1 && x > 0], PositiveIntegers]", "only domain"),
+        ("Resolve[Exists[x, x^2 == 2 && x > 0], Algebraics]", "only domain"),
+        ("Resolve[Sqrt(a) > 1, Reals]", "square brackets"),
+        ("Resolve[sqrt[2] > a, Reals]", "with a capital"),
         ("Minimize[x^2 + a x, x]", "`a` is not among"),
         ("Resolve[ForAll[x, x^2 > Pi], Reals]", "`Pi` is built in"),
         ("g = k x; k = 2; Resolve[Exists[x, g > 0], Reals]", "before this definition"),
@@ -143,6 +148,7 @@ fn mathematica_output_reads_back_as_the_same_formula() {
     ] {
         assert_eq!(read(&Format::Mathematica.render(text).unwrap()), read(text));
     }
+    assert_eq!(read(&Format::Mathematica.render("exp^3 > 1").unwrap()), "exp_^3 > 1");
 }
 
 #[test]

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use super::form::Form;
 use super::translate::Translator;
+use super::words::is_question;
 use crate::syntax::fault::{Read, fault, quoted};
 use crate::syntax::tree::{Id, Node};
 
@@ -16,13 +17,6 @@ pub(super) enum Meaning<'a> {
     Delayed(&'a [Form], &'a Form),
     /// A list, or a question.
     Form(&'a Form),
-}
-
-const QUESTIONS: &str = "Resolve Reduce FindInstance CylindricalDecomposition \
-    SemialgebraicComponentInstances Minimize Maximize MinValue MaxValue ArgMin ArgMax";
-
-pub(super) fn is_question(head: &str) -> bool {
-    QUESTIONS.split(' ').any(|question| question == head)
 }
 
 /// The name in `name_`.

@@ -5,6 +5,7 @@ mod domain;
 mod form;
 mod tokens;
 mod translate;
+mod words;
 
 use std::collections::BTreeSet;
 
@@ -16,10 +17,6 @@ use crate::syntax::query::{Query, Source, Statement};
 use crate::syntax::tree::{Gather, Id, Node, Symbol};
 use form::Form;
 use translate::Translator;
-
-const HEADS: &str = "Resolve Reduce ForAll Exists Minimize Maximize MinValue MaxValue ArgMin ArgMax FindInstance \
-    CylindricalDecomposition SemialgebraicComponentInstances Solve NSolve NMinimize NMaximize Module With Block \
-    Implies Equivalent And Or Xor Not Element Inequality Det Abs Sqrt Min Max Sin Cos Root Subscript Simplify FullSimplify";
 
 /// Whether a text is Mathematica's, given what the problem language made of it.
 pub(super) fn detect(text: &str, native: Option<&Source>) -> bool {
@@ -39,7 +36,7 @@ pub(super) fn detect(text: &str, native: Option<&Source>) -> bool {
     let has_head = |line: &str| {
         line.match_indices('[').any(|(at, _)| {
             let word = line[..at].trim_end_matches(is_blank).rsplit(|c| !continues_name(c)).next();
-            HEADS.split(' ').any(|head| Some(head) == word)
+            word.is_some_and(words::is_head)
         })
     };
     // A `$` within a name stands for `_`. One before a formula opens LaTeX.
@@ -48,7 +45,9 @@ pub(super) fn detect(text: &str, native: Option<&Source>) -> bool {
     };
     let is_in_name = |before: &str| before.ends_with(|c| continues_name(c) || c == '$' || c == '`');
     text.trim_start_matches(is_blank).starts_with("(*")
-        || uncommented(text).any(|line| has_head(line) || line.contains("vqe`"))
+        || uncommented(text).any(|line| {
+            has_head(line) || ["vqe`", "_] :=", "_]:="].iter().any(|mark| line.contains(mark))
+        })
         || dollars().next().is_some() && dollars().all(is_in_name)
 }
 
@@ -80,14 +79,8 @@ impl<'a> Translator<'a> {
             return Ok(Query::new(Statement::Formula(formula), Vec::new()));
         }
         let arguments = without_options(arguments)?;
-        let is_domain = |form: &Form| {
-            matches!(
-                form.name(),
-                Some("Reals" | "Complexes" | "Integers" | "Rationals" | "Booleans")
-            )
-        };
         let (domain, arguments) = match arguments {
-            [rest @ .., last] if is_domain(last) => (Some(last), rest),
+            [rest @ .., last] if last.name().is_some_and(words::is_domain) => (Some(last), rest),
             _ => (None, arguments),
         };
         domain.map_or(Ok(()), translate::require_reals)?;
@@ -146,12 +139,11 @@ impl<'a> Translator<'a> {
 
 /// The arguments before the options, which must be of those that cannot change the answer.
 fn without_options(mut arguments: &[Form]) -> Read<&[Form]> {
-    const IDLE: &str = "Backsubstitution Cubics Quartics GeneratedParameters Method RandomSeeding WorkingPrecision";
     while let [rest @ .., last] = arguments
         && let Some(("Rule", [option, _])) = last.call()
     {
         let name = option.name().unwrap_or("->");
-        if !IDLE.split(' ').any(|idle| idle == name) {
+        if !words::is_idle_option(name) {
             return fault(last.at, format!("the option {} is not supported", quoted(name)));
         }
         arguments = rest;

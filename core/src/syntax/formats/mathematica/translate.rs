@@ -2,31 +2,14 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::definitions::{Meaning, is_question};
+use super::definitions::Meaning;
 use super::form::{Form, RELATIONS, Shape};
+use super::words::{is_constant, is_head, is_question};
 use crate::problem::{Quantifier, Relation};
 use crate::syntax::fault::{Read, fault, quoted};
 use crate::syntax::formats::{Renamer, conjunction, quantify};
 use crate::syntax::tree::{Function, Gather, Id, Node, Symbol, Tree, check_depth, number};
 use crate::syntax::{lexer, limits};
-
-/// Built-in symbols that are no real algebraic numbers.
-const CONSTANTS: &[&str] = &[
-    "E",
-    "I",
-    "Pi",
-    "π",
-    "Infinity",
-    "ComplexInfinity",
-    "Degree",
-    "GoldenRatio",
-    "EulerGamma",
-    "Catalan",
-    "Reals",
-    "Integers",
-    "Complexes",
-    "Null",
-];
 
 pub(super) struct Translator<'a> {
     pub tree: Tree,
@@ -133,13 +116,20 @@ impl<'a> Translator<'a> {
             Some(Meaning::Value(id)) => return Ok(*id),
             Some(_) => return fault(at, format!("{} takes arguments", quoted(name))),
             None if matches!(name, "True" | "False") => Node::Truth(name == "True"),
-            None if CONSTANTS.contains(&name) => {
+            None if is_constant(name) => {
                 return fault(
                     at,
                     format!(
                         "{} is built into Mathematica, and is no rational number or variable",
                         quoted(name)
                     ),
+                );
+            }
+            // `Sqrt(x)` would be read as a product.
+            None if is_head(name) => {
+                return fault(
+                    at,
+                    format!("`{name}` takes its arguments in square brackets, as in `{name}[…]`"),
                 );
             }
             // `Abs[x] < 1 and y > 0` would be read as a product.
@@ -239,7 +229,8 @@ impl<'a> Translator<'a> {
             Shape::Number(text) => text.parse::<u64>().ok().map(|index| format!("_{index}")),
             _ => None,
         };
-        let is_own = head == "Subscript" || head.starts_with(char::is_lowercase);
+        let is_own = head == "Subscript"
+            || head.starts_with(char::is_lowercase) && !lexer::is_function_word(head);
         let Some(suffix) = indices
             .iter()
             .map(index)
@@ -251,6 +242,7 @@ impl<'a> Translator<'a> {
                 "Pattern" => ": `_` makes a pattern there, so leave it out of names",
                 "Solve" | "NSolve" => ": use `Reduce` or `SemialgebraicComponentInstances`",
                 "NMinimize" | "NMaximize" => ": use `Minimize` or `Maximize`",
+                _ if lexer::is_function_word(head) => ": its functions start with a capital",
                 _ if is_question(head) => ": a problem asks one question, at its end",
                 _ => "",
             };

@@ -1,16 +1,14 @@
 //! The parser's rules for a whole problem: definitions, assumptions, the command and `expect`.
 
-use std::iter::successors;
-
-use super::fault::Read;
-use super::lexer::{self, Kind, Token};
-use super::parser::Parser;
-use super::query::{Query, Source, Statement};
-use super::tree::{Symbol, Tree};
+use super::Parser;
 use crate::problem::Relation;
+use crate::syntax::fault::Read;
+use crate::syntax::lexer::Kind;
+use crate::syntax::query::{Query, Source, Statement};
+use crate::syntax::tree::{Symbol, Tree};
 
 /// Reads a whole text in the problem language.
-pub(super) fn read(text: &str) -> Read<Source> {
+pub(in crate::syntax) fn read(text: &str) -> Read<Source> {
     let mut tree = Tree::default();
     let mut parser = Parser::native(&mut tree, text)?;
     let mut assumptions = Vec::new();
@@ -39,14 +37,6 @@ pub(super) fn read(text: &str) -> Read<Source> {
 }
 
 impl Parser<'_> {
-    /// The kinds of the tokens after the next.
-    pub fn ahead(&self) -> impl Iterator<Item = Kind> {
-        let next = |token: &Token| {
-            lexer::token(self.text, token.end).ok().filter(|_| token.kind != Kind::End)
-        };
-        successors(self.peek(), next).map(|token| token.kind)
-    }
-
     /// Whether `word` comes next as a keyword. It is an ordinary name wherever it can be one, so
     /// before a sign it takes `proof` to tell.
     fn is_keyword(&self, word: &str, proof: impl FnOnce() -> bool) -> bool {

@@ -1,9 +1,9 @@
 //! The parser's rules for expressions.
 
-use super::fault::{Read, fault, is_line_break};
-use super::lexer::{self, Kind, Token};
-use super::parser::{Dialect, Parser};
-use super::tree::{Function, Gather, Id, Node, number};
+use super::{Dialect, Parser};
+use crate::syntax::fault::{Read, fault, is_line_break};
+use crate::syntax::lexer::{self, Kind, Token};
+use crate::syntax::tree::{Function, Gather, Id, Node, number};
 
 pub(super) const RECURSIVE: &str =
     "is defined in terms of itself: a definition cannot be recursive";

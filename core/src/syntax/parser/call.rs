@@ -1,10 +1,10 @@
 //! The parser's rules for functions.
 
+use super::Parser;
 use super::expression::RECURSIVE;
-use super::fault::{Read, fault, quoted};
-use super::lexer::{Kind, Token, canonical_name};
-use super::parser::Parser;
-use super::tree::{Function, Gather, Id, Node, Symbol};
+use crate::syntax::fault::{Read, fault, quoted};
+use crate::syntax::lexer::{Kind, Token, canonical_name};
+use crate::syntax::tree::{Function, Gather, Id, Node, Symbol};
 
 const FUNCTIONS: &[(&str, Function)] = &[
     ("sin", Function::Sin),
