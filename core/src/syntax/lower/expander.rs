@@ -54,8 +54,8 @@ pub(super) struct Expander<'a> {
     /// If present, definitions of degree 2 become variables, and are collected here.
     pub quadrics: Option<BTreeMap<Var, Polynomial>>,
     pub has_quotients: bool,
-    /// Whether the text uses a function that is meant for complex values.
-    pub has_complex_calls: bool,
+    /// As in [`slips::has_calls`].
+    pub has_calls: bool,
     pub radicals: BTreeMap<Var, Radical>,
     /// The radicals that the present comparison has met.
     pub met: BTreeSet<Var>,
@@ -88,7 +88,7 @@ impl<'a> Expander<'a> {
             known: HashMap::new(),
             quadrics: None,
             has_quotients: false,
-            has_complex_calls: slips::has_complex_calls(tree),
+            has_calls: slips::has_calls(tree),
             radicals: BTreeMap::new(),
             met: BTreeSet::new(),
             non_negative: Vec::new(),

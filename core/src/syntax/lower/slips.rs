@@ -20,11 +20,10 @@ pub(super) struct Suspicion {
     in_curved_equation: bool,
 }
 
-/// Whoever writes one of these is unlikely to mean a current by `I`.
-pub(super) fn has_complex_calls(tree: &Tree) -> bool {
-    use Function::{Abs, Abs2, Conj, Exp, Im, Re};
-    let is_one = |id| matches!(tree.node(id), Node::Call(Abs | Abs2 | Conj | Exp | Im | Re, _));
-    tree.imaginary.is_some() && (0..tree.len()).any(is_one)
+/// Whoever writes a function such as `abs` or `det` is unlikely to mean a current by `I`.
+pub(super) fn has_calls(tree: &Tree) -> bool {
+    let is_call = |id| matches!(tree.node(id), Node::Call(own, _) if *own != Function::Sqrt);
+    tree.imaginary.is_some() && (0..tree.len()).any(is_call)
 }
 
 impl Expander<'_> {
@@ -78,7 +77,7 @@ impl Expander<'_> {
             }
         }
         let is_deliberate =
-            self.has_complex_calls || self.grid.is_some() || !self.ring.conjugates.is_empty();
+            self.has_calls || self.grid.is_some() || !self.ring.conjugates.is_empty();
         if !is_real && !is_deliberate {
             self.warn(
                 "`I` is the imaginary unit, so an equation with it counts as two real ones: \

@@ -112,6 +112,7 @@ fn what_few_mean_is_warned_of() {
         "[[a, b], [c, d]] > 0 and [a, b] > 0 and diag(a, b) = eye(2)",
         "stable u[n+1, t] = re(1 + I*c)*u[n, t]",
         "pi*r^2 > 1",
+        "det([[a, 1], [b, 0]] - I*w*eye(2)) = 0",
         "let f(y) = exists x: x^2 = y; f(x) and forall x: f(x^2 + 1)",
     ] {
         assert_eq!(warnings(text), "", "{text}");
