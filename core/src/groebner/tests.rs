@@ -3,6 +3,7 @@ use std::{array, collections::BTreeMap};
 use super::*;
 use crate::{
     arith::lanes::{EVERY_LANE, LANES, Lanes, Moduli},
+    effort::{self, Shortage},
     random::Random,
     testing::{cases, polynomial, random_polynomial},
 };
@@ -177,4 +178,12 @@ fn a_vanishing_pivot_spoils_only_its_own_lane_and_run() {
     let (outputs, lucky) = run([77; LANES]);
     assert_eq!(lucky, EVERY_LANE);
     assert_eq!(outputs.iter().map(|&c| moduli.decode(c)[3]).collect::<Vec<_>>(), expected);
+}
+
+#[test]
+fn counting_a_trillion_solutions_runs_out_of_effort() {
+    let prime = Prime::random(&mut Random::new(0, "count"));
+    let power = |i: usize| ModularTerms::new(&MPoly::variable(4, i).pow(1000), prime);
+    let count = || Quotient::new(prime, 4, &[0, 1, 2, 3].map(power)).dimension();
+    assert_eq!(effort::alone(|| effort::within(effort::MILLISECOND, count)), Err(Shortage::Effort));
 }

@@ -86,7 +86,7 @@ pub(super) fn record(
 
 /// A symmetric system has solutions that permute each other's coordinates, which small random
 /// coefficients seldom tell apart. No two sets of equally many of these have the same sum.
-fn asymmetric_form(variables: usize) -> Option<MPoly> {
+pub(super) fn asymmetric_form(variables: usize) -> Option<MPoly> {
     const COEFFICIENTS: [i64; 9] = [-3, -2, -1, 1, 4, 10, 21, 41, 81];
     let terms = COEFFICIENTS.get(..variables)?.iter().enumerate();
     let term = |(i, &c): (usize, &i64)| MPoly::variable(variables, i).scaled(&c.into());

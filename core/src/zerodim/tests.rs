@@ -89,3 +89,17 @@ fn large_systems_have_the_polynomial_that_elimination_among_powers_gives() {
         assert_eq!(whole.vanish(&system, &mut random), [Some(true); 4]);
     }
 }
+
+#[test]
+fn solutions_that_permute_each_other_are_told_apart_by_a_short_form() {
+    // The coordinates of a solution are roots of one quadric, so each has at most two values.
+    let (names, mut random) = (["a", "b", "c", "d", "e", "f", "g"], Random::new(0, "symmetric"));
+    let sum = names.join(" + ");
+    let system = names.map(|x| polynomial(&format!("{x}^2 + (3*{x} + 1)*({sum}) - 20"), &names));
+    let found = solve(7, &system, &[], &mut random).unwrap().unwrap();
+    assert_eq!(found.polynomial.degree(), 128);
+    let form = sequence::asymmetric_form(7).unwrap();
+    assert_eq!(Ok(found.polynomial.primitive()), values(&system, &form, &mut random));
+    let whole = Representation::new(found, &1.into());
+    assert_eq!(whole.vanish(&system, &mut random), [Some(true); 7]);
+}

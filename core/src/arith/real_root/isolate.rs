@@ -34,9 +34,9 @@ impl Place {
 impl UPoly {
     /// Whether bisection shows that there is no root in (0, 1]. It gives up beside a multiple one.
     /// There must be none at 0.
-    pub fn is_free_of_roots_up_to_1(self) -> bool {
+    pub fn is_free_of_roots_up_to_1(&self) -> bool {
         const MOST_PARTS: usize = 200;
-        let mut waiting = vec![self];
+        let mut waiting = vec![self.clone()];
         for _ in 0..MOST_PARTS {
             let Some(local) = waiting.pop() else { return true };
             let spread = local.unit_interval_spread();
