@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::curve::Curve;
 use crate::{
     Error,
-    arith::{Int, MPoly, ModPoly, Prime, UPoly},
+    arith::{MPoly, ModPoly, Prime, UPoly},
     lift,
     random::Random,
     task::Work,
