@@ -103,7 +103,7 @@ fn rebuild(
     mut arrangement: Arrangement,
     variables: &[Var],
 ) -> Flow<Option<Minimised>> {
-    let simple = Projection::new(context, &arrangement)?;
+    let simple = Projection::likely(context, &arrangement)?;
     let mut table = HashMap::new();
     for (address, &truth) in addresses(&simple, &known.samples).into_iter().zip(&known.truth) {
         if *table.entry(address).or_insert(truth) != truth {
@@ -134,7 +134,7 @@ fn rebuild(
         if round == MOST_ROUNDS || cells.samples.len() > MOST_CELLS || !is_cheap(&arrangement) {
             break;
         }
-        projection = Projection::new(context, &arrangement)?;
+        projection = Projection::likely(context, &arrangement)?;
     }
     Ok(with_roots)
 }
