@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use super::expect::point_of;
 use crate::{
     Error, Problem,
+    cad::assumption::may_be_thin,
     methods::EliminationGoal,
     problem::{Command, Formula, Polynomial, Relation},
     strategy, syntax,
@@ -35,12 +36,7 @@ pub(super) fn prepared<'a>(context: &mut Context, problem: &'a Problem) -> Flow<
             }
             problem.exact = true;
         }
-        problem.exact |= problem.assumption.atoms().iter().any(|atom| {
-            matches!(
-                atom,
-                Formula::Atom(_, Relation::Eq) | Formula::Root { relation: Relation::Eq, .. }
-            )
-        });
+        problem.exact |= may_be_thin(&problem.assumption);
         Ok(Cow::Owned(problem))
     };
     context.aside(|c| c.scoped("assumption", prepare))

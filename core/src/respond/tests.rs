@@ -239,3 +239,19 @@ fn a_verdict_follows_the_guarantee() {
     let quantified = "exists x: x^2 = a; expect forall y: y^2 + a >= 0";
     assert_eq!(ask(quantified, Method::Auto, true).verdict, Some(Verdict::Pass));
 }
+
+#[test]
+fn ends_that_are_closer_than_the_precision_keep_their_order() {
+    let cases = [
+        ("x > 1 and x^2 < 1 + 2/10^100", "/0/low"),
+        ("x < 1 and x > 0 and x^2 > 1 - 2/10^100", "/0/high"),
+        ("x <= 1 or x^3 > 1 + 3/10^100", "/0/high"),
+    ];
+    for (problem, end) in cases {
+        let intervals = serde_json::to_value(ask(problem, Method::Auto, true).intervals).unwrap();
+        assert_eq!(intervals.pointer(end).unwrap()["rational"], "1", "{problem}");
+    }
+    let problem = "x > 0 and x^6 > 8 - 1/10^100 and x^2 < 2";
+    let intervals = serde_json::to_value(ask(problem, Method::Auto, true).intervals).unwrap();
+    assert!(intervals[0]["high"].to_string().contains("\"t^2 - 2\""), "{intervals}");
+}

@@ -42,20 +42,33 @@ impl Enclosed {
         shown: usize,
         random: &mut Random,
     ) -> Result<bool, Error> {
-        let pairs = || self.intervals.iter().zip(&other.intervals).take(shown);
-        if pairs().any(|(a, b)| a[1] < b[0] || b[1] < a[0]) {
+        let mut pairs = self.intervals.iter().zip(&other.intervals).take(shown);
+        if pairs.any(|(a, b)| a[1] < b[0] || b[1] < a[0]) {
             return Ok(false);
         }
-        let open: Vec<bool> = pairs().map(|(a, b)| a[0] != a[1] || b[0] != b[1]).collect();
-        for i in (0..shown).filter(|&i| open[i]) {
-            let [mine, theirs] = [&mut *self, &mut *other].map(|point| {
-                point.site.exact_value(&MPoly::variable(point.intervals.len(), i), random)
-            });
-            if mine?.compare(&mut theirs?) != Ordering::Equal {
+        for index in 0..shown {
+            if self.compare(other, index, random)?.is_ne() {
                 return Ok(false);
             }
         }
         Ok(true)
+    }
+
+    /// The exact order in one coordinate. Intervals that overlap do not show it.
+    pub fn compare(
+        &mut self,
+        other: &mut Self,
+        index: usize,
+        random: &mut Random,
+    ) -> Result<Ordering, Error> {
+        let (a, b) = (&self.intervals[index], &other.intervals[index]);
+        if a[1] < b[0] || b[1] < a[0] || (a[0] == a[1] && b[0] == b[1]) {
+            return Ok(a[0].cmp(&b[0]));
+        }
+        let [mine, theirs] = [self, other].map(|point| {
+            point.site.exact_value(&MPoly::variable(point.intervals.len(), index), random)
+        });
+        Ok(mine?.compare(&mut theirs?))
     }
 }
 

@@ -226,7 +226,7 @@ impl Present {
             Vec::from_iter(p.intervals.iter().map(|[x, _]| (x * &scale).floor()))
         });
         if shown == 1 {
-            kept.sort_by(|a, b| a.intervals[0].cmp(&b.intervals[0]));
+            sort_exactly(&mut kept, random)?;
         }
         Ok(kept)
     }
@@ -245,6 +245,21 @@ impl Present {
         };
         parts(&self.loci[locus]).take(2 + self.names.len()).enumerate().map(named).collect()
     }
+}
+
+/// Callers tell the numbers on a line apart by their places in this order, however close they are.
+/// The points are nearly sorted already, so insertion compares little more than neighbours.
+fn sort_exactly(points: &mut [Enclosed], random: &mut Random) -> Result<(), Error> {
+    for next in 1..points.len() {
+        for place in (1..=next).rev() {
+            let (before, after) = points.split_at_mut(place);
+            if before[place - 1].compare(&mut after[0], 0, random)?.is_le() {
+                break;
+            }
+            points.swap(place - 1, place);
+        }
+    }
+    Ok(())
 }
 
 /// The polynomial, the denominator and the numerators.
