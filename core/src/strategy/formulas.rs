@@ -1,6 +1,6 @@
 //! Whole formulas: taking them apart into blocks of quantifiers, and the methods that take them whole.
 
-use super::{points, table};
+use super::{table, witnesses};
 use crate::{
     Error, Method,
     cad::{
@@ -155,7 +155,7 @@ fn shortened(context: &mut Context, goal: &EliminationGoal, solution: Solution) 
     if !best.is_short && best.formula.atoms().len() > READABLE_ATOMS && *formula != *goal.formula {
         best = shorter(
             best,
-            optional(context.scoped("rewrite", |c| table::rewriting().run(c, goal)))?,
+            optional(context.scoped("rewrite", |c| table::second_decomposition().run(c, goal)))?,
         );
     }
     Ok(best)
@@ -218,5 +218,5 @@ pub(super) fn by_points(
     goal: &EliminationGoal,
     forced: Method,
 ) -> Flow<Option<Eliminated>> {
-    Ok(Some(Eliminated::Short(points::decide_by(context, goal.formula, forced)?)))
+    Ok(Some(Eliminated::Short(witnesses::decide_by(context, goal.formula, forced)?)))
 }

@@ -2,7 +2,8 @@
 //!
 //! - [`table`] is the strategy itself, written in the [`combinators`].
 //! - [`formulas`] takes a formula apart into blocks of quantifiers, and puts the answers together.
-//! - [`blocks`], [`points`], [`sentences`] and [`optima`] fit the methods to the table's rows.
+//! - [`blocks`], [`orders`], [`points`], [`witnesses`], [`sentences`] and [`optima`] fit the methods
+//!   to the table's rows.
 //! - [`rewritings`] and [`instances`] are rows that make smaller goals of a block.
 
 mod blocks;
@@ -17,6 +18,7 @@ mod sentences;
 mod table;
 #[cfg(test)]
 mod tests;
+mod witnesses;
 
 pub(crate) use formulas::{eliminate, solve};
 pub(crate) use optima::optimum;

@@ -1,4 +1,4 @@
-//! The rows that look for points, and sentences that are decided by them.
+//! The rows that look for points.
 
 use std::{cmp::Ordering, sync::OnceLock};
 
@@ -11,23 +11,17 @@ use crate::{
     arith::MPoly,
     cad::{full, open::step::Shadow},
     methods::{
-        EliminationGoal, Solution, Witness, critical_values,
-        extreme::Extreme,
-        polar, properness,
+        EliminationGoal, critical_values, polar, properness,
         quadratic::Posed,
         sample::{self, Clause, Point, Sampler, Set, Variety},
-        witness::Outermost,
     },
-    problem::{Command, Formula, Quantifier, Relation},
+    problem::{Command, Formula},
     task::{Context, Flow},
     zerodim::Locus,
 };
 
 /// Below this many variables a decomposition decides a sentence about as fast, and it is proved.
-const LEAST_VARIABLES: usize = 4;
-/// Polynomials are dense in their variables, so that even reading a larger set takes long.
-const MOST_VARIABLES: usize = 200;
-const MOST_STRATA: usize = 32;
+pub(super) const LEAST_VARIABLES: usize = 4;
 
 /// Level sets with at most this Bézout number take seconds, or a few minutes.
 const MOST_SOLUTIONS: f64 = 3000.0;
@@ -93,7 +87,7 @@ impl Sampler for Sampling {
     }
 }
 
-fn refusal(method: Method, reason: &str) -> Error {
+pub(super) fn refusal(method: Method, reason: &str) -> Error {
     Error::refused(format!("the method {method} {reason}"))
 }
 
@@ -136,14 +130,18 @@ pub(super) fn chosen(posed: Option<Posed>, forced: Method) -> Result<Option<Pose
     }
 }
 
-fn by_quadratic(context: &mut Context, posed: &Posed, forced: Method) -> Flow<Vec<Locus>> {
+pub(super) fn by_quadratic(
+    context: &mut Context,
+    posed: &Posed,
+    forced: Method,
+) -> Flow<Vec<Locus>> {
     if forced == Method::Auto {
         context.note("quadratic ran because there are few quadrics and many variables");
     }
     context.scoped("quadratic", |c| posed.points(c, &ANY))
 }
 
-fn clauses(set: &Set) -> Option<Vec<Clause>> {
+pub(super) fn clauses(set: &Set) -> Option<Vec<Clause>> {
     Clause::all(&set.formula, &set.variables).filter(|_| !set.variables.is_empty())
 }
 
@@ -233,97 +231,4 @@ pub(super) fn by_projection(context: &mut Context, goal: &OpenSet) -> Flow<Optio
 
 pub(super) fn by_level_sets(context: &mut Context, goal: &OpenSet) -> Flow<Option<Vec<Point>>> {
     critical_values::level_points(context, goal.factors, goal.side).map(Some)
-}
-
-/// The set of a sentence with one block of quantifiers.
-fn read(sentence: &Formula) -> Option<(Set, Quantifier)> {
-    let Outermost { quantifier, variables, goal } = Outermost::of(sentence)?;
-    let is_plain = goal.is_quantifier_free() && sentence.free_variables().is_empty();
-    is_plain.then(|| (Set { formula: goal.nnf(), variables }, quantifier))
-}
-
-/// The same, if its variables are many and its atoms not all linear.
-fn read_large(goal: &EliminationGoal) -> Option<Set> {
-    let is_curved = |atom: &&Formula| matches!(atom, Formula::Atom(p, _) if p.degree() > 1);
-    let (variables, body) = goal.block();
-    let is_large = (LEAST_VARIABLES..=MOST_VARIABLES).contains(&variables.len());
-    (is_large && body.atoms().iter().any(is_curved)).then(|| Some(read(goal.formula)?.0))?
-}
-
-/// A large sentence with few inequalities.
-pub(super) fn has_few_strata(goal: &EliminationGoal) -> bool {
-    let strata = |clause: &Clause| 1 << (clause.weak.len() + clause.strict.len()).min(16);
-    let all = read_large(goal).and_then(|set| clauses(&set));
-    all.is_some_and(|all| all.iter().map(strata).sum::<usize>() <= MOST_STRATA)
-}
-
-/// A large sentence with several inequalities, such as a bound on a box.
-pub(super) fn is_bound(goal: &EliminationGoal) -> bool {
-    let is_inequality = |atom: &&Formula| !matches!(atom, Formula::Atom(_, Relation::Eq));
-    read_large(goal)
-        .is_some_and(|set| set.formula.atoms().into_iter().filter(is_inequality).count() > 1)
-}
-
-pub(super) fn decide_bound(
-    context: &mut Context,
-    goal: &EliminationGoal,
-) -> Flow<Option<Solution>> {
-    let Some((set, quantifier)) = read(goal.formula) else { return Ok(None) };
-    Ok(by_optima(context, &set, Method::Auto)?.map(|loci| verdict(set, quantifier, &loci)))
-}
-
-pub(super) fn decide(context: &mut Context, goal: &EliminationGoal) -> Flow<Option<Solution>> {
-    decide_by(context, goal.formula, Method::Auto).map(Some)
-}
-
-pub(super) fn decide_by(
-    context: &mut Context,
-    sentence: &Formula,
-    forced: Method,
-) -> Flow<Solution> {
-    let Some((set, quantifier)) = read(sentence) else {
-        let reason = "decides only sentences with one block of quantifiers and no free variable";
-        return Err(refusal(forced, reason).into());
-    };
-    // It is an error only if `quadratic` is forced, which optima may still serve.
-    let posed = chosen(Posed::of_set(&set, None), forced);
-    if (forced == Method::Auto || posed.is_err())
-        && let Some(loci) = by_optima(context, &set, forced)?
-    {
-        return Ok(verdict(set, quantifier, &loci));
-    }
-    let loci = match posed? {
-        Some(posed) => by_quadratic(context, &posed, forced)?,
-        None => inner_points_first(context, &set, forced)?,
-    };
-    Ok(verdict(set, quantifier, &loci))
-}
-
-/// The interior is easier than the boundary, and its points are rational.
-fn inner_points_first(context: &mut Context, set: &Set, forced: Method) -> Flow<Vec<Locus>> {
-    let interior = Set { formula: set.formula.interior(), ..set.clone() };
-    if forced == Method::Auto && interior.formula != set.formula {
-        let loci = context.scoped("interior", |c| ANY.set(c, &interior))?;
-        if !loci.is_empty() {
-            return Ok(loci);
-        }
-    }
-    Sampling(forced).set(context, set)
-}
-
-/// Some points, and none only if the set is empty. `None` if the optima leave that open.
-fn by_optima(context: &mut Context, set: &Set, forced: Method) -> Found {
-    let Some(extremes) = Extreme::all(set, &|posed| chosen(posed, forced)) else { return Ok(None) };
-    context.attempt("optima", None, &|context| {
-        let found = context.each("extreme", &extremes, |c, extreme| extreme.points(c, &ANY))?;
-        let loci = Vec::from_iter(found.iter().flatten().flatten().cloned());
-        Ok((!loci.is_empty() || found.iter().all(Option::is_some)).then_some(loci))
-    })
-}
-
-fn verdict(set: Set, quantifier: Quantifier, loci: &[Locus]) -> Solution {
-    let simplest = loci.iter().min_by_key(|locus| Locus::degree(locus));
-    let witness =
-        simplest.map(|locus| Witness { variables: set.variables, point: locus.sites()[0].exact() });
-    Solution::decided(witness).negated_if(quantifier == Quantifier::Forall)
 }

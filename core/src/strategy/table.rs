@@ -11,7 +11,7 @@ use super::{
     orders,
     points::{self, OpenSet, Sampled},
     rewritings::{self, is_as_posed, is_nested},
-    sentences,
+    sentences, witnesses,
 };
 use crate::{
     Method::{
@@ -79,7 +79,7 @@ pub(super) fn block<'a>() -> Strategy<EliminationGoal<'a>, Solution> {
         briefly(40, method(Cad, "its decomposition is small", blocks::by_slight_cad)),
         row("independent parts", "", blocks::in_parts),
         race([
-            (8, when(points::is_bound, row("an optimum", "the sentence bounds a polynomial in many variables", points::decide_bound))),
+            (8, when(witnesses::is_bound, row("an optimum", "the sentence bounds a polynomial in many variables", witnesses::decide_bound))),
             (4, when(sentences::is_searchable, search())),
             // Its decomposition of the parameters is sure to be quick only in the plane.
             (48, when(|goal: &EliminationGoal| goal.parameter_count() <= 2, variant())),
@@ -87,7 +87,7 @@ pub(super) fn block<'a>() -> Strategy<EliminationGoal<'a>, Solution> {
             (6, when(|goal: &EliminationGoal| goal.parameter_count() > 3, variant())),
             (3, method(Cad, "no other method was faster", |c, goal| orders::by_cad(c, goal, Order::Degrees, Finish::Sketch))),
             (3, method(Covering, "no other method was faster", |c, goal| orders::by_covering(c, goal, Order::Degrees))),
-            (12, when(points::has_few_strata, row("a search for points", "the sentence has one block of many variables", points::decide))),
+            (12, when(witnesses::has_few_strata, row("a search for points", "the sentence has one block of many variables", witnesses::decide))),
             // Where thorough rewriting finishes at all, it mostly does so at once.
             (16, when(is_as_posed, briefly(200, thorough()))),
             (1, when(is_as_posed, thorough())),
@@ -139,7 +139,7 @@ pub(super) fn shortening<'a>() -> Strategy<EliminationGoal<'a>, Solution> {
 
 /// The last try at a problem whose answer is still too long to read.
 #[rustfmt::skip]
-pub(super) fn rewriting<'a>() -> Strategy<EliminationGoal<'a>, Solution> {
+pub(super) fn second_decomposition<'a>() -> Strategy<EliminationGoal<'a>, Solution> {
     when(rewritings::has_few_variables, briefly(1000, method(Cad, "it gives a shorter formula", |c, goal| orders::by_cad(c, goal, Order::Degrees, Finish::Short))))
 }
 

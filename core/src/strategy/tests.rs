@@ -1,4 +1,4 @@
-use super::{instances, points, rewritings};
+use super::{instances, rewritings, witnesses};
 use crate::{
     Method, Problem, Request, Verdict,
     methods::{EliminationGoal, cad, vqe, witness::Outermost},
@@ -126,7 +126,7 @@ fn optima_decide_bounded_conjunctions_as_a_decomposition_does() {
         let problem = Problem::parse(&sentence).unwrap();
         let Command::Formula(formula) = &problem.command else { panic!("{sentence}") };
         let attempt = |c: &mut Context| {
-            points::decide_bound(c, &EliminationGoal::new(&problem.names, formula, true))
+            witnesses::decide_bound(c, &EliminationGoal::new(&problem.names, formula, true))
         };
         if let Some(solution) = Context::inline(&mut random, attempt).unwrap() {
             let truth = solved(&sentence, Method::Cad).truth.unwrap();
