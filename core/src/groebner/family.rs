@@ -1,11 +1,11 @@
 //! Polynomials whose coefficients depend on parameters, as inputs of a trace.
 
-use std::collections::BTreeMap;
+use std::{array, collections::BTreeMap};
 
-use super::ModularTerms;
+use super::{ModularTerms, Replayer, Trace};
 use crate::arith::{
     Int, MPoly,
-    lanes::{Field, Kernel, LANES, Lanes, Moduli, Simd, Wide},
+    lanes::{Field, Kernel, LANES, Lanes, Mask, Moduli, Simd, Wide},
 };
 
 pub(crate) struct Family {
@@ -57,7 +57,7 @@ pub(crate) struct Specialiser<'a> {
     coefficients: Vec<Vec<(usize, Lanes)>>,
 }
 
-impl Specialiser<'_> {
+impl<'a> Specialiser<'a> {
     /// The polynomials at one point, modulo the prime of the first lane, for a recording.
     pub fn at(&self, point: &[u32]) -> Vec<ModularTerms> {
         let point: Vec<Lanes> = point.iter().map(|&y| self.moduli.encode([y; LANES])).collect();
@@ -71,6 +71,30 @@ impl Specialiser<'_> {
     /// The inputs of a trace that was recorded on all the polynomials, in their order.
     pub fn inputs(&self, point: &[Lanes]) -> Vec<Lanes> {
         self.moduli.run(Evaluate { specialiser: self, point })
+    }
+
+    /// The trace must have been recorded on all the polynomials, in their order.
+    pub fn replaying(self, trace: &'a Trace) -> Replay<'a> {
+        Replay { specialiser: self, replayer: Replayer::new(trace) }
+    }
+}
+
+/// A trace as a function of a family's parameters, with the memory of one thread.
+pub(crate) struct Replay<'a> {
+    specialiser: Specialiser<'a>,
+    replayer: Replayer<'a>,
+}
+
+impl Replay<'_> {
+    /// The outputs at each of up to [`LANES`] points, or `None` at an unlucky one.
+    pub fn at(&mut self, points: &[Vec<u32>]) -> Vec<Option<Vec<u32>>> {
+        let moduli = self.specialiser.moduli;
+        let coordinate =
+            |i: usize| moduli.encode(array::from_fn(|lane| points[lane % points.len()][i]));
+        let point: Vec<Lanes> = (0..points[0].len()).map(coordinate).collect();
+        let (outputs, lucky) = self.replayer.run(moduli, &self.specialiser.inputs(&point));
+        let lanes = moduli.split(&outputs, Mask::MAX).into_iter().enumerate().take(points.len());
+        lanes.map(|(lane, (_, own))| (lucky >> lane & 1 == 1).then_some(own)).collect()
     }
 }
 

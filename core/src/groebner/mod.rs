@@ -16,7 +16,7 @@ mod trace;
 mod trace_form;
 
 pub(crate) use export::{Product, Terms};
-pub(crate) use family::{Family, Specialiser};
+pub(crate) use family::{Family, Replay};
 pub(crate) use minimal::Operator;
 pub(crate) use monomial::Order;
 pub(crate) use quotient::{Element, Quotient};

@@ -26,20 +26,23 @@ impl Line {
         Self { origin: point(), direction: point() }
     }
 
+    pub fn at(&self, prime: Prime, t: u32) -> Vec<u32> {
+        let coordinate = |(&origin, &step): (&u32, &u32)| prime.add(origin, prime.mul(t, step));
+        self.origin.iter().zip(&self.direction).map(coordinate).collect()
+    }
+
     /// The polynomial along the line, in `t`.
     pub fn restrict(&self, prime: Prime, polynomial: &MPoly) -> ModPoly {
         let terms: Vec<(Vec<u32>, u32)> =
             polynomial.terms().map(|(e, c)| (e, c.residue(prime))).collect();
         let degree = polynomial.total_degree();
         let value = |&t: &u32| {
-            let powers = |(&origin, &step): (&u32, &u32)| -> Vec<u32> {
-                let y = prime.add(origin, prime.mul(t, step));
+            let powers = |y: u32| -> Vec<u32> {
                 std::iter::successors(Some(1), |&p| Some(prime.mul(p, y)))
                     .take(degree + 1)
                     .collect()
             };
-            let powers: Vec<Vec<u32>> =
-                self.origin.iter().zip(&self.direction).map(powers).collect();
+            let powers: Vec<Vec<u32>> = self.at(prime, t).into_iter().map(powers).collect();
             terms.iter().fold(0, |sum, (exponents, c)| {
                 let term = powers
                     .iter()

@@ -11,17 +11,12 @@ const SPARE_BITS: u64 = 4;
 impl RealRoot {
     /// Ascending. `None` for another degree, or if the roots are rational.
     pub fn of_irreducible_quadratic(polynomial: &UPoly) -> Option<Vec<Self>> {
-        let discriminant = |p: &UPoly| match p.coefficients() {
-            [c, b, a] => Some(b * b - &(&(a * c) << 2)),
-            _ => None,
-        };
-        if discriminant(polynomial)?.sign().is_lt() {
+        let polynomial = Arc::new((polynomial.degree() == 2).then(|| polynomial.primitive())?);
+        let [c, b, a] = polynomial.coefficients() else { return None };
+        let square = b * b - &(&(a * c) << 2);
+        if square.sign().is_lt() {
             return Some(Vec::new());
         }
-        let polynomial = Arc::new(polynomial.primitive());
-        let ([_, b, a], square) = (polynomial.coefficients(), discriminant(&polynomial)?) else {
-            return None;
-        };
         let bits = a.bits().saturating_sub(square.bits() / 2) + SPARE_BITS;
         let (square, middle, below) = (&square << (2 * bits), &-b << bits, a << 1);
         let root = square.sqrt();

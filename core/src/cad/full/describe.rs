@@ -87,7 +87,8 @@ impl Describe {
         mut helpers: Vec<Polynomial>,
         random: &mut Random,
     ) -> Result<Minimised, Error> {
-        // Plain formulas were never found with fewer atoms, and mostly with half as many again, so a long one is seldom of use.
+        // Plain formulas were never found with fewer atoms, and mostly with half as many again,
+        // so a long one is seldom of use.
         let is_promising = 4 * rooted.atoms <= 3 * MOST_PLAIN_ATOMS;
         let effort = if is_promising { Effort::MODERATE } else { Effort::SLIGHT };
         for _ in 0..MOST_ROUNDS {

@@ -7,18 +7,18 @@
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::curve::Curve;
+use super::{
+    curve::Curve,
+    slices::{GENERIC, lightest, on_hyperplane},
+};
 use crate::{
     Error,
-    arith::{MPoly, ModPoly, Prime, UPoly},
+    arith::{Int, MPoly, ModPoly, Prime, UPoly},
     lift,
     random::Random,
     task::Work,
     zerodim::random_linear_form,
 };
-
-/// The size of the coefficients that stand for generic ones.
-pub(super) const GENERIC: i64 = 1 << 40;
 
 /// A generic curve fails modulo one prime in many thousands.
 const MOST_UNLUCKY_PRIMES: usize = 4;
@@ -26,10 +26,10 @@ const MOST_UNLUCKY_PRIMES: usize = 4;
 /// `f` on the equations, which are a complete intersection with finitely many singular points.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Asymptotic {
-    pub equations: Vec<MPoly>,
-    pub f: MPoly,
+    equations: Vec<MPoly>,
+    f: MPoly,
     /// The roots of this may be left out.
-    pub known: UPoly,
+    known: UPoly,
 }
 
 impl Work for Asymptotic {
@@ -62,6 +62,14 @@ impl Work for Asymptotic {
 }
 
 impl Asymptotic {
+    pub fn new(f: MPoly, equations: Vec<MPoly>) -> Self {
+        Self { equations, f, known: UPoly::new([Int::from(1)]) }
+    }
+
+    pub(super) fn perhaps_without(self, known: &UPoly) -> Self {
+        Self { known: known.clone(), ..self }
+    }
+
     /// The values, if no candidate but 0 is new. A spurious value is not 0, which does not move.
     fn without_lifting(&self, candidates: &ModPoly, prime: Prime) -> Option<UPoly> {
         let (new, _) = candidates.div_rem(&candidates.gcd(&ModPoly::image(&self.known, prime)));
@@ -82,23 +90,6 @@ impl Asymptotic {
         }
         Ok(curves)
     }
-}
-
-/// The variable of least degree. Replacing that one adds the fewest terms.
-pub(super) fn lightest(polynomials: &[MPoly]) -> usize {
-    let degree = |&v: &usize| polynomials.iter().map(|p| p.degree(v)).sum::<usize>();
-    (0..polynomials[0].variable_count()).rev().min_by_key(degree).expect("there is a variable")
-}
-
-/// The polynomials in their other variables, with this one replaced by the other terms of `value`.
-pub(super) fn on_hyperplane(polynomials: &[MPoly], value: &MPoly, variable: usize) -> Vec<MPoly> {
-    let n = value.variable_count();
-    let (value, one) = ([value.coefficient(variable, 0)], MPoly::constant(n, 1));
-    let others = Vec::from_iter((0..n).filter(|&v| v != variable));
-    polynomials
-        .iter()
-        .map(|g| g.substituted(&[variable], &value, &one).reordered(&others))
-        .collect()
 }
 
 fn escapes_of_lucky_prime(flag: &[Curve], random: &mut Random) -> Result<(Prime, ModPoly), Error> {

@@ -5,18 +5,16 @@
 //! level on the slice `x = 0` is a multiple of `h(c, 0)`, and that of the form over one level is
 //! `h / q`. So each level gives a value of `q`, which has few roots other than 0.
 
-use std::array;
-
 use rayon::prelude::*;
 
-use super::asymptotic::{GENERIC, lightest, on_hyperplane};
+use super::slices::{GENERIC, lightest, on_hyperplane};
 use crate::{
     Error,
     arith::{
         Int, MPoly, ModPoly, Prime,
         lanes::{LANES, Moduli},
     },
-    groebner::{Family, Operator, Quotient, Replayer, Trace},
+    groebner::{Family, Operator, Quotient, Trace},
     ideal::{Leads, Recording},
     lift,
     random::{Random, Stream},
@@ -128,13 +126,12 @@ impl Fibres {
     /// Of the [`LANES`] levels from `start` on, the lucky ones, each with the constant term of the
     /// form's minimal polynomial. `None` if there are none.
     fn norms(&self, start: u32) -> Option<Vec<(u32, u32)>> {
-        let (moduli, levels) = (Moduli::all(self.prime), array::from_fn(|i| start + i as u32));
-        let inputs = self.family.modulo(&moduli).inputs(&[moduli.encode(levels)]);
-        let (entries, lucky) = Replayer::new(&self.trace).run(&moduli, &inputs);
-        let levels = (0..LANES).filter(|lane| lucky >> lane & 1 == 1).map(|lane| levels[lane]);
-        let norm =
-            |(prime, own): (Prime, Vec<u32>)| self.operator.minimal_polynomial(&own, prime).at(0);
-        let norms = levels.zip(moduli.split(&entries, lucky).into_iter().map(norm));
+        let levels = Vec::from_iter((start..).take(LANES).map(|level| vec![level]));
+        let moduli = Moduli::all(self.prime);
+        let entries = self.family.modulo(&moduli).replaying(&self.trace).at(&levels);
+        let norms = (start..).zip(entries).filter_map(|(level, own)| {
+            Some((level, self.operator.minimal_polynomial(&own?, self.prime).at(0)))
+        });
         Some(Vec::from_iter(norms.filter(|&(_, norm)| norm != 0))).filter(|all| !all.is_empty())
     }
 }

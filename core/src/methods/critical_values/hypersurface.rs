@@ -8,7 +8,7 @@
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::asymptotic::{lightest, on_hyperplane};
+use super::slices::{lightest, on_hyperplane};
 use crate::{
     Error,
     arith::{Int, MPoly, Prime, Rat},

@@ -6,16 +6,15 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
-use super::{Asymptotic, hypersurface};
+use super::{Asymptotic, classical::Critical, hypersurface};
 use crate::{
     Error,
     arith::{Ball, Int, MPoly, Rat, RealRoot, UPoly},
     cad::open::segment::thinned,
-    ideal::{Ideal, Leads},
     methods::sample::Variety,
     random::Random,
     task::{Context, Flow, Runner, Work, runner},
-    zerodim::{self, Locus, Site},
+    zerodim::{Locus, Site},
 };
 
 /// A point in each component between the zeros of the factors, which are not constants. With a
@@ -31,14 +30,15 @@ pub(crate) fn level_points(
     let n = used.len();
     let f = own.iter().fold(MPoly::constant(n, 1), |product, p| product * p);
     context.begin("critical_values");
-    let classical = context.scoped("classical", |c| classical(c, &f))?;
-    let known = match &classical {
-        Critical::Complex(values) => values.clone(),
-        Critical::Real(_) => UPoly::new([Int::from(1)]),
-    };
+    let classical = context.scoped("classical", |c| Critical::of(c, &f))?;
     context.begin("critical_values");
-    let asymptotic =
-        context.run("asymptotic", || Asymptotic { equations: Vec::new(), f: f.clone(), known })?;
+    let asymptotic = context.run("asymptotic", || {
+        let all = Asymptotic::new(f.clone(), Vec::new());
+        match &classical {
+            Critical::Complex(values) => all.perhaps_without(values),
+            Critical::Real(_) => all,
+        }
+    })?;
     let levels = context.run("levels", || Levels(classical, (*asymptotic).clone()))?;
     context.report(|| json!({ "levels": levels.each_ref().map(Rat::to_string) }));
     context.begin("polar_varieties");
@@ -58,64 +58,6 @@ pub(crate) fn level_points(
         full
     };
     Ok(points.iter().map(placed).collect())
-}
-
-/// The critical values of the real function, but perhaps for 0.
-#[derive(Serialize, Deserialize)]
-enum Critical {
-    /// As points on a line. The complex critical points off the zeros are then finitely many.
-    Real(Vec<Locus>),
-    /// Among the roots, which are the values at the complex critical points off the zeros.
-    Complex(UPoly),
-}
-
-fn classical(context: &mut Context, f: &MPoly) -> Flow<Critical> {
-    let n = f.variable_count();
-    let gradient = Ideal::new(n, (0..n).map(|i| f.derivative(i)));
-    // Critical points on the zeros do not count, and those of several factors are many.
-    let inverse = f.resized(n + 1) * &MPoly::variable(n + 1, n) - &MPoly::constant(n + 1, 1);
-    let widened = gradient.generators().iter().map(|g| g.resized(n + 1));
-    let outside = Ideal::new(n + 1, widened.chain([inverse]));
-    let variety = |ideal: Ideal| Variety {
-        wanted: vec![f.resized(ideal.variables())],
-        ideal,
-        divisor: Int::from(1),
-    };
-    let (all, outside) = (variety(gradient), variety(outside));
-    // Leaving them out costs a variable, which is wasted if they are few.
-    let is_tame = *context.run("tame", || IsTame(f.clone()))?;
-    if let Some(solutions) = if is_tame { &all } else { &outside }.solutions(context, "points")? {
-        return Ok(Critical::Real(solutions.real));
-    }
-    Ok(Critical::Complex(UPoly::clone(&*context.run("values", || Values(outside))?)))
-}
-
-/// Whether a polynomial has no critical point at infinity, and so finitely many.
-#[derive(Serialize, Deserialize)]
-struct IsTame(MPoly);
-
-impl Work for IsTame {
-    const KIND: &str = "critical.tame";
-    type Output = bool;
-
-    fn run(self, random: &mut Random) -> Result<bool, Error> {
-        let n = self.0.variable_count();
-        let tops = Vec::from_iter((0..n).map(|i| self.0.derivative(i).leading_form(n)));
-        Ok(Leads::of(&tops, n, random)?.bind(n))
-    }
-}
-
-/// The polynomial whose roots are the finitely many values of a variety's one wanted quantity.
-#[derive(Serialize, Deserialize)]
-struct Values(Variety);
-
-impl Work for Values {
-    const KIND: &str = "critical.values";
-    type Output = UPoly;
-
-    fn run(self, random: &mut Random) -> Result<UPoly, Error> {
-        zerodim::values(self.0.ideal.generators(), &self.0.wanted[0], random)
-    }
 }
 
 /// For each point on a line other than 0, a rational between the two.
@@ -197,11 +139,5 @@ impl Work for Round {
 }
 
 pub(super) fn runners() -> Vec<Runner> {
-    vec![
-        runner::<hypersurface::Slice>(),
-        runner::<IsTame>(),
-        runner::<Values>(),
-        runner::<Levels>(),
-        runner::<Round>(),
-    ]
+    vec![runner::<hypersurface::Slice>(), runner::<Levels>(), runner::<Round>()]
 }

@@ -5,9 +5,11 @@
 //! component on its side of the zeros.
 
 mod asymptotic;
+mod classical;
 mod curve;
 mod hypersurface;
 mod level;
+mod slices;
 #[cfg(test)]
 mod tests;
 
@@ -16,6 +18,7 @@ use serde::{Deserialize, Serialize};
 pub(super) use asymptotic::Asymptotic;
 pub(crate) use level::level_points;
 
+use self::classical::{IsTame, Values, circles};
 use super::{
     present::Presenter,
     sample::{Sampler, changes_sign},
@@ -27,7 +30,7 @@ use crate::{
     problem::Polynomial,
     random::Random,
     task::{Context, Flow, Runner, Work, runner},
-    zerodim::{self, Locus, random_linear_form},
+    zerodim::Locus,
 };
 
 pub(crate) fn values(
@@ -43,17 +46,11 @@ pub(crate) fn values(
     let divisor = Int::from(&polynomial.integer_terms().0);
     context.begin("critical_values");
     let [classical, unbounded] = [false, true].map(|unbounded| {
-        context.run(&format!("classical/{unbounded}"), || Classical {
-            f: f.clone(),
-            circles: problem.circles.clone(),
-            unbounded,
-        })
+        let values = || Values { unbounded, ..Values::on_circles(&f, &problem.circles) };
+        context.run(&format!("classical/{unbounded}"), values)
     });
-    let polar = context.run("asymptotic", || Asymptotic {
-        equations: circles(&f, &problem.circles),
-        f: f.clone(),
-        known: UPoly::new([Int::from(1)]),
-    });
+    let polar =
+        context.run("asymptotic", || Asymptotic::new(f.clone(), circles(&f, &problem.circles)));
     let lists = [classical?, (&*unbounded? * &*polar?).into()];
     let [classical, asymptotic] =
         &*context.run("roots", || Roots(lists.map(|p| (*p).clone()), divisor))?;
@@ -81,46 +78,6 @@ pub(crate) fn has_regular_points(
     Ok(f.is_zero() || changes.contains(&true))
 }
 
-fn circles(f: &MPoly, pairs: &[(usize, usize)]) -> Vec<MPoly> {
-    let square = |i: usize| MPoly::variable(f.variable_count(), i).pow(2);
-    pairs
-        .iter()
-        .map(|&(c, s)| square(c) + &square(s) - &MPoly::constant(f.variable_count(), 1))
-        .collect()
-}
-
-/// The values of `f` at its complex critical points, or only at those of unbounded families.
-#[derive(Serialize, Deserialize)]
-struct Classical {
-    f: MPoly,
-    /// The cosine and sine of each angle.
-    circles: Vec<(usize, usize)>,
-    unbounded: bool,
-}
-
-impl Work for Classical {
-    const KIND: &str = "critical.classical";
-    type Output = UPoly;
-
-    fn run(self, random: &mut Random) -> Result<UPoly, Error> {
-        let n = self.f.variable_count();
-        let straight = (0..n).filter(|&i| self.circles.iter().all(|&(c, s)| i != c && i != s));
-        let turning = |&(c, s): &(usize, usize)| {
-            MPoly::variable(n, c) * &self.f.derivative(s)
-                - &(MPoly::variable(n, s) * &self.f.derivative(c))
-        };
-        let mut system = circles(&self.f, &self.circles);
-        system
-            .extend(straight.map(|i| self.f.derivative(i)).chain(self.circles.iter().map(turning)));
-        if self.unbounded {
-            // A generic hyperplane meets the families, and misses the isolated points.
-            let offset = MPoly::constant(n, random.within(1..=1 << 60));
-            system.push(random_linear_form(n, 1 << 60, random) + &offset);
-        }
-        zerodim::values(&system, &self.f, random)
-    }
-}
-
 /// The real roots of each polynomial, over a divisor.
 #[derive(Serialize, Deserialize)]
 struct Roots([UPoly; 2], Int);
@@ -139,6 +96,6 @@ impl Work for Roots {
 }
 
 pub(super) fn runners() -> Vec<Runner> {
-    let own = [runner::<Classical>(), runner::<Asymptotic>(), runner::<Roots>()];
+    let own = [runner::<IsTame>(), runner::<Values>(), runner::<Asymptotic>(), runner::<Roots>()];
     own.into_iter().chain(level::runners()).collect()
 }

@@ -1,16 +1,14 @@
 //! A Hermite matrix along lines in the parameters, modulo primes.
 
-use std::array;
-
 use serde::{Deserialize, Serialize};
 
 use crate::{
     Error,
     arith::{
         MPoly, ModPoly, Prime,
-        lanes::{EVERY_LANE, LANES, Lanes, Moduli},
+        lanes::{LANES, Moduli},
     },
-    groebner::{Family, Quotient, Replayer, Slot, Specialiser, Trace},
+    groebner::{Family, Quotient, Replay, Slot, Trace},
     lift::{self, Line},
     random::{Random, Stream},
 };
@@ -86,9 +84,8 @@ impl Oracle {
     pub fn modulo<'a>(&'a self, moduli: &'a Moduli) -> Evaluator<'a> {
         Evaluator {
             oracle: self,
-            moduli,
-            specialiser: self.family.modulo(moduli),
-            replayer: Replayer::new(&self.trace),
+            prime: moduli.primes()[0],
+            matrix: self.family.modulo(moduli).replaying(&self.trace),
         }
     }
 
@@ -196,9 +193,8 @@ impl Grid {
 
 pub(super) struct Evaluator<'a> {
     oracle: &'a Oracle,
-    moduli: &'a Moduli,
-    specialiser: Specialiser<'a>,
-    replayer: Replayer<'a>,
+    prime: Prime,
+    matrix: Replay<'a>,
 }
 
 impl Evaluator<'_> {
@@ -210,7 +206,7 @@ impl Evaluator<'_> {
         grid: &Grid,
         random: &mut Random,
     ) -> Option<Vec<Vec<u32>>> {
-        let prime = self.moduli.primes()[0];
+        let prime = self.prime;
         let triangles: Vec<Vec<u32>> = grid
             .positions
             .chunks(LANES)
@@ -249,14 +245,9 @@ impl Evaluator<'_> {
 
     /// The lower triangle on the regular basis, at each of sixteen positions.
     fn triangles(&mut self, line: &Line, positions: &[u32]) -> Option<Vec<Vec<u32>>> {
-        let (prime, Oracle { size, basis, .. }) = (self.moduli.primes()[0], self.oracle);
-        let coordinate = |(&origin, &step): (&u32, &u32)| {
-            self.moduli
-                .encode(array::from_fn(|lane| prime.add(origin, prime.mul(positions[lane], step))))
-        };
-        let point: Vec<Lanes> = line.origin.iter().zip(&line.direction).map(coordinate).collect();
-        let (outputs, lucky) = self.replayer.run(self.moduli, &self.specialiser.inputs(&point));
-        let triangle = |(_, matrix): (Prime, Vec<u32>)| {
+        let (prime, Oracle { size, basis, .. }) = (self.prime, self.oracle);
+        let points = Vec::from_iter(positions.iter().map(|&t| line.at(prime, t)));
+        let triangle = |matrix: Vec<u32>| {
             let entry = |u: &[usize], v: &[usize]| {
                 u.iter()
                     .flat_map(|i| v.iter().map(move |j| i * size + j))
@@ -269,7 +260,6 @@ impl Evaluator<'_> {
                 .map(|(u, v)| entry(u, v))
                 .collect()
         };
-        (lucky == EVERY_LANE)
-            .then(|| self.moduli.split(&outputs, lucky).into_iter().map(triangle).collect())
+        self.matrix.at(&points).into_iter().map(|matrix| matrix.map(triangle)).collect()
     }
 }

@@ -36,11 +36,7 @@ impl CriticalPoints {
         context.begin("critical_values");
         let asymptotic = |i: usize| {
             let variables = escapes[i].first().map_or(set.variables.len(), MPoly::variable_count);
-            Asymptotic {
-                equations: escapes[i].clone(),
-                f: f.resized(variables),
-                known: UPoly::new([Int::from(1)]),
-            }
+            Asymptotic::new(f.resized(variables), escapes[i].clone())
         };
         let values = context.run_each("asymptotic", 0..escapes.len(), asymptotic)?;
         Ok(values.iter().fold(UPoly::new([Int::from(1)]), |all, p| all * &**p).square_free_part())

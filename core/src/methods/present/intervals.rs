@@ -69,12 +69,8 @@ impl Presenter<'_> {
             };
         let [own, assumed] = &*found;
         let ends = written(own, variable);
-        let (has_fewer, by_ends) =
-            (ends.atoms().len() < formula.atoms().len(), syntax::print(&ends, &problem.names));
-        let is_better = !by_ends.contains("root(")
-            || text.contains("root(")
-            || 3 * by_ends.len() < 2 * text.len()
-            || has_fewer && text.len() > LONG_TEXT && 10 * by_ends.len() < 11 * text.len();
+        let by_ends = syntax::print(&ends, &problem.names);
+        let is_better = reads_better(&by_ends, &text, ends.atoms().len() < formula.atoms().len());
 
         let mut ends = Vec::from_iter(assumed.iter().flatten().flatten().map(|end| &end.0));
         ends.dedup_by(|a, b| a.place() == b.place());
@@ -99,6 +95,15 @@ impl Presenter<'_> {
         };
         Ok((if is_better { by_ends } else { text }, Some(assumed.iter().map(interval).collect())))
     }
+}
+
+/// Ends are better than comparisons, unless they bring in `root`. Then they must be a third shorter,
+/// or else be fewer than the atoms of a long text and hardly longer.
+fn reads_better(ends: &str, text: &str, has_fewer_atoms: bool) -> bool {
+    let most_percent = if has_fewer_atoms && text.len() > LONG_TEXT { 110 } else { 66 };
+    !ends.contains("root(")
+        || text.contains("root(")
+        || 100 * ends.len() < most_percent * text.len()
 }
 
 impl Work for Spans {

@@ -45,12 +45,16 @@ pub(crate) fn changes_sign(
     if may_guess && let Some(changes) = *context.run("probe", || Probe(p.clone()))? {
         return Ok(changes);
     }
-    // Far out in some direction it has the sign of its leading term, so only the other is in doubt.
-    let doubtful = p.coefficients()[0].sign().reverse();
     let (n, factors) = (p.variable_count(), std::slice::from_ref(p));
-    let points = points_off_zeros(context, n, factors, Some(doubtful), sampler)?;
+    let points = points_off_zeros(context, n, factors, Some(doubtful_sign(p)), sampler)?;
     context.begin("lifting");
-    Ok(*context.run("signs", || HasSign(p.clone(), doubtful == Ordering::Greater, points))?)
+    Ok(*context.run("signs", || ChangesSign(p.clone(), points))?)
+}
+
+/// Far out in some direction a polynomial has the sign of its leading term, so only the other is in
+/// doubt.
+fn doubtful_sign(p: &MPoly) -> Ordering {
+    p.coefficients()[0].sign().reverse()
 }
 
 pub(crate) fn used_variables(factors: &[MPoly]) -> BTreeSet<usize> {
@@ -139,31 +143,25 @@ impl Work for Probe {
         }
         let mut coordinate =
             |_| Rat::dyadic(&Int::from(random.within(-15..=15)), random.within(-6..=1));
-        let points = (0..TRIES).map(|_| (0..p.variable_count()).map(&mut coordinate).collect());
-        Ok(has_both_signs(&p, points).then_some(true))
+        let mut points =
+            (0..TRIES).map(|_| Vec::from_iter((0..p.variable_count()).map(&mut coordinate)));
+        Ok(points.any(|point| p.sign_at(&point) == doubtful_sign(&p)).then_some(true))
     }
 }
 
-/// Whether a polynomial is positive, or else negative, at one of these points.
+/// Whether a polynomial has its doubtful sign at one of these points.
 #[derive(Serialize, Deserialize)]
-struct HasSign(MPoly, bool, Vec<Point>);
+struct ChangesSign(MPoly, Vec<Point>);
 
-impl Work for HasSign {
+impl Work for ChangesSign {
     const KIND: &str = "open.signs";
     type Output = bool;
 
     fn run(self, _: &mut Random) -> Result<bool, Error> {
-        let Self(p, is_positive, points) = self;
-        let sign = if is_positive { Ordering::Greater } else { Ordering::Less };
-        Ok(points.iter().any(|point| p.sign_at(point) == sign))
+        Ok(self.1.iter().any(|point| self.0.sign_at(point) == doubtful_sign(&self.0)))
     }
 }
 
-fn has_both_signs(p: &MPoly, points: impl Iterator<Item = Point>) -> bool {
-    let mut signs = points.map(|point| p.sign_at(&point)).filter(|&sign| sign != Ordering::Equal);
-    signs.next().is_some_and(|first| signs.any(|sign| sign != first))
-}
-
 pub(super) fn runners() -> Vec<Runner> {
-    vec![runner::<Probe>(), runner::<HasSign>()]
+    vec![runner::<Probe>(), runner::<ChangesSign>()]
 }

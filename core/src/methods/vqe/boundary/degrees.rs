@@ -131,7 +131,7 @@ impl Work for Survey {
             let point: Vec<u32> = (0..parameters).map(|_| prime.random_unit(random)).collect();
             let mut mirrored = point.clone();
             mirrored[i] = prime.neg(point[i]);
-            matches!(&evaluator.at(&[point, mirrored])[..], [Some(a), Some(b)] if a == b)
+            matches!(&evaluator.psi.at(&[point, mirrored])[..], [Some(a), Some(b)] if a == b)
         };
         let squared: Vec<bool> = (0..parameters).map(is_even).collect();
         let mut count = LANES;

@@ -92,7 +92,7 @@ impl Work for Evaluate {
             || oracle.evaluator(),
             |evaluator, offsets| {
                 let points = Vec::from_iter(offsets.iter().map(|o| chosen(&grid.parameters, o)));
-                let found = evaluator.at(&points).into_iter().zip(offsets);
+                let found = evaluator.psi.at(&points).into_iter().zip(offsets);
                 found
                     .map(|(psi, offset)| without_known(psi?[0], offset))
                     .collect::<Option<Vec<_>>>()

@@ -10,7 +10,7 @@ use crate::{
         Prime,
         lanes::{Field, Kernel, LANES, Lanes, Mask, Moduli, Simd},
     },
-    groebner::{Family, Quotient, Replayer, Slot, Specialiser, Trace},
+    groebner::{Family, Quotient, Replay, Slot, Trace},
     lift::Line,
     methods::vqe::Instance,
     random::Random,
@@ -51,33 +51,18 @@ impl Oracle {
     }
 
     pub fn evaluator(&self) -> Evaluator<'_> {
-        Evaluator {
-            oracle: self,
-            specialiser: self.family.modulo(&self.moduli),
-            replayer: Replayer::new(&self.trace),
-        }
+        Evaluator { oracle: self, psi: self.family.modulo(&self.moduli).replaying(&self.trace) }
     }
 }
 
 /// An oracle with the memory of one thread.
 pub(super) struct Evaluator<'a> {
     pub oracle: &'a Oracle,
-    specialiser: Specialiser<'a>,
-    replayer: Replayer<'a>,
+    /// The monic ψ.
+    pub psi: Replay<'a>,
 }
 
 impl Evaluator<'_> {
-    /// The monic ψ at each of up to [`LANES`] points, or `None` at an unlucky one.
-    pub fn at(&mut self, points: &[Vec<u32>]) -> Vec<Option<Vec<u32>>> {
-        let moduli = &self.oracle.moduli;
-        let coordinate =
-            |i: usize| moduli.encode(array::from_fn(|lane| points[lane % points.len()][i]));
-        let point: Vec<Lanes> = (0..points[0].len()).map(coordinate).collect();
-        let (outputs, lucky) = self.replayer.run(moduli, &self.specialiser.inputs(&point));
-        let lanes = moduli.split(&outputs, Mask::MAX).into_iter().enumerate().take(points.len());
-        lanes.map(|(lane, (_, psi))| (lucky >> lane & 1 == 1).then_some(psi)).collect()
-    }
-
     /// At least `count` distinct positions on the line, each with the monic ψ there. The line's
     /// `squared` coordinates are the squares of parameters. `None` if the whole line is unlucky.
     pub fn along(
@@ -101,7 +86,10 @@ impl Evaluator<'_> {
             let (positions, points): (Vec<u32>, Vec<Vec<u32>>) = ready.drain(..LANES).unzip();
             let known = found.len();
             found.extend(
-                positions.into_iter().zip(self.at(&points)).filter_map(|(t, psi)| Some((t, psi?))),
+                positions
+                    .into_iter()
+                    .zip(self.psi.at(&points))
+                    .filter_map(|(t, psi)| Some((t, psi?))),
             );
             if found.len() == known {
                 return None;
