@@ -214,6 +214,15 @@ impl Formula {
         matches!(self, Self::Root { .. }) || self.parts().into_iter().any(Self::has_root_atom)
     }
 
+    /// The sum of the degrees of the atoms.
+    pub(crate) fn total_degree(&self) -> u32 {
+        let degree = |atom: &Self| match atom {
+            Self::Atom(p, _) | Self::Root { polynomial: p, .. } => p.degree(),
+            _ => 0,
+        };
+        self.atoms().into_iter().map(degree).sum()
+    }
+
     /// Whether this exact formula may replace an almost equivalent one without being asked for.
     pub fn is_as_readable_as(&self, almost: &Self) -> bool {
         const MOST_FOR_A_CONSTANT: usize = 12;

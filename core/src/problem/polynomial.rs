@@ -113,6 +113,10 @@ impl Polynomial {
         self.terms.keys().map(|monomial| total_degree(monomial)).max().unwrap_or(0)
     }
 
+    pub(crate) fn constant_term(&self) -> BigRational {
+        self.terms().find(|term| term.0.is_empty()).map(|term| term.1.clone()).unwrap_or_default()
+    }
+
     pub fn degree_in(&self, variable: Var) -> u32 {
         self.terms.keys().map(|monomial| exponent_of(monomial, variable)).max().unwrap_or(0)
     }

@@ -5,7 +5,6 @@ use crate::{
     Accept, Guarantee, Method, Request,
     effort::MILLISECOND,
     methods::{EliminationGoal, hermite::Eliminated, vqe::conjecture},
-    problem::Formula,
     strategy,
     task::{Context, Flow, Stop},
 };
@@ -17,10 +16,13 @@ const HEAD_START: u64 = 300 * MILLISECOND;
 /// was cheap, 23 had the other within half of this.
 const SMALL: u64 = 8 * MILLISECOND;
 
-/// What an exact answer may cost where it was not asked for. Behind a constant, the exceptions are
-/// all that there is to know.
+/// What an exact answer may cost where it was not asked for. A simple answer is read as a limit,
+/// whose ends matter, and behind a constant the exceptions are all that there is to know.
 const CHEAP: u64 = 35 * MILLISECOND;
-const CHEAP_BEHIND_A_CONSTANT: u64 = 500 * MILLISECOND;
+const CHEAP_IF_SIMPLE: u64 = 500 * MILLISECOND;
+
+/// Of a simple answer's atoms together. Beyond it, lifting over their zeros seldom ends that soon.
+const MOST_SIMPLE_DEGREE: u32 = 6;
 
 pub(super) const ONLY_TESTED: &str = "this formula is a conjecture: it agrees with exact decisions at \
     over 1,000 points, but is not proved, and neither is any verdict or value drawn from it";
@@ -65,11 +67,11 @@ fn complete(context: &mut Context, method: Method, goal: &EliminationGoal) -> Fl
         Eliminated::Short(own) if own.guarantee != Guarantee::Exact => own,
         other => return Ok(other),
     };
-    let is_constant = matches!(almost.formula, Formula::Const(_));
-    if !is_small && !is_constant {
-        return Ok(Eliminated::Short(almost));
-    }
-    let budget = if is_constant { CHEAP_BEHIND_A_CONSTANT } else { CHEAP };
+    let budget = match almost.formula.total_degree() {
+        0..=MOST_SIMPLE_DEGREE => CHEAP_IF_SIMPLE,
+        _ if is_small => CHEAP,
+        _ => return Ok(Eliminated::Short(almost)),
+    };
     let exactly = |context: &mut Context| {
         let goal = EliminationGoal { exact: true, ..*goal };
         match context.scoped("sharpen", |c| strategy::solve(c, &goal)) {

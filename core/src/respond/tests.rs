@@ -137,6 +137,14 @@ fn classic_problems_get_short_exact_formulas() {
 }
 
 #[test]
+fn a_best_constant_comes_with_its_end_unasked() {
+    let nesbitt = "forall a, b, c: a > 0 and b > 0 and c > 0 \
+                   implies a/(b + c) + b/(a + c) + c/(a + b) >= k";
+    let answer = ask(nesbitt, Method::Auto, false);
+    assert_eq!((answer.formula.as_deref(), answer.guarantee), (Some("k <= 3/2"), Guarantee::Exact));
+}
+
+#[test]
 fn an_equation_that_vanishes_on_whole_fibres_loses_no_case() {
     assert_exactly("exists x: a*x = b and x^2 < c", "b^2 < c*a^2 or (a = 0 and b = 0 and c > 0)");
     assert_exactly(

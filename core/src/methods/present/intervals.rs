@@ -51,22 +51,12 @@ impl Presenter<'_> {
             return Ok((text, None));
         }
         let work = || Spans { formula: formula.nnf(), assumption: assumption.nnf(), variable };
-        let degree = |atom: &Formula| {
-            if let Formula::Atom(p, _) | Formula::Root { polynomial: p, .. } = atom {
-                p.degree()
-            } else {
-                0
-            }
+        let found = if formula.total_degree() + assumption.total_degree() <= SMALL_DEGREE {
+            work().spans()?.into()
+        } else {
+            self.context.begin("points");
+            self.context.run(&format!("{role}/intervals"), work)?
         };
-        let found =
-            if formula.atoms().into_iter().chain(assumption.atoms()).map(degree).sum::<u32>()
-                <= SMALL_DEGREE
-            {
-                work().spans()?.into()
-            } else {
-                self.context.begin("points");
-                self.context.run(&format!("{role}/intervals"), work)?
-            };
         let [own, assumed] = &*found;
         let ends = written(own, variable);
         let by_ends = syntax::print(&ends, &problem.names);

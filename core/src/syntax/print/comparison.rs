@@ -128,11 +128,7 @@ impl Printer<'_> {
     /// An inequality as a bound on its terms other than the constant.
     fn bound(&self, atom: &Formula) -> Option<(Polynomial, Relation, BigRational)> {
         let Formula::Atom(polynomial, relation) = atom else { return None };
-        let constant = polynomial
-            .terms()
-            .find(|term| term.0.is_empty())
-            .map(|term| term.1.clone())
-            .unwrap_or_default();
+        let constant = polynomial.constant_term();
         let moving = polynomial - &Polynomial::constant(constant.clone());
         let (form, negative) = self.normal(&moving);
         let scale = form.terms().next()?.1 / moving.terms().next()?.1;

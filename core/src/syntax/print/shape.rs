@@ -1,7 +1,7 @@
 //! Shorter ways to write a polynomial: as a product, with its powers completed, or in one linear form.
 
 use num_rational::BigRational;
-use num_traits::{One, Pow};
+use num_traits::{One, Pow, Signed};
 
 use crate::arith::MPoly;
 use crate::problem::{Polynomial, Var};
@@ -27,9 +27,7 @@ impl Shape {
         {
             return Vec::new();
         }
-        let constant = Polynomial::from_terms(
-            p.terms().filter(|term| term.0.is_empty()).map(|(m, c)| (m.clone(), c.clone())),
-        );
+        let constant = Polynomial::constant(p.constant_term());
         let rests =
             [Polynomial::default()].into_iter().chain((!constant.is_zero()).then_some(constant));
         let products = rests.filter_map(|rest| Self::factored(&(p - &rest), rest, normal));
@@ -37,7 +35,8 @@ impl Shape {
             .variables()
             .into_iter()
             .flat_map(|v| (2..=p.degree_in(v)).map(move |power| (v, power)));
-        let completed = powers.filter_map(|(v, power)| Self::completed(p, v, power, normal));
+        let completed =
+            powers.filter_map(|(v, power)| Self::completed(p, v, power, normal)).flatten();
         let fewest = completed.filter(|own| own.terms() < p.terms().len()).min_by_key(Self::terms);
         products.chain(fewest).collect()
     }
@@ -73,13 +72,14 @@ impl Shape {
         })
     }
 
-    /// The power that agrees with the polynomial in as many of the highest terms in `variable` as it can.
+    /// The power that agrees with the polynomial in as many of the highest terms in `variable` as it
+    /// can, and the one that gives up the last of those for the constant term.
     fn completed(
         p: &Polynomial,
         variable: Var,
         power: u32,
         normal: &impl Fn(&Polynomial) -> Polynomial,
-    ) -> Option<Self> {
+    ) -> Option<Vec<Self>> {
         let (degree, x) = (p.degree_in(variable), Polynomial::variable(variable));
         let lead = p
             .coefficients_in(variable)
@@ -101,12 +101,25 @@ impl Shape {
                     .filter(|base| base.terms().len() <= 12 && fits(base))?;
             }
         }
-        let own = normal(&base);
-        let scale = lead * Pow::pow(base.terms().next()?.1 / own.terms().next()?.1, power);
-        let rest = p - &own.pow(power).scaled(&scale);
-        let is_sum = own.terms().len() > 1;
-        is_sum.then(|| Self { scale, factors: vec![(own, power)], rest })
+        let shift = root(&monic.constant_term(), power).map(|own| own - base.constant_term());
+        let shifted = shift.map(|shift| &base + &Polynomial::constant(shift));
+        let shape = |base: Polynomial| {
+            let own = normal(&base);
+            let scale = &lead * Pow::pow(base.terms().next()?.1 / own.terms().next()?.1, power);
+            let rest = p - &own.pow(power).scaled(&scale);
+            let is_sum = own.terms().len() > 1;
+            is_sum.then(|| Self { scale, factors: vec![(own, power)], rest })
+        };
+        let shifted = shifted.filter(|own| *own != base);
+        Some([base].into_iter().chain(shifted).filter_map(shape).collect())
     }
+}
+
+/// `None` if there is no rational one.
+fn root(value: &BigRational, power: u32) -> Option<BigRational> {
+    (power % 2 == 1 || !value.is_negative()).then_some(())?;
+    let root = BigRational::new(value.numer().nth_root(power), value.denom().nth_root(power));
+    (Pow::pow(&root, power) == *value).then_some(root)
 }
 
 /// A linear form in several variables, and the polynomial's coefficients in it from the constant

@@ -236,3 +236,11 @@ fn a_polynomial_in_one_linear_form_is_written_in_its_powers() {
     assert_eq!(written(text), text);
     assert!(!written(&format!("b + {text}")).contains("(2*a - 3*b)^4 + (2*a - 3*b)"));
 }
+
+#[test]
+fn a_power_is_found_whose_constant_the_other_terms_hide() {
+    assert_eq!(
+        written("(2*p^2 + 2*q^2 - 1)^3 + 27*(p + q)^2*(p - q)^2 <= 0"),
+        "(2*p^2 + 2*q^2 - 1)^3 + 27*(p - q)^2*(p + q)^2 <= 0"
+    );
+}
