@@ -214,13 +214,21 @@ impl Formula {
         matches!(self, Self::Root { .. }) || self.parts().into_iter().any(Self::has_root_atom)
     }
 
-    /// The sum of the degrees of the atoms.
-    pub(crate) fn total_degree(&self) -> u32 {
-        let degree = |atom: &Self| match atom {
-            Self::Atom(p, _) | Self::Root { polynomial: p, .. } => p.degree(),
+    fn sum_over_polynomials(&self, measure: impl Fn(&Polynomial) -> usize) -> usize {
+        let own = |atom: &Self| match atom {
+            Self::Atom(p, _) | Self::Root { polynomial: p, .. } => measure(p),
             _ => 0,
         };
-        self.atoms().into_iter().map(degree).sum()
+        self.atoms().into_iter().map(own).sum()
+    }
+
+    /// The sum of the degrees of the atoms.
+    pub(crate) fn total_degree(&self) -> usize {
+        self.sum_over_polynomials(|p| p.degree() as usize)
+    }
+
+    pub(crate) fn term_count(&self) -> usize {
+        self.sum_over_polynomials(|p| p.terms().len())
     }
 
     /// Whether this exact formula may replace an almost equivalent one without being asked for.

@@ -22,7 +22,7 @@ const CHEAP: u64 = 35 * MILLISECOND;
 const CHEAP_IF_SIMPLE: u64 = 500 * MILLISECOND;
 
 /// Of a simple answer's atoms together. Beyond it, lifting over their zeros seldom ends that soon.
-const MOST_SIMPLE_DEGREE: u32 = 6;
+const MOST_SIMPLE_DEGREE: usize = 6;
 
 pub(super) const ONLY_TESTED: &str = "this formula is a conjecture: it agrees with exact decisions at \
     over 1,000 points, but is not proved, and neither is any verdict or value drawn from it";

@@ -145,6 +145,20 @@ fn a_best_constant_comes_with_its_end_unasked() {
 }
 
 #[test]
+fn two_bounds_on_one_form_are_a_chain_and_no_product() {
+    let problem = "forall x, y: x^2 <= 1 and y^2 <= 1 implies a*x <= 1 and (a + b)*y <= 2";
+    let formula = ask(problem, Method::Cad, true).formula.unwrap();
+    assert!(formula.contains("-1 <= a <= 1") && formula.contains("-2 <= a + b <= 2"), "{formula}");
+}
+
+#[test]
+fn short_atoms_replace_fewer_long_ones() {
+    let companion = "spectral_radius([[0, 1, 0], [0, 0, 1], [-a, -b, -c]]) < 1";
+    let formula = ask(companion, Method::Auto, true).formula.unwrap();
+    assert!(formula.contains("-1 < a < 1") && !formula.contains('('), "{formula}");
+}
+
+#[test]
 fn an_equation_that_vanishes_on_whole_fibres_loses_no_case() {
     assert_exactly("exists x: a*x = b and x^2 < c", "b^2 < c*a^2 or (a = 0 and b = 0 and c > 0)");
     assert_exactly(

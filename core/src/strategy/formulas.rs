@@ -135,6 +135,13 @@ fn optional(outcome: Flow<Option<Solution>>) -> Flow<Option<Solution>> {
     if let Err(Stop::Error(_)) = outcome { Ok(None) } else { outcome }
 }
 
+/// A few more atoms are worth half of the terms.
+fn is_shorter(new: &Formula, old: &Formula) -> bool {
+    let atoms = new.atoms().len();
+    atoms <= old.atoms().len()
+        || atoms <= READABLE_ATOMS && 2 * new.term_count() <= old.term_count()
+}
+
 fn shortened(context: &mut Context, goal: &EliminationGoal, solution: Solution) -> Flow<Solution> {
     if solution.is_short || matches!(solution.formula, Formula::Const(_)) {
         return Ok(solution);
@@ -142,9 +149,7 @@ fn shortened(context: &mut Context, goal: &EliminationGoal, solution: Solution) 
     let formula = context.remember("joined", || simplify::pruned(&solution.formula));
     let mut best = Solution { formula: Formula::clone(&formula), ..solution };
     let shorter = |best: Solution, other: Option<Solution>| match other {
-        Some(other) if other.formula.atoms().len() <= best.formula.atoms().len() => {
-            in_place_of(&best, other)
-        }
+        Some(other) if is_shorter(&other.formula, &best.formula) => in_place_of(&best, other),
         _ => best,
     };
     let answer = EliminationGoal { formula: &formula, ..*goal };

@@ -70,10 +70,8 @@ impl Work for Describe {
             leaves = Leaves::new(map);
             best = shorter(best, leaves.formula());
         }
-        // A product is harder to read than its factors, so it has to save more than one atom.
         if best.atoms > 3 {
-            let other =
-                leaves.with_products(&best.formula).filter(|other| other.atoms + 1 < best.atoms);
+            let other = leaves.with_products(&best);
             best = shorter(best, other);
         }
         Ok(Some(best.formula))

@@ -123,16 +123,22 @@ impl<'a> Leaves<'a> {
         cuts.iter().map(|cut| cut.to_problem(&self.map.variables)).collect()
     }
 
-    /// Another formula in the same polynomials and their short products, whose signs are known.
-    pub fn with_products(&self, formula: &Formula) -> Option<Minimised> {
+    /// Another formula in the same polynomials and their short products, whose signs are known. A
+    /// product is harder to read than its factors, so it has to save more than one atom. Parallel
+    /// bounds count as one, since `0 < a < 1` reads better than `a^2 < a`.
+    pub fn with_products(&self, plain: &Minimised) -> Option<Minimised> {
         const MOST_TERMS: usize = 6;
-        let (used, map) = (self.used_by(formula), self.map);
+        let (used, map) = (self.used_by(&plain.formula), self.map);
         let mut features: Vec<Feature> = used.iter().map(|&id| self.sign_feature(id)).collect();
+        let mut chains = 0;
         for (&a, &b) in
             used.iter().enumerate().flat_map(|(i, a)| used[..i].iter().map(move |b| (a, b)))
         {
-            let product = &map.polynomials[a.0][a.1] * &map.polynomials[b.0][b.1];
-            if product.coefficients().len() <= MOST_TERMS {
+            let (p, q) = (&map.polynomials[a.0][a.1], &map.polynomials[b.0][b.1]);
+            let product = p * q;
+            if are_parallel(p, q) {
+                chains += 1;
+            } else if product.coefficients().len() <= MOST_TERMS {
                 let sign =
                     |path: &Path| Some((sign(path, a)? as i8 * sign(path, b)? as i8).cmp(&0));
                 features.push(Feature::sign(
@@ -142,7 +148,7 @@ impl<'a> Leaves<'a> {
                 ));
             }
         }
-        self.cylinders().minimise(&features)
+        self.cylinders().minimise(&features).filter(|own| own.atoms + chains + 1 < plain.atoms)
     }
 
     /// Adds `root` atoms until they tell the cells apart, if they can. Returns polynomials whose
@@ -237,6 +243,11 @@ impl<'a> Leaves<'a> {
             .flat_map(|index| ends.iter().map(move |&is_from_top| Rank { index, is_from_top }));
         ranks.map(feature).collect()
     }
+}
+
+fn are_parallel(p: &MPoly, q: &MPoly) -> bool {
+    let normal = |own: &MPoly| own.leading_form(own.variable_count()).primitive();
+    p.total_degree() == 1 && normal(p) == normal(q)
 }
 
 /// `None` on a whole cylinder below the polynomial's level.

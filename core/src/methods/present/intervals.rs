@@ -18,7 +18,7 @@ use crate::{
 };
 
 /// Up to this sum of degrees, the work takes less time than its checkpoint would.
-const SMALL_DEGREE: u32 = 40;
+const SMALL_DEGREE: usize = 40;
 
 /// Beyond this degree an end keeps the square-free polynomial that it came with.
 const MOST_DEGREE_TO_FACTOR: usize = 300;
