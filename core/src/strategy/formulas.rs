@@ -135,11 +135,10 @@ fn optional(outcome: Flow<Option<Solution>>) -> Flow<Option<Solution>> {
     if let Err(Stop::Error(_)) = outcome { Ok(None) } else { outcome }
 }
 
-/// A few more atoms are worth half of the terms.
+/// A few more atoms are worth it if they are much simpler.
 fn is_shorter(new: &Formula, old: &Formula) -> bool {
-    let atoms = new.atoms().len();
-    atoms <= old.atoms().len()
-        || atoms <= READABLE_ATOMS && 2 * new.term_count() <= old.term_count()
+    let (atoms, size) = (new.atoms().len(), |own: &Formula| own.term_count() + own.atoms().len());
+    atoms <= old.atoms().len() || atoms <= READABLE_ATOMS && size(new) < size(old)
 }
 
 fn shortened(context: &mut Context, goal: &EliminationGoal, solution: Solution) -> Flow<Solution> {

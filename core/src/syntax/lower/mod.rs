@@ -9,6 +9,7 @@
 mod angle;
 mod command;
 mod complex;
+mod criteria;
 mod derivative;
 mod determinant;
 mod divisor;

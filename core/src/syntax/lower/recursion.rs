@@ -59,26 +59,6 @@ impl Expander<'_> {
         Ok(Stage::Upper(f, g))
     }
 
-    /// Liénard and Chipart's form of Hurwitz's conditions for real coefficients, which needs only
-    /// every other determinant.
-    pub fn hurwitz(&mut self, p: &[Expansion]) -> Result<Formula, Limit> {
-        let (degree, lead, mut conditions) = (p.len() - 1, &p[p.len() - 1], Vec::new());
-        for coefficient in &p[..degree] {
-            conditions.push(self.ring.product(coefficient, lead)?);
-        }
-        for size in (2..degree).rev().step_by(2) {
-            let entry = |at: usize| {
-                (degree + at / size).checked_sub(2 * (at % size) + 1).and_then(|k| p.get(k))
-            };
-            let entries = Vec::from_iter(
-                (0..size * size).map(|at| entry(at).cloned().unwrap_or(Expansion::integer(0))),
-            );
-            let minor = self.ring.determinant(&entries)?;
-            conditions.push(if size % 2 == 1 { self.ring.product(&minor, lead)? } else { minor });
-        }
-        self.each_sign(conditions, Relation::Gt).map(Formula::all)
-    }
-
     pub fn each_sign(
         &mut self,
         values: impl IntoIterator<Item = Expansion>,

@@ -29,7 +29,7 @@ pub(super) enum RootKind {
 }
 
 enum Region {
-    /// Around 0, with this square of the radius.
+    /// Around 0, with this square of the radius, which is positive.
     Disc(Expansion),
     LeftHalf,
 }
@@ -201,11 +201,16 @@ impl Expander<'_> {
         for factor in self.factors_of(p, boundary)? {
             let is_real =
                 factor.iter().map(|c| self.ring.is_real(c)).collect::<Result<Vec<_>, _>>()?;
+            let direct = match region {
+                _ if boundary != Boundary::None || is_real.contains(&false) => None,
+                Region::LeftHalf => Some(self.hurwitz(&factor)?),
+                Region::Disc(square) => self.jury(&factor, square)?,
+            };
+            if let Some(condition) = direct {
+                conditions.push(condition);
+                continue;
+            }
             let stage = match region {
-                Region::LeftHalf if boundary == Boundary::None && !is_real.contains(&false) => {
-                    conditions.push(self.hurwitz(&factor)?);
-                    continue;
-                }
                 Region::LeftHalf => self.left_half(&factor)?,
                 Region::Disc(square) => Stage::Disc(factor, square.clone()),
             };

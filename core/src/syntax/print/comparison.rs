@@ -109,7 +109,9 @@ impl Printer<'_> {
             return Comparison { left: name.clone(), relation, right: "0".to_owned() };
         }
         let (mut left, mut right) = (self.short(&normal), Vec::new());
-        if left.len() <= BALANCED_TERMS && left.first().is_some_and(|term| term.0.is_positive()) {
+        if left.len() <= BALANCED_TERMS
+            && left.iter().any(|(c, factors)| c.is_positive() && !factors.is_empty())
+        {
             let one_sided = left.iter().all(|(c, factors)| c.is_positive() || factors.is_empty());
             let moves = |(c, factors): &Term| c.is_negative() || one_sided && factors.is_empty();
             (right, left) = left.into_iter().partition(moves);

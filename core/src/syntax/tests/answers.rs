@@ -244,3 +244,8 @@ fn a_power_is_found_whose_constant_the_other_terms_hide() {
         "(2*p^2 + 2*q^2 - 1)^3 + 27*(p - q)^2*(p + q)^2 <= 0"
     );
 }
+
+#[test]
+fn a_negative_power_goes_to_the_other_side() {
+    assert_eq!(written("a^2 + b^2 <= (r + 1)^2"), "a^2 + b^2 <= (r + 1)^2");
+}

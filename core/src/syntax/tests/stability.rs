@@ -24,8 +24,14 @@ fn known_roots(random: &mut Random, is_real: bool) -> (Vec<Gaussian>, Vec<Gaussi
         roots.push((x, y));
         roots.extend((y != 0 && is_real).then_some((x, -y)));
     }
-    let mut p = vec![(random.within(-2..=2), if is_real { 0 } else { random.within(0..=1) })];
-    for &(x, y) in &roots {
+    let scale = (random.within(-2..=2), if is_real { 0 } else { random.within(0..=1) });
+    let p = with_roots(scale, &roots);
+    (roots, p)
+}
+
+fn with_roots(scale: Gaussian, roots: &[Gaussian]) -> Vec<Gaussian> {
+    let mut p = vec![scale];
+    for &(x, y) in roots {
         let at = |i: usize| p.get(i).copied().unwrap_or_default();
         let shifted = |i: usize| i.checked_sub(1).map_or((0, 0), at);
         p = (0..=p.len())
@@ -37,7 +43,7 @@ fn known_roots(random: &mut Random, is_real: bool) -> (Vec<Gaussian>, Vec<Gaussi
             })
             .collect();
     }
-    (roots, p)
+    p
 }
 
 #[test]
@@ -106,6 +112,40 @@ fn conditions_on_symbolic_coefficients_hold_where_leading_ones_vanish() {
             );
         }
     }
+}
+
+#[test]
+fn real_polynomials_have_their_roots_in_an_open_disc_exactly_where_jury_says() {
+    let polynomial = Vec::from_iter((0..=7).map(|i| format!("a{i}*w^{i}"))).join(" + ");
+    for fifths in [5, 4] {
+        let text = format!("forall complex w: {polynomial} = 0 implies abs(w) < {fifths}/5");
+        let problem = crate::Problem::parse(&text).unwrap();
+        let crate::problem::Command::Formula(formula) = &problem.command else { panic!() };
+        let mut outcomes = [0; 2];
+        for mut random in cases(&text, 400) {
+            let (degree, mut roots) = (random.below(7) as usize + 1, Vec::new());
+            while roots.len() < degree {
+                let is_pair = roots.len() + 1 < degree && random.below(2) == 0;
+                let x = random.within(if is_pair { -4..=4 } else { -6..=6 });
+                let y = if is_pair { random.within(1..=4) } else { 0 };
+                roots.extend([(x, y)].into_iter().chain(is_pair.then_some((x, -y))));
+            }
+            let p = with_roots(([-2, 1][random.below(2) as usize], 0), &roots);
+            let at = |i: usize| num_bigint::BigInt::from(p.get(i).map_or(0, |c| c.0)).into();
+            let holds = roots.iter().all(|&(x, y)| x * x + y * y < fifths * fifths);
+            let point = Vec::from_iter((0..=7).map(at));
+            assert_eq!(formula.holds_at_rationals(&problem.free, &point), Ok(holds), "{roots:?}");
+            outcomes[usize::from(holds)] += 1;
+        }
+        assert!(outcomes.iter().all(|&count| count > 40), "{outcomes:?}");
+    }
+}
+
+#[test]
+fn the_stability_triangle_has_three_straight_sides() {
+    let problem = "forall complex z: z^2 + a*z + b = 0 implies abs(z) < 1";
+    let formula = solved(problem, Method::Auto).formula.unwrap();
+    assert!(formula.matches(" and ").count() == 2 && !formula.contains(['^', '*']), "{formula}");
 }
 
 type Matrix = Vec<Vec<f64>>;
