@@ -3,6 +3,8 @@
 //! They have half the degree of those that the recursions give. The leading coefficient must not be
 //! zero, and may be negative: a condition of odd degree in the coefficients is multiplied by it.
 
+use num_traits::Signed;
+
 use super::expander::Expander;
 use super::expansion::{Expansion, Limit};
 use crate::problem::{Formula, Relation};
@@ -32,7 +34,7 @@ impl Expander<'_> {
     }
 
     /// Jury's conditions by inners (1974), for the disc with this square of the radius. `None` if the
-    /// radius is not a rational number, or the degree does not suit.
+    /// radius is not one term, or the degree does not suit.
     pub fn jury(&mut self, p: &[Expansion], square: &Expansion) -> Result<Option<Formula>, Limit> {
         let degree = p.len() - 1;
         let Some(radius) = square_root(square).filter(|_| (2..=MOST_JURY_DEGREE).contains(&degree))
@@ -72,9 +74,12 @@ impl Expander<'_> {
     }
 }
 
-/// Of a positive value, if it is a rational number.
+/// Of a positive value that is the square of one term. Its sign does not matter to a disc.
 fn square_root(square: &Expansion) -> Option<Expansion> {
-    let product = square.constant()? * &square.denominator;
-    let root = product.sqrt();
-    (&root * &root == product).then(|| Expansion::fraction(root, square.denominator.clone()))
+    let [(monomial, numerator)] = &square.terms[..] else { return None };
+    let halved = monomial.iter().map(|&(v, power)| (power % 2 == 0).then_some((v, power / 2)));
+    let product = numerator * &square.denominator;
+    let root = Some(product.abs().sqrt()).filter(|root| root * root == product)?;
+    let terms = vec![(halved.collect::<Option<_>>()?, root)];
+    Some(Expansion { terms, denominator: square.denominator.clone() })
 }

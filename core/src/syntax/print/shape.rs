@@ -37,7 +37,10 @@ impl Shape {
             .flat_map(|v| (2..=p.degree_in(v)).map(move |power| (v, power)));
         let completed =
             powers.filter_map(|(v, power)| Self::completed(p, v, power, normal)).flatten();
-        let fewest = completed.filter(|own| own.terms() < p.terms().len()).min_by_key(Self::terms);
+        // Fractions that the polynomial did not have are worth only a great saving.
+        let pays =
+            |own: &Self| own.terms() * if own.scale.is_integer() { 1 } else { 2 } < p.terms().len();
+        let fewest = completed.filter(pays).min_by_key(Self::terms);
         products.chain(fewest).collect()
     }
 

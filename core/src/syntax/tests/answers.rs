@@ -249,3 +249,11 @@ fn a_power_is_found_whose_constant_the_other_terms_hide() {
 fn a_negative_power_goes_to_the_other_side() {
     assert_eq!(written("a^2 + b^2 <= (r + 1)^2"), "a^2 + b^2 <= (r + 1)^2");
 }
+
+#[test]
+fn a_small_saving_brings_no_fractions_in() {
+    let text = "2*x^4 + 4*x^3*y + x^2*y^2 - 2*x*y^3 - y^4 - 4*x^2 = 0";
+    for text in [text, "2500*a^2 - 15625*a*b + 15625*b^2 - 800*a + 2500*b + 5689 < 0"] {
+        assert_eq!(written(text), text);
+    }
+}

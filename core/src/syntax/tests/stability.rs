@@ -117,8 +117,8 @@ fn conditions_on_symbolic_coefficients_hold_where_leading_ones_vanish() {
 #[test]
 fn real_polynomials_have_their_roots_in_an_open_disc_exactly_where_jury_says() {
     let polynomial = Vec::from_iter((0..=7).map(|i| format!("a{i}*w^{i}"))).join(" + ");
-    for fifths in [5, 4] {
-        let text = format!("forall complex w: {polynomial} = 0 implies abs(w) < {fifths}/5");
+    for (radius, fifths) in [("1", 5), ("4/5", 4), ("r/5", 4)] {
+        let text = format!("forall complex w: {polynomial} = 0 implies abs2(w) < ({radius})^2");
         let problem = crate::Problem::parse(&text).unwrap();
         let crate::problem::Command::Formula(formula) = &problem.command else { panic!() };
         let mut outcomes = [0; 2];
@@ -131,9 +131,10 @@ fn real_polynomials_have_their_roots_in_an_open_disc_exactly_where_jury_says() {
                 roots.extend([(x, y)].into_iter().chain(is_pair.then_some((x, -y))));
             }
             let p = with_roots(([-2, 1][random.below(2) as usize], 0), &roots);
-            let at = |i: usize| num_bigint::BigInt::from(p.get(i).map_or(0, |c| c.0)).into();
+            let coefficients = (0..=7).map(|i| p.get(i).map_or(0, |c| c.0));
+            let point = coefficients.chain([-fifths]).take(problem.free.len());
+            let point = Vec::from_iter(point.map(|x| num_bigint::BigInt::from(x).into()));
             let holds = roots.iter().all(|&(x, y)| x * x + y * y < fifths * fifths);
-            let point = Vec::from_iter((0..=7).map(at));
             assert_eq!(formula.holds_at_rationals(&problem.free, &point), Ok(holds), "{roots:?}");
             outcomes[usize::from(holds)] += 1;
         }
