@@ -153,9 +153,9 @@ fn two_bounds_on_one_form_are_a_chain_and_no_product() {
 
 #[test]
 fn short_atoms_replace_fewer_long_ones() {
-    let companion = "spectral_radius([[0, 1, 0], [0, 0, 1], [-a, -b, -c]]) < 1";
-    let formula = ask(companion, Method::Auto, true).formula.unwrap();
-    assert!(formula.contains("-1 < a < 1") && !formula.contains('('), "{formula}");
+    let problem = "b^2 < 1 and (b - 1)^2*(a - b - 1)*(a + b + 1) < 0";
+    let formula = ask(problem, Method::Auto, true).formula;
+    assert_eq!(formula.as_deref(), Some("b < 1 and a < b + 1 and a + b > -1"));
 }
 
 #[test]

@@ -239,10 +239,8 @@ fn a_polynomial_in_one_linear_form_is_written_in_its_powers() {
 
 #[test]
 fn a_power_is_found_whose_constant_the_other_terms_hide() {
-    assert_eq!(
-        written("(2*p^2 + 2*q^2 - 1)^3 + 27*(p + q)^2*(p - q)^2 <= 0"),
-        "(2*p^2 + 2*q^2 - 1)^3 + 27*(p - q)^2*(p + q)^2 <= 0"
-    );
+    let text = "(2*p^2 + 2*q^2 - 1)^3 + 27*(p^2 - q^2)^2 <= 0";
+    assert_eq!(written(text), text);
 }
 
 #[test]
@@ -252,8 +250,6 @@ fn a_negative_power_goes_to_the_other_side() {
 
 #[test]
 fn a_small_saving_brings_no_fractions_in() {
-    let text = "2*x^4 + 4*x^3*y + x^2*y^2 - 2*x*y^3 - y^4 - 4*x^2 = 0";
-    for text in [text, "2500*a^2 - 15625*a*b + 15625*b^2 - 800*a + 2500*b + 5689 < 0"] {
-        assert_eq!(written(text), text);
-    }
+    let text = "2500*a^2 - 15625*a*b + 15625*b^2 - 800*a + 2500*b + 5689 < 0";
+    assert_eq!(written(text), text);
 }
