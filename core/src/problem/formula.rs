@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use num_rational::BigRational;
 use serde::{Deserialize, Serialize};
 
-use super::{Polynomial, Var};
+use super::{Polynomial, Var, total_degree};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(crate) enum Relation {
@@ -227,8 +227,10 @@ impl Formula {
         self.sum_over_polynomials(|p| p.degree() as usize)
     }
 
-    pub(crate) fn term_count(&self) -> usize {
-        self.sum_over_polynomials(|p| p.terms().len())
+    /// The number of relations, coefficients and variables, if powers were written as products.
+    pub(crate) fn symbol_count(&self) -> usize {
+        let factors = |p: &Polynomial| p.terms().map(|term| 1 + total_degree(term.0)).sum::<u32>();
+        self.sum_over_polynomials(|p| 1 + factors(p) as usize)
     }
 
     /// Whether this exact formula may replace an almost equivalent one without being asked for.

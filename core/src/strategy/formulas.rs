@@ -137,8 +137,8 @@ fn optional(outcome: Flow<Option<Solution>>) -> Flow<Option<Solution>> {
 
 /// A few more atoms are worth it if they are much simpler.
 fn is_shorter(new: &Formula, old: &Formula) -> bool {
-    let (atoms, size) = (new.atoms().len(), |own: &Formula| own.term_count() + own.atoms().len());
-    atoms <= old.atoms().len() || atoms <= READABLE_ATOMS && size(new) < size(old)
+    let atoms = new.atoms().len();
+    atoms <= old.atoms().len() || atoms <= READABLE_ATOMS && new.symbol_count() < old.symbol_count()
 }
 
 fn shortened(context: &mut Context, goal: &EliminationGoal, solution: Solution) -> Flow<Solution> {
